@@ -1,0 +1,20 @@
+# wfs_layer(FOLDER LIBRARY...) builds src/FOLDER as the static library wfs_FOLDER.
+function(wfs_layer folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${folder}/*.c src/${folder}/*.h)
+  list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+  file(WRITE ${CMAKE_BINARY_DIR}/empty.c "")
+  add_library(wfs_${folder} STATIC ${sources} ${CMAKE_BINARY_DIR}/empty.c)
+  set_target_properties(wfs_${folder} PROPERTIES ARCHIVE_OUTPUT_DIRECTORY lib)
+  target_include_directories(wfs_${folder} PUBLIC ${PROJECT_SOURCE_DIR}/src
+                                                  ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(wfs_${folder} PUBLIC ${ARGN} m)
+endfunction()
+
+# wfs_program(NAME FOLDER LIBRARY...) builds a layer, and its main.c as the program NAME.
+function(wfs_program name folder)
+  wfs_layer(${folder} ${ARGN})
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${folder}/main.c)
+    add_executable(${name} src/${folder}/main.c)
+    target_link_libraries(${name} PRIVATE -Wl,--whole-archive wfs_${folder} -Wl,--no-whole-archive)
+  endif()
+endfunction()

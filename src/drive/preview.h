@@ -1,0 +1,19 @@
+/* What the loudspeakers do for one standing source, for people to look at. Not real-time. */
+#pragma once
+
+#include "model/layout.h"
+#include "model/scene.h"
+
+enum { PREVIEW_BANDS = 10 }; /* octaves from 31.25 Hz to 16 kHz */
+
+typedef struct {
+    double focus;   /* 0 behind the array, 1 inside it, between while crossing */
+    double nearest; /* the share given to the nearest loudspeakers, 0 to 1 */
+    double prefilter_db[PREVIEW_BANDS];
+    double gain[MAX_SPEAKERS];  /* by index in layout->speakers; 0 where inactive */
+    double delay[MAX_SPEAKERS]; /* seconds, with the pre-delay but not the filters' latency */
+} Preview;
+
+/* The source's main beam, before each loudspeaker's calibration. False without memory. */
+bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
+                    Preview *preview);

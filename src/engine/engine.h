@@ -1,0 +1,103 @@
+/* The renderer: source signals in, loudspeaker feeds out.
+ *
+ * Two threads use an engine. The AUDIO thread calls the functions marked so; they never allocate,
+ * lock, log or touch a file. One CONTROL thread at a time calls the rest. Offline, one thread may
+ * be both. Output depends only on the input, the changes and the frames at which they take
+ * effect: not on block size, thread count or channel share. */
+#pragma once
+
+#include "model/change.h"
+#include "model/layout.h"
+#include "model/scene.h"
+
+#include <stdint.h>
+
+typedef struct Engine Engine;
+
+typedef struct {
+    double rate;
+    int sources;        /* inputs, 1 to MAX_SOURCES */
+    int first_channel;  /* the share of the channels to render; */
+    int last_channel;   /* 0 and 0 for all */
+    int threads;        /* 0 or 1: only the audio thread */
+    int priority;       /* SCHED_FIFO priority of the workers; 0 for none */
+    double ceiling_db;  /* of the limiters; 0 is full scale */
+    const char *kernel; /* NULL for the best that this CPU runs */
+} EngineOptions;
+
+/* Fixed for the life of an engine. */
+typedef struct {
+    double rate;
+    int sources;
+    int first_channel, channels; /* output i is channel first_channel + i */
+    int latency;                 /* frames; sound reaches the reference this plus R/c later */
+    int threads;
+    bool priority_refused; /* the workers run without real-time priority */
+    const char *kernel;
+} EngineInfo;
+
+/* The layout is prepared, and outlives the engine. Sources start with source_default(). */
+Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *error);
+void engine_free(Engine *engine);
+const EngineInfo *engine_info(const Engine *engine);
+
+/* --- Control ------------------------------------------------------------------------------- */
+
+/* These stage changes. Staging never fails or grows: of two changes to one thing, the later wins
+ * (a step followed by a glide keeps both). Indices beyond the engine's are ignored. Changes
+ * committed before the first engine_process() hold from the first sample, with no smoothing. */
+void engine_send(Engine *engine, const Change *change);
+void engine_send_acoustics(Engine *engine, const Acoustics *acoustics);
+
+/* Copies the path, and starts it at `seconds` of its own time; with `transport`, it takes its time
+ * from engine_transport() instead. NULL leaves the source where it is. False without memory. */
+bool engine_send_path(Engine *engine, int id, const Path *path, double seconds, bool transport);
+
+/* Stages the acoustics, and every key and path of every source, with paths at `seconds`. */
+bool engine_send_scene(Engine *engine, const Scene *scene, double seconds);
+
+/* Hands all that is staged to the audio thread, to take effect in one piece at its next tick.
+ * False if that thread has fallen behind: nothing is lost, so call again soon. */
+bool engine_commit(Engine *engine);
+
+/* Changes that take effect together at `frame` of engine_frames(), or at once if that has passed.
+ * Gain and mute start on that sample of the input, and motion counts its time from it. False,
+ * with nothing queued, if more than ENGINE_SCHEDULE_SIZE changes would be waiting. */
+enum { ENGINE_SCHEDULE_SIZE = 4096 };
+bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64_t frame);
+
+/* --- Audio --------------------------------------------------------------------------------- */
+
+/* AUDIO. Any number of frames. `inputs` has info->sources entries and `outputs` info->channels;
+ * a NULL input is silence and a NULL output is skipped. Sets flush-to-zero while it runs. */
+void engine_process(Engine *engine, const float *const *inputs, float *const *outputs,
+                    size_t frames);
+
+/* AUDIO. The transport's time at the first frame of the next engine_process(). */
+void engine_transport(Engine *engine, double seconds, bool rolling);
+
+/* AUDIO. Frames until all input so far has left the loudspeakers, tails included. */
+size_t engine_tail(const Engine *engine);
+
+/* --- Readings, from any thread ------------------------------------------------------------- */
+
+/* Frames processed so far. */
+uint64_t engine_frames(const Engine *engine);
+
+typedef struct {
+    Vec position; /* where it is now, on its path or glide */
+    float input;  /* peak before gain and mute, falling by about 20 dB a second */
+    float level;  /* the same after them */
+    bool heard;   /* its input has ever carried sound */
+} SourceReading;
+
+typedef struct {
+    uint64_t limited;   /* frames in which a limiter held a channel down, summed over channels */
+    uint64_t nonfinite; /* input samples replaced by silence */
+    uint64_t pairs;     /* frames rendered, summed over active beam and loudspeaker pairs */
+} EngineCounters;
+
+SourceReading engine_source(const Engine *engine, int id);
+/* A channel's falling peak; 0 outside the engine's share. */
+float engine_channel_level(const Engine *engine, int channel);
+EngineCounters engine_counters(const Engine *engine);

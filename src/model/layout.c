@@ -1,0 +1,75 @@
+#include "model/layout.h"
+
+#include <stdlib.h>
+
+Layout *layout_new(void)
+{
+    Layout *layout = calloc(1, sizeof *layout);
+    if (layout) {
+        layout->speed_of_sound = 343;
+        layout->focused = true;
+        layout->taper = -1;
+        layout->crossover_hz = 100;
+    }
+    return layout;
+}
+
+void layout_free(Layout *layout)
+{
+    if (!layout) {
+        return;
+    }
+    for (int i = 0; i < layout->fir_count; i++) {
+        free(layout->firs[i]->taps);
+        free(layout->firs[i]);
+    }
+    free(layout->firs);
+    free(layout->speakers);
+    free(layout->subwoofers);
+    free(layout->file);
+    free(layout);
+}
+
+static Speaker *append(Speaker **list, int *count, int limit)
+{
+    if (*count >= limit) {
+        return NULL;
+    }
+    const bool full = (*count & (*count - 1)) == 0; /* the room doubles at each power of two */
+    if (full) {
+        Speaker *grown = realloc(*list, sizeof *grown * (size_t)(*count ? 2 * *count : 1));
+        if (!grown) {
+            return NULL;
+        }
+        *list = grown;
+    }
+    Speaker *speaker = &(*list)[(*count)++];
+    *speaker = (Speaker){0};
+    return speaker;
+}
+
+Speaker *layout_add_speaker(Layout *layout)
+{
+    return append(&layout->speakers, &layout->speaker_count, MAX_SPEAKERS);
+}
+
+Speaker *layout_add_subwoofer(Layout *layout)
+{
+    return append(&layout->subwoofers, &layout->subwoofer_count, MAX_SUBWOOFERS);
+}
+
+const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rate)
+{
+    Fir **grown = realloc(layout->firs, sizeof(Fir *) * (size_t)(layout->fir_count + 1));
+    if (grown) {
+        layout->firs = grown;
+    }
+    Fir *fir = grown ? malloc(sizeof *fir) : NULL;
+    if (!fir) {
+        free(taps);
+        return NULL;
+    }
+    *fir = (Fir){taps, length, rate};
+    layout->firs[layout->fir_count++] = fir;
+    return fir;
+}

@@ -1,0 +1,113 @@
+/* A venue: its loudspeakers, their calibration, and the geometry that follows from them. */
+#pragma once
+
+#include "model/bounds.h"
+#include "model/error.h"
+#include "model/vec.h"
+
+typedef enum { EQ_PEAK, EQ_LOW_SHELF, EQ_HIGH_SHELF, EQ_LOW_PASS, EQ_HIGH_PASS } EqType;
+
+typedef struct {
+    EqType type;
+    double frequency, gain_db, q;
+} EqBand;
+
+/* An impulse response at the rate of its file. */
+typedef struct {
+    float *taps;
+    size_t length;
+    double rate;
+} Fir;
+
+typedef struct {
+    Vec position;
+    Vec facing; /* unit length; all zero until layout_prepare() if the file gave none */
+    int channel;
+    double gain_db, delay_ms;
+    bool invert;
+    int eq_count;
+    EqBand eq[MAX_EQ_BANDS];
+    const Fir *fir; /* one of the layout's `firs`, or NULL */
+    Origin origin;
+
+    /* Set by layout_prepare(), for array loudspeakers only. */
+    Vec normal;     /* of the contour or surface, into the room */
+    double weight;  /* the metres of contour, or square metres of surface, that it stands for */
+    double spacing; /* metres to its neighbours */
+    double taper;   /* 0 to 1 */
+    int previous;   /* neighbours on the contour, as indices of `speakers`; */
+    int next;       /* -1 at a free end, at a gap, and on a surface */
+} Speaker;
+
+/* Where the level is right besides the reference point. The curve runs through that point. */
+typedef struct {
+    enum { CURVE_POINT, CURVE_LINE, CURVE_ARC } kind;
+    Vec along;  /* line: its unit direction */
+    Vec center; /* arc: its centre; the radius is the distance to the reference point */
+} ReferenceCurve;
+
+typedef struct {
+    enum {
+        PREFILTER_AUTO,  /* follows each source's position */
+        PREFILTER_SHELF, /* fixed: rises between `low_hz` and `high_hz`, flat outside */
+        PREFILTER_FIR,   /* `fir` in place of ours */
+        PREFILTER_OFF,
+    } kind;
+    double low_hz, high_hz;
+    const Fir *fir;
+} Prefilter;
+
+/* Set by layout_prepare(). */
+typedef struct {
+    bool surface;       /* 3D WFS; otherwise a contour, seen in plan */
+    bool closed;        /* the loudspeakers surround the reference */
+    int runs;           /* unbroken stretches of contour; gaps lie between them */
+    int channels;       /* the highest channel in use */
+    double spacing;     /* median, metres */
+    double widest;      /* the largest spacing within a run */
+    double aliasing_hz; /* c / (2 spacing) */
+    double nearest;     /* from the reference to the loudspeakers: least, */
+    double mean;        /* mean */
+    double farthest;    /* and greatest distance; in plan for a contour */
+    double span;        /* the greatest distance between two loudspeakers or the reference */
+    double concavity;   /* metres by which the contour falls short of convex */
+} Geometry;
+
+typedef struct {
+    char *file; /* where it came from, for messages; may be NULL */
+    char name[NAME_BYTES];
+    Vec reference;
+    bool has_reference; /* false: layout_prepare() chooses one */
+    ReferenceCurve curve;
+    double speed_of_sound;
+    bool focused;
+    double taper; /* metres at each free end; negative lets layout_prepare() choose */
+    Prefilter prefilter;
+    double crossover_hz;
+
+    Speaker *speakers; /* in the order of the file */
+    int speaker_count;
+    Speaker *subwoofers;
+    int subwoofer_count;
+    Fir **firs;
+    int fir_count;
+
+    Geometry geometry;
+} Layout;
+
+/* An empty layout with every default, or NULL without memory. */
+Layout *layout_new(void);
+void layout_free(Layout *layout);
+
+/* Append a zeroed loudspeaker. The pointer lasts until the next call. NULL without memory or
+ * past the limit. */
+Speaker *layout_add_speaker(Layout *layout);
+Speaker *layout_add_subwoofer(Layout *layout);
+
+/* Takes over `taps`, which came from malloc(), even when it returns NULL. */
+const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rate);
+
+/* Checks the loudspeakers as a whole and derives the geometry. Refuses no loudspeakers, a
+ * channel used twice, two loudspeakers in one place, a concave contour, a span that looks like
+ * millimetres, and a reference that is missing or outside. Call it once, before any other use. */
+bool layout_prepare(Layout *layout, Error *error) __attribute__((warn_unused_result));

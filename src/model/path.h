@@ -1,0 +1,41 @@
+/* A source's position as a function of time. */
+#pragma once
+
+#include "model/vec.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum { EASE_LINEAR, EASE_IN, EASE_OUT, EASE_IN_OUT } Easing;
+
+typedef struct {
+    double time; /* seconds, rising; two points at one time make a jump */
+    Vec position;
+} PathPoint;
+
+/* One block of memory: release it with free(). */
+typedef struct {
+    enum { PATH_LINES, PATH_SPLINE, PATH_CIRCLE } kind;
+    bool loop; /* after its last point it starts again; a circle stops after one turn without it */
+    struct {
+        Vec center;
+        double radius;
+        double period; /* seconds a turn; positive turns to the left */
+        double from;   /* azimuth at time 0, degrees */
+    } circle;
+    size_t count;
+    PathPoint points[];
+} Path;
+
+/* Zeroed, with room for `count` points. NULL without memory. */
+Path *path_new(size_t count);
+Path *path_copy(const Path *path);
+
+/* Real-time safe. Before the first point and after the last, the source stands still. */
+Vec path_position(const Path *path, double seconds);
+
+/* When the path, or one lap of it, ends. */
+double path_duration(const Path *path);
+
+/* How far a glide has come at `share` of its time, both from 0 to 1. Real-time safe. */
+double ease(Easing easing, double share);

@@ -1,0 +1,68 @@
+#include "model/scene.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+Acoustics acoustics_default(void)
+{
+    /* Level stops rising 3 m from the reference, so a source that crosses a large hall gains no
+     * more than the array has headroom for. */
+    return (Acoustics){.distance = {.rolloff = 1, .near = 3}};
+}
+
+Scene *scene_new(void)
+{
+    Scene *scene = calloc(1, sizeof *scene);
+    if (scene) {
+        scene->acoustics = acoustics_default();
+        for (int i = 0; i < MAX_SOURCES; i++) {
+            scene->sources[i].source = source_default();
+        }
+    }
+    return scene;
+}
+
+Scene *scene_copy(const Scene *scene)
+{
+    Scene *copy = malloc(sizeof *copy);
+    if (!copy) {
+        return NULL;
+    }
+    *copy = *scene;
+    copy->file = scene->file ? strdup(scene->file) : NULL;
+    bool whole = !scene->file || copy->file;
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        const SceneSource *from = &scene->sources[i];
+        SceneSource *to = &copy->sources[i];
+        to->file = from->file ? strdup(from->file) : NULL;
+        to->path = from->path ? path_copy(from->path) : NULL;
+        whole = whole && (!from->file || to->file) && (!from->path || to->path);
+    }
+    if (!whole) {
+        scene_free(copy);
+        return NULL;
+    }
+    return copy;
+}
+
+void scene_free(Scene *scene)
+{
+    if (!scene) {
+        return;
+    }
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        free(scene->sources[i].file);
+        free(scene->sources[i].path);
+    }
+    free(scene->file);
+    free(scene);
+}
+
+int scene_source_count(const Scene *scene)
+{
+    int count = MAX_SOURCES;
+    while (count > 0 && !scene->sources[count - 1].present) {
+        count--;
+    }
+    return count;
+}

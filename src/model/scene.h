@@ -1,0 +1,45 @@
+/* A piece: its sources and its distance law. It holds no loudspeakers. */
+#pragma once
+
+#include "model/bounds.h"
+#include "model/path.h"
+#include "model/source.h"
+
+/* Pressure at the reference is 1 / max(R, near)^rolloff. */
+typedef struct {
+    double rolloff, near;
+} DistanceLaw;
+
+/* What holds for all sources. Plain data: it is copied between threads. */
+typedef struct {
+    DistanceLaw distance;
+} Acoustics;
+
+typedef struct {
+    bool present; /* the scene lists it */
+    bool placed;  /* it was given a position, a direction or a path */
+    Source source;
+    char name[NAME_BYTES];
+    char *file;       /* absolute, or "builtin:…"; NULL takes the JACK input */
+    int file_channel; /* from 1; 0 takes the mean of the file's channels */
+    Path *path;       /* or NULL */
+    Origin origin;
+} SceneSource;
+
+typedef struct {
+    char *file; /* where it came from; may be NULL */
+    char name[NAME_BYTES];
+    Acoustics acoustics;
+    bool transport;                   /* files and paths follow JACK transport */
+    SceneSource sources[MAX_SOURCES]; /* source N is at N - 1 */
+} Scene;
+
+/* Every default and no source present. NULL without memory. */
+Scene *scene_new(void);
+Scene *scene_copy(const Scene *scene);
+void scene_free(Scene *scene);
+
+/* The highest id present, or 0. */
+int scene_source_count(const Scene *scene);
+
+Acoustics acoustics_default(void);

@@ -1,0 +1,28 @@
+/* Scalar helpers shared by every layer. */
+#pragma once
+
+#include "model/bounds.h"
+
+#include <math.h>
+
+static inline double clamp(double value, double low, double high)
+{
+    return value < low ? low : (value > high ? high : value);
+}
+
+/* 0 up to `from`, 1 from `to` on, and between them a curve with no corner. */
+static inline double smoothstep(double value, double from, double to)
+{
+    const double t = clamp((value - from) / (to - from), 0, 1);
+    return t * t * (3 - 2 * t);
+}
+
+static inline double gain_from_db(double db)
+{
+    return db <= MIN_GAIN_DB ? 0 : pow(10, db / 20);
+}
+
+static inline double db_from_gain(double gain)
+{
+    return gain > 0 ? fmax(20 * log10(gain), MIN_GAIN_DB) : MIN_GAIN_DB;
+}

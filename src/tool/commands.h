@@ -1,0 +1,12 @@
+/* The commands of `wfs`. Each takes its own name as argv[0] and returns the exit status. */
+#pragma once
+
+enum { EXIT_FAILED = 1, EXIT_USAGE = 2 };
+
+int render_main(int argc, char **argv) __attribute__((weak));
+int check_main(int argc, char **argv) __attribute__((weak));
+int drive_main(int argc, char **argv) __attribute__((weak));
+int import_main(int argc, char **argv) __attribute__((weak));
+int plot_main(int argc, char **argv) __attribute__((weak));
+int ctl_main(int argc, char **argv) __attribute__((weak));
+int bench_main(int argc, char **argv) __attribute__((weak));

@@ -1,0 +1,16 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+# Every unit/test_NAME.c is a cmocka program; the other files there are shared helpers.
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+file(GLOB unit_helpers CONFIGURE_DEPENDS unit/*.c)
+list(FILTER unit_helpers EXCLUDE REGEX "/test_[^/]*$")
+
+add_library(unit_helpers STATIC ${unit_helpers} ${CMAKE_BINARY_DIR}/empty.c)
+target_link_libraries(unit_helpers PUBLIC wfs_daemon wfs_tool PkgConfig::CMOCKA)
+
+foreach(source ${unit_tests})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE unit_helpers)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
