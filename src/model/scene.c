@@ -38,6 +38,11 @@ Scene *scene_copy(const Scene *scene)
         to->path = from->path ? path_copy(from->path) : NULL;
         whole = whole && (!from->file || to->file) && (!from->path || to->path);
     }
+    copy->events = NULL;
+    copy->event_count = 0;
+    for (size_t i = 0; whole && i < scene->event_count; i++) {
+        whole = scene_add_event(copy, scene->events[i].time, &scene->events[i].change);
+    }
     if (!whole) {
         scene_free(copy);
         return NULL;
@@ -54,8 +59,29 @@ void scene_free(Scene *scene)
         free(scene->sources[i].file);
         free(scene->sources[i].path);
     }
+    free(scene->events);
     free(scene->file);
     free(scene);
+}
+
+bool scene_add_event(Scene *scene, double time, const Change *change)
+{
+    const size_t count = scene->event_count;
+    const bool full = (count & (count - 1)) == 0; /* the room doubles at each power of two */
+    if (full) {
+        SceneEvent *grown = realloc(scene->events, sizeof *grown * (count ? 2 * count : 1));
+        if (!grown) {
+            return false;
+        }
+        scene->events = grown;
+    }
+    size_t at = count;
+    for (; at > 0 && scene->events[at - 1].time > time; at--) {
+        scene->events[at] = scene->events[at - 1];
+    }
+    scene->events[at] = (SceneEvent){time, *change};
+    scene->event_count++;
+    return true;
 }
 
 int scene_source_count(const Scene *scene)

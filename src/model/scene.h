@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/bounds.h"
+#include "model/change.h"
 #include "model/path.h"
 #include "model/source.h"
 
@@ -26,18 +27,29 @@ typedef struct {
     Origin origin;
 } SceneSource;
 
+/* A change to a source or the master, `time` seconds into the scene. */
+typedef struct {
+    double time;
+    Change change;
+} SceneEvent;
+
 typedef struct {
     char *file; /* where it came from; may be NULL */
     char name[NAME_BYTES];
     Acoustics acoustics;
     bool transport;                   /* files and paths follow JACK transport */
     SceneSource sources[MAX_SOURCES]; /* source N is at N - 1 */
+    SceneEvent *events;               /* in order of time; grown only by scene_add_event() */
+    size_t event_count;
 } Scene;
 
 /* Every default and no source present. NULL without memory. */
 Scene *scene_new(void);
 Scene *scene_copy(const Scene *scene);
 void scene_free(Scene *scene);
+
+/* Adds an event after all that are not later. False without memory. */
+bool scene_add_event(Scene *scene, double time, const Change *change);
 
 /* The highest id present, or 0. */
 int scene_source_count(const Scene *scene);
