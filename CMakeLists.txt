@@ -27,6 +27,7 @@ wfs_program(wfsd daemon wfs_control PkgConfig::JACK PkgConfig::SYSTEMD PkgConfig
 wfs_program(wfs tool wfs_control wfs_analysis)
 
 include(cmake/Kernels.cmake)
+include(cmake/Web.cmake)
 
 if(WFS_TESTS)
   enable_testing()

@@ -1,0 +1,19 @@
+/* The show as the page reads it. The caller deletes each result; NULL means no memory. */
+#pragma once
+
+#include "control/control.h"
+
+/* Changes whenever the plan of this layout would. */
+uint32_t view_layout_hash(const Layout *layout);
+
+/* What seldom changes: the loudspeakers, and the table of source keys. */
+cJSON *view_venue(const Layout *layout);
+
+/* What commands change: every source's keys, the master and the loudspeakers' trims. */
+cJSON *view_settings(const Show *show);
+
+/* What changes by itself: positions, meters in whole dB, and the channels under test. */
+cJSON *view_readings(const Show *show);
+
+/* Each loudspeaker's gain and delay for source `id`, which exists, where it is now. */
+cJSON *view_preview(const Show *show, int id);
