@@ -19,3 +19,6 @@ bool json_add(cJSON *parent, const char *key, cJSON *item);
 
 /* [x, y, z]. NULL without memory. */
 cJSON *json_from_vector(Vec value);
+
+/* Ends a function that builds `item`: returns it if `whole`, or deletes it and returns NULL. */
+cJSON *json_if_whole(cJSON *item, bool whole);

@@ -1,0 +1,36 @@
+/* The parts of the layout reader. */
+#pragma once
+
+#include "formats/json.h"
+#include "model/layout.h"
+
+/* Wide enough that layout_prepare() gets to see, and name, a hall measured in millimetres. */
+#define MAX_LAYOUT_COORDINATE 1e6
+
+/* The loudspeakers that one entry of "speakers" or "subwoofers" places. */
+typedef struct {
+    enum { SHAPE_GRID, SHAPE_ARC } kind; /* a line is a grid of one row, a point of one column */
+    int count;
+    int columns;
+    Vec start;      /* a grid's first loudspeaker, or an arc's centre */
+    Vec across, up; /* grid: from its first column to its last, and its first row to its last */
+    double radius, from, step; /* arc: the first azimuth, and degrees to the next */
+} Shape;
+
+bool shape_read(JsonNode entry, Shape *shape);
+/* Sets the position, and the facing where the shape has one. */
+void shape_place(const Shape *shape, int index, const Layout *layout, Speaker *speaker);
+
+/* The FIR files read so far, so that each is loaded once. Starts zeroed but for `layout`. */
+typedef struct {
+    Layout *layout;
+    struct FirFile *files;
+} FirCache;
+
+/* The file that `node` names has one channel, or `count`. Its filters are layout->firs[*first]
+ * onwards. Returns their number, or 0 on failure. */
+int fir_read(FirCache *cache, JsonNode node, int count, int *first);
+void fir_cache_clear(FirCache *cache);
+
+/* An entry's gain, delay, polarity and EQ. */
+bool calibration_read(JsonNode entry, Speaker *speaker);

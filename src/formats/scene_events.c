@@ -1,0 +1,142 @@
+#include "formats/json_write.h"
+#include "formats/scene_file.h"
+#include "formats/scene_parts.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+static const char *const easings[] = {"linear", "in", "out", "in_out", NULL};
+
+typedef struct {
+    double time;
+    JsonNode node;
+} Entry;
+
+static bool add(Scene *scene, const Entry *entry, const Change *change)
+{
+    return scene_add_event(scene, entry->time, change) || json_fail(entry->node, "out of memory");
+}
+
+static bool read_source_changes(const Entry *entry, Change change, Scene *scene)
+{
+    const char *keys[MAX_SOURCE_KEYS];
+    source_keys(keys, JSON_KEYS("time", "source", "seconds", "easing"));
+    const JsonNode source = json_member(entry->node, "source");
+    bool ok = json_object(entry->node, keys) && json_require(source, "1") &&
+              json_integer(source, 1, MAX_SOURCES, &change.index);
+    change.kind = CHANGE_SOURCE;
+    for (const cJSON *member = entry->node.item->child; ok && member; member = member->next) {
+        change.key = source_key(member->string);
+        if (change.key != KEY_COUNT) {
+            const JsonNode value = json_member(entry->node, member->string);
+            ok = source_value_from_json(value, change.key, &change.value) &&
+                 add(scene, entry, &change);
+        }
+    }
+    return ok;
+}
+
+static bool read_master_changes(const Entry *entry, Change change, Scene *scene)
+{
+    const JsonNode master = json_member(entry->node, "master");
+    bool ok = json_object(entry->node, JSON_KEYS("time", "master", "seconds", "easing")) &&
+              json_object(master, JSON_KEYS("gain_db", "mute"));
+    for (const cJSON *member = master.item->child; ok && member; member = member->next) {
+        const SourceKey like = source_key(member->string);
+        change.kind = like == KEY_MUTE ? CHANGE_MASTER_MUTE : CHANGE_MASTER_GAIN_DB;
+        ok = source_value_from_json(json_member(master, member->string), like, &change.value) &&
+             add(scene, entry, &change);
+    }
+    return ok;
+}
+
+static bool read_event(const Entry *entry, Scene *scene)
+{
+    const JsonNode node = entry->node;
+    const size_t before = scene->event_count;
+    Change change = {0};
+    int easing = EASE_LINEAR;
+    if (!json_number(json_member(node, "seconds"), 0, MAX_SCENE_SECONDS, &change.seconds) ||
+        !json_choice(json_member(node, "easing"), easings, &easing)) {
+        return false;
+    }
+    change.easing = (Easing)easing;
+    const bool ok = json_member(node, "master").item ? read_master_changes(entry, change, scene)
+                                                     : read_source_changes(entry, change, scene);
+    return ok && (scene->event_count > before ||
+                  json_fail(node, "changes nothing; add a key such as \"gain_db\""));
+}
+
+static int by_time_then_place(const void *a, const void *b)
+{
+    const Entry *first = a;
+    const Entry *second = b;
+    if (first->time != second->time) {
+        return first->time < second->time ? -1 : 1;
+    }
+    return first->node.index - second->node.index;
+}
+
+/* Sorted first, because adding them out of order would take quadratic time. */
+bool events_from_json(JsonNode list, Scene *scene)
+{
+    if (!json_list(list, INT_MAX, "events")) {
+        return false;
+    }
+    Entry *entries = calloc((size_t)cJSON_GetArraySize(list.item) + 1, sizeof *entries);
+    if (!entries) {
+        return json_fail(list, "out of memory");
+    }
+    size_t count = 0;
+    bool ok = true;
+    for (JsonNode node = json_first(list); ok && node.item; node = json_next(node)) {
+        const JsonNode time = json_member(node, "time");
+        entries[count].node = node;
+        ok = json_require(time, "2.5") &&
+             json_number(time, 0, MAX_SCENE_SECONDS, &entries[count++].time);
+    }
+    qsort(entries, count, sizeof *entries, by_time_then_place);
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = read_event(&entries[i], scene);
+    }
+    free(entries);
+    return ok;
+}
+
+static bool add_change(cJSON *object, const Change *change)
+{
+    SourceKey key = change->key;
+    if (change->kind != CHANGE_SOURCE) {
+        key = change->kind == CHANGE_MASTER_MUTE ? KEY_MUTE : KEY_GAIN_DB;
+        object = cJSON_AddObjectToObject(object, "master");
+    } else if (!cJSON_AddNumberToObject(object, "source", change->index)) {
+        return false;
+    }
+    return json_add(object, source_params[key].name, source_value_to_json(key, change->value));
+}
+
+static cJSON *event_to_json(const SceneEvent *event)
+{
+    const Change *change = &event->change;
+    cJSON *object = cJSON_CreateObject();
+    const bool ok =
+        cJSON_AddNumberToObject(object, "time", event->time) && add_change(object, change) &&
+        (change->seconds <= 0 || cJSON_AddNumberToObject(object, "seconds", change->seconds)) &&
+        (change->easing == EASE_LINEAR ||
+         cJSON_AddStringToObject(object, "easing", easings[change->easing]));
+    return json_if_whole(object, ok);
+}
+
+cJSON *events_to_json(const Scene *scene)
+{
+    cJSON *list = cJSON_CreateArray();
+    bool ok = true;
+    for (size_t i = 0; ok && i < scene->event_count; i++) {
+        const ChangeKind kind = scene->events[i].change.kind;
+        /* A scene holds no loudspeakers. */
+        if (kind == CHANGE_SOURCE || kind == CHANGE_MASTER_GAIN_DB || kind == CHANGE_MASTER_MUTE) {
+            ok = json_add(list, NULL, event_to_json(&scene->events[i]));
+        }
+    }
+    return json_if_whole(list, ok);
+}

@@ -1,0 +1,157 @@
+#include "formats/builtin.h"
+#include "formats/scene_file.h"
+#include "formats/scene_parts.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others)
+{
+    int count = 0;
+    for (; count < KEY_COUNT; count++) {
+        keys[count] = source_params[count].name;
+    }
+    while (*others && count < MAX_SOURCE_KEYS - 1) {
+        keys[count++] = *others++;
+    }
+    keys[count] = NULL;
+}
+
+bool source_value_from_json(JsonNode node, SourceKey key, Vec *value)
+{
+    if (!node.item) {
+        return true;
+    }
+    const Param *param = &source_params[key];
+    Vec read = {0};
+    bool flag = false;
+    int choice = 0;
+    bool ok = false;
+    switch (param->type) {
+    case PARAM_NUMBER:
+        ok = json_number(node, param->low, param->high, &read.x);
+        break;
+    case PARAM_FLAG:
+        ok = json_flag(node, &flag);
+        read.x = flag;
+        break;
+    case PARAM_CHOICE:
+        ok = json_choice(node, param->choices, &choice);
+        read.x = choice;
+        break;
+    case PARAM_VECTOR:
+        ok = json_vector(node, fmax(param->high, -param->low), &read);
+        break;
+    }
+    Error cause;
+    ok = ok && (source_check(key, read, &cause) || json_fail(node, "%s", cause.text));
+    if (ok) {
+        *value = read;
+    }
+    return ok;
+}
+
+static bool read_file_name(JsonNode node, char **file)
+{
+    if (!cJSON_IsString(node.item) || !builtin_named(node.item->valuestring)) {
+        return json_path(node, file);
+    }
+    Error cause;
+    if (!builtin_check(node.item->valuestring, &cause)) {
+        return json_fail(node, "%s", cause.text);
+    }
+    *file = strdup(node.item->valuestring);
+    return *file || json_fail(node, "out of memory");
+}
+
+static bool read_settings(JsonNode entry, SceneSource *source)
+{
+    for (int key = 0; key < KEY_COUNT; key++) {
+        Vec value = source_get(&source->source, key);
+        if (!source_value_from_json(json_member(entry, source_params[key].name), key, &value)) {
+            return false;
+        }
+        source_set(&source->source, key, value);
+    }
+    if (!json_text(json_member(entry, "name"), source->name, sizeof source->name) ||
+        !read_file_name(json_member(entry, "file"), &source->file) ||
+        !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
+                      &source->file_channel) ||
+        !path_from_json(json_member(entry, "path"), &source->path)) {
+        return false;
+    }
+    source->placed =
+        source->path || json_member(entry, "position").item || json_member(entry, "direction").item;
+    return true;
+}
+
+/* `id` comes in as that of the entry before. */
+static bool read_source(JsonNode entry, Scene *scene, int *id)
+{
+    const char *keys[MAX_SOURCE_KEYS];
+    source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "path"));
+    const JsonNode given = json_member(entry, "id");
+    ++*id;
+    if (cJSON_IsNumber(given.item) ? given.item->valuedouble > MAX_SOURCES : *id > MAX_SOURCES) {
+        return json_fail(given, "past the limit of %d sources; use 1 to %d", MAX_SOURCES,
+                         MAX_SOURCES);
+    }
+    if (!json_object(entry, keys) || !json_integer(given, 1, MAX_SOURCES, id)) {
+        return false;
+    }
+    SceneSource *source = &scene->sources[*id - 1];
+    if (source->present) {
+        return json_fail(given, "source %d is already on line %d; give each its own id", *id,
+                         source->origin.line);
+    }
+    source->present = true;
+    source->origin = json_origin(entry);
+    return read_settings(entry, source);
+}
+
+static bool read_acoustics(JsonNode top, Acoustics *acoustics)
+{
+    const JsonNode distance = json_member(top, "distance");
+    return json_object(distance, JSON_KEYS("rolloff", "near")) &&
+           json_number(json_member(distance, "rolloff"), 0, 4, &acoustics->distance.rolloff) &&
+           json_number(json_member(distance, "near"), 0.01, MAX_COORDINATE,
+                       &acoustics->distance.near);
+}
+
+static bool read_top(JsonNode top, Scene *scene)
+{
+    const JsonNode sources = json_member(top, "sources");
+    if (json_member(top, "speakers").item && !sources.item) {
+        return json_fail(json_member(top, "speakers"), "this is not a scene; is it the layout?");
+    }
+    bool ok = json_header(top, JSON_KEYS("name", "distance", "transport", "sources", "events")) &&
+              json_text(json_member(top, "name"), scene->name, sizeof scene->name) &&
+              read_acoustics(top, &scene->acoustics) &&
+              json_flag(json_member(top, "transport"), &scene->transport) &&
+              json_list(sources, MAX_SOURCES, "sources");
+    int id = 0;
+    for (JsonNode entry = json_first(sources); ok && entry.item; entry = json_next(entry)) {
+        ok = read_source(entry, scene, &id);
+    }
+    return ok && events_from_json(json_member(top, "events"), scene);
+}
+
+Scene *scene_from_json(JsonNode top)
+{
+    Scene *scene = scene_new();
+    if (!scene || !(scene->file = strdup(json_file(top)))) {
+        json_fail(top, "out of memory");
+    } else if (read_top(top, scene)) {
+        return scene;
+    }
+    scene_free(scene);
+    return NULL;
+}
+
+Scene *scene_read(const char *path, Error *error)
+{
+    JsonDocument *document = json_open(path, error);
+    Scene *scene = document ? scene_from_json(json_root(document)) : NULL;
+    json_close(document);
+    return scene;
+}

@@ -1,0 +1,98 @@
+#include "formats/builtin.h"
+#include "formats/file_name.h"
+#include "formats/json_write.h"
+#include "formats/scene_file.h"
+#include "formats/scene_parts.h"
+#include "formats/text.h"
+
+#include <stdlib.h>
+
+cJSON *source_value_to_json(SourceKey key, Vec value)
+{
+    const Param *param = &source_params[key];
+    switch (param->type) {
+    case PARAM_NUMBER:
+        return cJSON_CreateNumber(value.x);
+    case PARAM_FLAG:
+        return cJSON_CreateBool(value.x != 0);
+    case PARAM_CHOICE:
+        return cJSON_CreateString(param->choices[(int)value.x]);
+    default:
+        return json_from_vector(value);
+    }
+}
+
+static bool add_name(cJSON *object, const char *name)
+{
+    char clean[NAME_BYTES];
+    text_clean(clean, sizeof clean, name);
+    return !*clean || cJSON_AddStringToObject(object, "name", clean);
+}
+
+static bool add_settings(cJSON *object, const SceneSource *source)
+{
+    const Source defaults = source_default();
+    /* With nothing else to show it, even a position at the origin says that it was placed. */
+    const bool bare = source->placed && !source->path && vec_length(source->source.direction) == 0;
+    bool ok = true;
+    for (int key = 0; ok && key < KEY_COUNT; key++) {
+        const Vec value = source_get(&source->source, key);
+        if (vec_distance(value, source_get(&defaults, key)) != 0 || (key == KEY_POSITION && bare)) {
+            ok = json_add(object, source_params[key].name, source_value_to_json(key, value));
+        }
+    }
+    return ok;
+}
+
+static bool add_file(cJSON *object, const char *sound, const char *file)
+{
+    if (!sound || builtin_named(sound)) {
+        return !sound || cJSON_AddStringToObject(object, "file", sound);
+    }
+    char *name = file_name_relative(file, sound);
+    const bool ok = name && cJSON_AddStringToObject(object, "file", name);
+    free(name);
+    return ok;
+}
+
+static cJSON *source_to_json(const SceneSource *source, int id, const char *file)
+{
+    cJSON *object = cJSON_CreateObject();
+    const bool ok = cJSON_AddNumberToObject(object, "id", id) && add_name(object, source->name) &&
+                    add_settings(object, source) && add_file(object, source->file, file) &&
+                    (!source->file_channel ||
+                     cJSON_AddNumberToObject(object, "file_channel", source->file_channel)) &&
+                    (!source->path || json_add(object, "path", path_to_json(source->path)));
+    return json_if_whole(object, ok);
+}
+
+static bool add_acoustics(cJSON *top, const Acoustics *acoustics)
+{
+    cJSON *distance = cJSON_AddObjectToObject(top, "distance");
+    return cJSON_AddNumberToObject(distance, "rolloff", acoustics->distance.rolloff) &&
+           cJSON_AddNumberToObject(distance, "near", acoustics->distance.near);
+}
+
+cJSON *scene_to_json(const Scene *scene, const char *file)
+{
+    cJSON *top = cJSON_CreateObject();
+    bool ok = cJSON_AddNumberToObject(top, "version", 1) && add_name(top, scene->name) &&
+              add_acoustics(top, &scene->acoustics) &&
+              (!scene->transport || cJSON_AddTrueToObject(top, "transport"));
+    cJSON *sources = cJSON_AddArrayToObject(top, "sources");
+    for (int i = 0; ok && i < MAX_SOURCES; i++) {
+        if (scene->sources[i].present) {
+            ok = json_add(sources, NULL, source_to_json(&scene->sources[i], i + 1, file));
+        }
+    }
+    ok = ok && sources && (!scene->event_count || json_add(top, "events", events_to_json(scene)));
+    return json_if_whole(top, ok);
+}
+
+bool scene_write(const Scene *scene, const char *path, Error *error)
+{
+    cJSON *top = scene_to_json(scene, path);
+    const bool ok = json_write(path, top, error);
+    cJSON_Delete(top);
+    return ok;
+}

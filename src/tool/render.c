@@ -1,0 +1,234 @@
+/* wfs render: a scene in a layout, to a sound file. */
+#include "formats/layout_file.h"
+#include "formats/scene_file.h"
+#include "formats/sound_output.h"
+#include "tool/commands.h"
+#include "tool/options.h"
+#include "tool/playback.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+typedef struct {
+    const char *layout_file, *scene_file, *out;
+    double seconds;
+    int rate, block, threads;
+    ChannelRange channels;
+
+    Layout *layout;
+    Scene *scene;
+    Engine *engine;
+    Playback *playback;
+} Job;
+
+static volatile sig_atomic_t interrupted;
+
+static void on_signal(int number)
+{
+    interrupted = number;
+}
+
+static void catch_signals(void)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        if (signal(numbers[i], on_signal) == SIG_IGN) {
+            signal(numbers[i], SIG_IGN); /* as under nohup */
+        }
+    }
+    signal(SIGXFSZ, SIG_IGN); /* a quota then shows as a failed write */
+}
+
+static bool same_file(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static bool check_output(const Job *job, Error *error)
+{
+    static const char *const others[] = {".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".caf"};
+    const char *ending = strrchr(job->out, '.');
+    for (size_t i = 0; ending && i < sizeof others / sizeof *others; i++) {
+        if (strcasecmp(ending, others[i]) == 0) {
+            return error_at(error, job->out, 0, NULL, "the output is WAV; end its name in .wav");
+        }
+    }
+    bool clash = same_file(job->out, job->layout_file) || same_file(job->out, job->scene_file);
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        clash = clash || same_file(job->out, job->scene->sources[i].file);
+    }
+    return !clash || error_at(error, job->out, 0, NULL, "this is an input; choose another --out");
+}
+
+static bool check_channels(const Job *job, Error *error)
+{
+    const int highest = job->layout->geometry.channels;
+    const ChannelRange range = job->channels.last ? job->channels : (ChannelRange){1, highest};
+    if (range.last > highest) {
+        return error_set(error, "--channels: the layout ends at channel %d", highest);
+    }
+    const int count = range.last - range.first + 1;
+    return count <= MAX_FILE_CHANNELS ||
+           error_set(error,
+                     "%d channels pass the limit of %d to a sound file; render them in parts, "
+                     "starting with --channels %d-%d",
+                     count, MAX_FILE_CHANNELS, range.first, range.first + MAX_FILE_CHANNELS - 1);
+}
+
+static bool check_length(const Job *job, Error *error)
+{
+    if (job->seconds > 0) {
+        return true;
+    }
+    const int endless = playback_endless_source(job->playback);
+    if (endless) {
+        const Origin *origin = &job->scene->sources[endless - 1].origin;
+        return error_at(error, job->scene_file, origin->line, origin->key,
+                        "this source never ends; give a length with --seconds");
+    }
+    return playback_length(job->playback) > 0 ||
+           error_at(error, job->scene_file, 0, NULL,
+                    "nothing to play; give a source a \"file\" with sound in it");
+}
+
+static bool prepare(Job *job, Error *error)
+{
+    job->layout = layout_read(job->layout_file, error);
+    job->scene = job->layout ? scene_read(job->scene_file, error) : NULL;
+    if (!job->scene || !check_output(job, error) || !check_channels(job, error)) {
+        return false;
+    }
+    job->scene->transport = false; /* offline, the transport rolls from 0 */
+    job->rate = job->rate ? job->rate : playback_default_rate(job->scene);
+    const int sources = scene_source_count(job->scene);
+    const EngineOptions options = {.rate = job->rate,
+                                   .sources = sources ? sources : 1,
+                                   .first_channel = job->channels.first,
+                                   .last_channel = job->channels.last,
+                                   .threads = job->threads};
+    job->engine = engine_new(job->layout, &options, error);
+    if (job->engine) {
+        job->playback = playback_new(job->scene, job->engine, (size_t)job->block, error);
+    }
+    return job->playback && check_length(job, error);
+}
+
+static void show_progress(const Job *job, uint64_t done, uint64_t expected, double *shown)
+{
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    if (now - *shown >= 0.1) {
+        *shown = now;
+        fprintf(stderr, "\rRendering: %3.0f%%, %.1f s", fmin(100, 100.0 * done / expected),
+                (double)done / job->rate);
+    }
+}
+
+static bool write_all(const Job *job, SoundOutput *output, Error *error)
+{
+    const uint64_t limit = job->seconds > 0 ? (uint64_t)llround(job->seconds * job->rate) : 0;
+    const uint64_t expected = limit ? limit : playback_length(job->playback);
+    const bool terminal = isatty(STDERR_FILENO);
+    double shown = 0;
+    bool ok = true;
+    size_t frames = 0;
+    while (ok && !interrupted && (frames = playback_render(job->playback, limit)) > 0) {
+        ok = sound_output_write(output, playback_outputs(job->playback), frames, error);
+        if (terminal) {
+            show_progress(job, engine_frames(job->engine), expected, &shown);
+        }
+    }
+    if (terminal) {
+        fputs("\r\033[K", stderr);
+    }
+    return ok && (!interrupted || error_at(error, job->out, 0, NULL, "interrupted; not written"));
+}
+
+static void print_warnings(const Job *job)
+{
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const SceneSource *source = &job->scene->sources[id - 1];
+        const char *problem = playback_problem(job->playback, id);
+        if (problem) {
+            fprintf(stderr, "wfs: warning: %s\n", problem);
+        } else if (source->present && !source->file) {
+            fprintf(stderr, "wfs: warning: source %d has no \"file\", so it is silent\n", id);
+        }
+    }
+    const EngineCounters counters = engine_counters(job->engine);
+    if (counters.limited) {
+        fputs("wfs: warning: the limiters held peaks down; lower the sources' gain_db\n", stderr);
+    }
+    if (counters.nonfinite) {
+        fprintf(stderr, "wfs: warning: %llu input samples were not numbers, and were silenced\n",
+                (unsigned long long)counters.nonfinite);
+    }
+}
+
+static int run(Job *job)
+{
+    Error error;
+    if (!prepare(job, &error)) {
+        return report_error(&error, EXIT_USAGE);
+    }
+    catch_signals();
+    SoundOutput *output =
+        sound_output_open(job->out, engine_info(job->engine)->channels, job->rate, &error);
+    if (!output || !write_all(job, output, &error)) {
+        sound_output_discard(output);
+        return report_error(&error, EXIT_FAILED);
+    }
+    if (!sound_output_finish(output, &error)) {
+        return report_error(&error, EXIT_FAILED);
+    }
+    print_warnings(job);
+    return 0;
+}
+
+int render_main(int argc, char **argv)
+{
+    Job job = {.block = 1024, .threads = 1};
+    const Option options[] = {
+        {"layout", "FILE", "the venue", .text = &job.layout_file, .required = true},
+        {"scene", "FILE", "the sources", .text = &job.scene_file, .required = true},
+        {"out", "FILE", "the WAV file to write", .text = &job.out, .required = true},
+        {"seconds", "S", "write exactly this long; needed if a source never ends",
+         .number = &job.seconds, .low = 0.001, .high = 1e7},
+        {"channels", "A-B", "write only these channels", .channels = &job.channels},
+        {"rate", "HZ", "sample rate (default: that of the first sound file, or 48000)",
+         .integer = &job.rate, .low = MIN_RATE, .high = MAX_RATE},
+        {"threads", "N", "threads to render with (default 1)", .integer = &job.threads, .low = 1,
+         .high = MAX_THREADS},
+        {"block", "N", "frames for each call of the engine (default 1024)", .integer = &job.block,
+         .low = 1, .high = MAX_PERIOD},
+        {0},
+    };
+    const Usage usage = {"render", NULL,
+                         "Renders a scene with the daemon's engine, to 32-bit float WAV with one\n"
+                         "channel for each output, until the last sound has left the loudspeakers.",
+                         options};
+    int status = 0;
+    if (!options_parse(&usage, &argc, argv, &status)) {
+        return status;
+    }
+    status = run(&job);
+    playback_free(job.playback);
+    if (job.engine) {
+        engine_free(job.engine);
+    }
+    scene_free(job.scene);
+    layout_free(job.layout);
+    if (interrupted && status != 0) {
+        signal(interrupted, SIG_DFL); /* so that a shell's loop stops too */
+        raise(interrupted);
+    }
+    return status;
+}
