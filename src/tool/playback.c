@@ -1,3 +1,4 @@
+#if __has_include("engine/engine.c") /* GUARD: links only once the engine is there */
 #include "tool/playback.h"
 
 #include <stdlib.h>
@@ -227,3 +228,4 @@ const char *playback_problem(const Playback *playback, int id)
 {
     return playback->inputs[id - 1] ? sound_input_problem(playback->inputs[id - 1]) : NULL;
 }
+#endif /* GUARD */

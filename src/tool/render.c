@@ -1,3 +1,4 @@
+#if __has_include("engine/engine.c") /* GUARD: links only once the engine is there */
 /* wfs render: a scene in a layout, to a sound file. */
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
@@ -232,3 +233,4 @@ int render_main(int argc, char **argv)
     }
     return status;
 }
+#endif /* GUARD */
