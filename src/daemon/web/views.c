@@ -93,6 +93,7 @@ static cJSON *describe_speaker(const Speaker *speaker, bool subwoofer)
                            add_vector(json, "position", speaker->position) &&
                            add_vector(json, "facing", speaker->facing) &&
                            add_number(json, "spacing", rounded(speaker->spacing)) &&
+                           add_number(json, "next", subwoofer ? -1 : speaker->next) &&
                            add_flag(json, "subwoofer", subwoofer));
 }
 

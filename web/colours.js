@@ -1,0 +1,14 @@
+// The colours of the canvases; they match controls.css.
+export const colours = {
+  floor: "#141b26",
+  grid: "#ffffff0d",
+  axis: "#ffffff1f",
+  label: "#7f8ca1",
+  speaker: "#566379",
+  trough: "#222a37",
+  wave: "#5ec2f2",
+  chosen: "#ffc72c",
+  level: "#4fd1a5",
+  hot: "#ff7a59",
+  text: "#e6eaf0",
+};

@@ -1,0 +1,123 @@
+// A meter for every loudspeaker, and the trim and test of the selected one.
+
+import { colours } from "./colours.js";
+import { find, freshContext, isPressed, setPressed, setText, setValue } from "./dom.js";
+import { HOT_DB, formatDb, formatNumber, meterShare } from "./levels.js";
+import { send } from "./link.js";
+import { select, selection } from "./selection.js";
+
+/** @import { Show, Value, Venue } from "./types.js" */
+
+const COLUMNS = 16;
+const LEFT = 42;
+const PADDING = 10;
+
+export class Speakers {
+  canvas = find("speaker-meters", HTMLCanvasElement);
+  channel = find("channel", HTMLInputElement);
+  facts = find("speaker-facts", HTMLElement);
+  gain = find("speaker-gain", HTMLInputElement);
+  test = find("speaker-test", HTMLElement);
+  mute = find("speaker-mute", HTMLElement);
+  /** @type {Venue | null} */
+  venue = null;
+  /** Indices of the venue's speakers, by rising channel. @type {number[]} */
+  order = [];
+  cell = { width: 1, height: 1 };
+
+  constructor() {
+    this.test.onclick = () => this.command("test", !isPressed(this.test));
+    this.mute.onclick = () => this.command("mute", !isPressed(this.mute));
+    this.gain.onchange = () => this.gain.value && this.command("gain_db", this.gain.valueAsNumber);
+    find("channel-previous", HTMLElement).onclick = () => this.step(-1);
+    find("channel-next", HTMLElement).onclick = () => this.step(1);
+    this.channel.onchange = () => {
+      const wanted = this.channel.valueAsNumber;
+      this.choose(this.order.findIndex((i) => this.venue?.speakers[i].channel === wanted));
+    };
+    this.canvas.onclick = ({ offsetX, offsetY }) => {
+      const column = Math.floor((offsetX - LEFT) / this.cell.width);
+      const row = Math.floor((offsetY - PADDING) / this.cell.height);
+      this.choose(column >= 0 && column < COLUMNS ? row * COLUMNS + column : -1);
+    };
+  }
+
+  /** @param {string} key @param {Value} value */
+  command(key, value) {
+    send(`/wfs/speaker/${this.venue?.speakers[selection.speaker].channel}/${key}`, value);
+  }
+
+  /** @param {number} rank in `order` */
+  choose(rank) {
+    if (rank in this.order) {
+      select({ speaker: this.order[rank] });
+    }
+  }
+
+  /** A running test moves along, for walking round the room. @param {number} by */
+  step(by) {
+    const count = this.order.length;
+    const testing = isPressed(this.test);
+    if (testing) {
+      this.command("test", false);
+    }
+    this.choose((this.order.indexOf(selection.speaker) + by + count) % count);
+    if (testing) {
+      this.command("test", true);
+    }
+  }
+
+  /** @param {Show} show */
+  drawMeters({ venue, readings, settings }) {
+    const width = this.canvas.clientWidth;
+    const rows = Math.ceil(this.order.length / COLUMNS);
+    const cell = { width: (width - LEFT - PADDING) / COLUMNS, height: rows > 12 ? 18 : 40 };
+    const context = freshContext(this.canvas, width, rows * cell.height + 2 * PADDING);
+    const muted = new Set(settings.trims.filter((trim) => trim.mute).map((trim) => trim.channel));
+    this.cell = cell;
+    context.textAlign = "right";
+    context.textBaseline = "middle";
+    context.strokeStyle = colours.chosen;
+    context.lineWidth = 2;
+
+    this.order.forEach((index, rank) => {
+      const { channel } = venue.speakers[index];
+      const db = readings.speakers_db[index];
+      const x = LEFT + (rank % COLUMNS) * cell.width;
+      const y = PADDING + Math.floor(rank / COLUMNS) * cell.height;
+      const [wide, tall] = [cell.width - 3, cell.height - 3];
+      context.fillStyle = muted.has(channel) ? `${colours.hot}80` : colours.trough;
+      context.fillRect(x, y, wide, tall);
+      context.fillStyle = db >= HOT_DB ? colours.hot : colours.level;
+      context.fillRect(x, y + tall, wide, -tall * meterShare(db));
+      if (index === selection.speaker) {
+        context.strokeRect(x, y, wide, tall);
+      }
+      if (rank % COLUMNS === 0) {
+        context.fillStyle = colours.label;
+        context.fillText(String(channel), LEFT - 7, y + tall / 2);
+      }
+    });
+  }
+
+  /** @param {Show} show */
+  update(show) {
+    const { venue, readings, settings } = show;
+    if (this.venue !== venue) {
+      const channels = venue.speakers.map((speaker) => speaker.channel);
+      this.venue = venue;
+      this.order = [...channels.keys()].sort((a, b) => channels[a] - channels[b]);
+    }
+    const speaker = venue.speakers[selection.speaker];
+    const trim = settings.trims.find(({ channel }) => channel === speaker.channel);
+    const place = speaker.position.map((part) => formatNumber(part, 2)).join(", ");
+    const peak = readings.speakers_db[selection.speaker];
+    const level = meterShare(peak) > 0 ? formatDb(peak) : "silent";
+    setValue(this.channel, speaker.channel);
+    setText(this.facts, `${speaker.subwoofer ? "Subwoofer at" : "At"} ${place} m · ${level}`);
+    setValue(this.gain, trim?.gain_db ?? 0);
+    setPressed(this.mute, trim?.mute ?? false);
+    setPressed(this.test, readings.testing.includes(speaker.channel));
+    this.drawMeters(show);
+  }
+}

@@ -1,0 +1,93 @@
+// What the daemon sends; src/daemon/web/views.c writes it.
+
+/** @typedef {number[]} Vec x, y and perhaps z, in metres */
+/** @typedef {number | boolean | string} Value */
+
+/**
+ * @typedef {object} Speaker
+ * @property {number} channel
+ * @property {Vec} position
+ * @property {Vec} facing
+ * @property {number} spacing
+ * @property {number} next its neighbour on the contour, as an index, or -1
+ * @property {boolean} subwoofer
+ */
+
+/**
+ * @typedef {object} Param
+ * @property {string} name
+ * @property {"number" | "flag" | "choice" | "vector"} type
+ * @property {number} low
+ * @property {number} high
+ * @property {string[]} choices
+ * @property {string} help
+ */
+
+/**
+ * @typedef {object} Venue
+ * @property {string} stamp changes with the layout, and when the daemon restarts
+ * @property {string} name
+ * @property {Vec} reference
+ * @property {number} speed_of_sound
+ * @property {number} aliasing_hz
+ * @property {boolean} closed
+ * @property {Speaker[]} speakers
+ * @property {Param[]} params
+ */
+
+/**
+ * @typedef {object} KnownKeys
+ * @property {Vec} position
+ * @property {Vec} direction
+ * @property {string} type
+ * @property {string} method
+ * @property {number} gain_db
+ * @property {boolean} mute
+ */
+
+/**
+ * @typedef {object} Source
+ * @property {string} name
+ * @property {boolean} in_use
+ * @property {KnownKeys & Record<string, Value | Vec>} keys
+ */
+
+/** @typedef {{gain_db: number, mute: boolean}} Trim */
+/** @typedef {{sources: Source[], master: Trim, trims: (Trim & {channel: number})[]}} Settings */
+
+/**
+ * @typedef {object} Readings
+ * @property {{position: Vec, input_db: number, level_db: number}[]} sources
+ * @property {number[]} speakers_db in the order of the venue's speakers
+ * @property {number[]} testing channels
+ */
+
+/**
+ * @typedef {object} Status
+ * @property {string} [scene]
+ * @property {number} [load]
+ * @property {number} [xruns]
+ * @property {{connected: boolean}} [jack]
+ * @property {{refused: number, last_refusal: string}} osc
+ */
+
+/**
+ * @typedef {object} Preview
+ * @property {number} source
+ * @property {Vec} position
+ * @property {number} focus 0 behind the array, 1 inside it
+ * @property {number} nearest the share played by the nearest loudspeakers
+ * @property {{index: number, gain: number, delay_ms: number}[]} active
+ */
+
+/**
+ * All that is known of the show at one moment.
+ * @typedef {object} Show
+ * @property {Venue} venue
+ * @property {Settings} settings the same object for as long as nothing in it changes
+ * @property {Readings} readings
+ * @property {Status} status
+ * @property {Preview | null} preview
+ */
+
+export {};
