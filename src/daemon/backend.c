@@ -1,0 +1,280 @@
+#include "daemon/backend.h"
+
+#include <jack/jack.h>
+#include <jack/thread.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct Backend {
+    jack_client_t *client;
+    Audio *audio;
+    /* JACK's notifications only set these. */
+    atomic_bool lost;
+    atomic_int rate, period;
+    atomic_uint xruns, port_changes, connection_changes;
+
+    atomic_int latency;
+    /* Keeps a port from going while JACK's thread reports its latency. Never held across a call
+     * that waits for the server, which may be waiting for that thread. */
+    pthread_mutex_t ports_lock;
+    jack_port_t *ports[SIDE_COUNT][MAX_CHANNEL + 1];
+};
+
+static float *port_buffer(void *port, size_t frames)
+{
+    return jack_port_get_buffer(port, (jack_nframes_t)frames);
+}
+
+static int on_process(jack_nframes_t frames, void *context)
+{
+    Backend *backend = context;
+    jack_position_t position;
+    const jack_transport_state_t transport = jack_transport_query(backend->client, &position);
+
+    /* Only the time is used: JACK's count of frames wraps within a day. */
+    jack_nframes_t count = 0;
+    jack_time_t start = 0;
+    jack_time_t next = 0;
+    float period = 0;
+    if (jack_get_cycle_times(backend->client, &count, &start, &next, &period) != 0) {
+        start = jack_get_time();
+    }
+    const Cycle cycle = {.frames = frames,
+                         .time = 1e-6 * (double)start,
+                         .transport_frame = position.frame,
+                         .rolling = transport == JackTransportRolling,
+                         .buffer = port_buffer};
+    audio_process(backend->audio, &cycle);
+    return 0;
+}
+
+static int on_sync(jack_transport_state_t state, jack_position_t *position, void *context)
+{
+    (void)state;
+    return audio_locate(((Backend *)context)->audio, position->frame);
+}
+
+static void on_shutdown(void *context)
+{
+    ((Backend *)context)->lost = true;
+}
+
+static int on_rate(jack_nframes_t rate, void *context)
+{
+    ((Backend *)context)->rate = (int)rate;
+    return 0;
+}
+
+static int on_period(jack_nframes_t period, void *context)
+{
+    ((Backend *)context)->period = (int)period;
+    return 0;
+}
+
+static int on_xrun(void *context)
+{
+    ((Backend *)context)->xruns++;
+    return 0;
+}
+
+static void on_port(jack_port_id_t port, int registered, void *context)
+{
+    (void)port;
+    (void)registered;
+    ((Backend *)context)->port_changes++;
+}
+
+static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected, void *context)
+{
+    (void)from;
+    (void)to;
+    (void)connected;
+    ((Backend *)context)->connection_changes++;
+}
+
+/* The latencies of all ports of one side, as one range. */
+static jack_latency_range_t widest_latency(jack_port_t *const *ports,
+                                           jack_latency_callback_mode_t mode)
+{
+    jack_latency_range_t all = {.min = UINT32_MAX, .max = 0};
+    for (int number = 1; number <= MAX_CHANNEL; number++) {
+        if (ports[number] && jack_port_connected(ports[number])) {
+            jack_latency_range_t one;
+            jack_port_get_latency_range(ports[number], mode, &one);
+            all.min = one.min < all.min ? one.min : all.min;
+            all.max = one.max > all.max ? one.max : all.max;
+        }
+    }
+    all.min = all.min < all.max ? all.min : all.max;
+    return all;
+}
+
+/* Any input can reach any output. */
+static void on_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    Backend *backend = context;
+    const bool capture = mode == JackCaptureLatency;
+    jack_port_t *const *from = backend->ports[capture ? SIDE_INPUT : SIDE_OUTPUT];
+    jack_port_t *const *to = backend->ports[capture ? SIDE_OUTPUT : SIDE_INPUT];
+    pthread_mutex_lock(&backend->ports_lock);
+    jack_latency_range_t range = widest_latency(from, mode);
+    range.min += backend->latency;
+    range.max += backend->latency;
+    for (int number = 1; number <= MAX_CHANNEL; number++) {
+        if (to[number]) {
+            jack_port_set_latency_range(to[number], mode, &range);
+        }
+    }
+    pthread_mutex_unlock(&backend->ports_lock);
+}
+
+/* The library prints five lines for each attempt to reach a server, and some from the audio
+ * thread. What matters is logged in our own words. */
+static void ignore_message(const char *message)
+{
+    (void)message;
+}
+
+static bool activate(Backend *backend)
+{
+    jack_client_t *client = backend->client;
+    backend->rate = (int)jack_get_sample_rate(client);
+    backend->period = (int)jack_get_buffer_size(client);
+    jack_on_shutdown(client, on_shutdown, backend);
+    return jack_set_process_callback(client, on_process, backend) == 0 &&
+           jack_set_sync_callback(client, on_sync, backend) == 0 &&
+           jack_set_sample_rate_callback(client, on_rate, backend) == 0 &&
+           jack_set_buffer_size_callback(client, on_period, backend) == 0 &&
+           jack_set_xrun_callback(client, on_xrun, backend) == 0 &&
+           jack_set_port_registration_callback(client, on_port, backend) == 0 &&
+           jack_set_port_connect_callback(client, on_connection, backend) == 0 &&
+           jack_set_latency_callback(client, on_latency, backend) == 0 &&
+           jack_activate(client) == 0;
+}
+
+Backend *backend_open(const char *name, Audio *audio, Error *error)
+{
+    Backend *backend = calloc(1, sizeof *backend);
+    if (!backend) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    backend->audio = audio;
+    pthread_mutex_init(&backend->ports_lock, NULL);
+    jack_set_error_function(ignore_message);
+    jack_set_info_function(ignore_message);
+
+    jack_status_t status = 0;
+    backend->client = jack_client_open(name, JackNoStartServer | JackUseExactName, &status);
+    if (backend->client && activate(backend)) {
+        return backend;
+    }
+    if (!backend->client && (status & JackServerFailed)) {
+        error_set(error, "no JACK server is running for this user");
+    } else {
+        error_set(error,
+                  "JACK refuses the client \"%s\"; if the name is taken, give another --name",
+                  name);
+    }
+    backend_close(backend);
+    return NULL;
+}
+
+void backend_close(Backend *backend)
+{
+    if (backend->client) {
+        jack_client_close(backend->client);
+    }
+    pthread_mutex_destroy(&backend->ports_lock);
+    free(backend);
+}
+
+static void set_port(Backend *backend, Side side, int number, jack_port_t *port)
+{
+    pthread_mutex_lock(&backend->ports_lock);
+    backend->ports[side][number] = port;
+    pthread_mutex_unlock(&backend->ports_lock);
+}
+
+static bool add_ports(Backend *backend, Side side, int first, int count, void **ports, Error *error)
+{
+    for (int number = first; number < first + count; number++) {
+        char name[16];
+        snprintf(name, sizeof name, "%s_%d", side == SIDE_INPUT ? "in" : "out", number);
+        jack_port_t *port = backend->ports[side][number];
+        if (!port) {
+            port = jack_port_register(backend->client, name, JACK_DEFAULT_AUDIO_TYPE,
+                                      side == SIDE_INPUT ? JackPortIsInput : JackPortIsOutput, 0);
+        }
+        if (!port) {
+            return error_set(error,
+                             "JACK has no room for the port %s; raise jackd's --port-max, or "
+                             "render a share with --channels",
+                             name);
+        }
+        set_port(backend, side, number, port);
+        ports[number - first] = port;
+    }
+    return true;
+}
+
+bool backend_add_ports(Backend *backend, Deck *deck, Error *error)
+{
+    const EngineInfo *info = &deck->info;
+    return add_ports(backend, SIDE_INPUT, 1, info->sources, deck->inputs, error) &&
+           add_ports(backend, SIDE_OUTPUT, info->first_channel, info->channels, deck->outputs,
+                     error);
+}
+
+static void keep_ports(Backend *backend, Side side, int first, int count)
+{
+    for (int number = 1; number <= MAX_CHANNEL; number++) {
+        jack_port_t *port = backend->ports[side][number];
+        if (port && (number < first || number >= first + count)) {
+            set_port(backend, side, number, NULL);
+            jack_port_unregister(backend->client, port);
+        }
+    }
+}
+
+void backend_keep_ports(Backend *backend, const Deck *deck)
+{
+    const EngineInfo info = deck ? deck->info : (EngineInfo){0};
+    keep_ports(backend, SIDE_INPUT, 1, info.sources);
+    keep_ports(backend, SIDE_OUTPUT, info.first_channel, info.channels);
+    backend->latency = info.latency;
+    jack_recompute_total_latencies(backend->client);
+}
+
+jack_port_t *backend_port(const Backend *backend, Side side, int number)
+{
+    return backend->ports[side][number];
+}
+
+jack_client_t *backend_client(const Backend *backend)
+{
+    return backend->client;
+}
+
+int backend_priority(const Backend *backend)
+{
+    const int priority = jack_client_real_time_priority(backend->client);
+    return priority > 0 ? priority : 0;
+}
+
+BackendState backend_state(const Backend *backend)
+{
+    return (BackendState){.lost = backend->lost,
+                          .rate = backend->rate,
+                          .period = backend->period,
+                          .xruns = backend->xruns,
+                          .port_changes = backend->port_changes,
+                          .connection_changes = backend->connection_changes,
+                          .load = backend->lost ? 0 : jack_cpu_load(backend->client)};
+}
+
+double backend_time(void)
+{
+    return 1e-6 * (double)jack_get_time();
+}

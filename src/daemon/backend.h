@@ -1,0 +1,45 @@
+/* One connection to a JACK server. Functions marked SLOW wait for the server: one thread at a time
+ * calls them, and not the control thread. The others are for any thread. */
+#pragma once
+
+#include "daemon/audio.h"
+
+#include <jack/types.h>
+
+typedef struct Backend Backend;
+
+typedef enum { SIDE_INPUT, SIDE_OUTPUT, SIDE_COUNT } Side;
+
+typedef struct {
+    bool lost; /* the server has gone, or has thrown us out */
+    int rate, period;
+    unsigned xruns;
+    unsigned port_changes;       /* counts ports that came or went, */
+    unsigned connection_changes; /* and connections that were made or broken */
+    double load;                 /* percent of a period that the whole graph takes */
+} BackendState;
+
+/* SLOW. Never starts a server. From here on `audio` runs in every cycle. */
+Backend *backend_open(const char *name, Audio *audio, Error *error);
+
+/* SLOW, and once the server is dead it may never return. */
+void backend_close(Backend *backend);
+
+/* SLOW. Gives the deck its ports, and registers those that are missing. */
+bool backend_add_ports(Backend *backend, Deck *deck, Error *error);
+
+/* SLOW. Unregisters all ports but the deck's, and reports its latency. `deck` may be NULL. */
+void backend_keep_ports(Backend *backend, const Deck *deck);
+
+/* For the thread that makes SLOW calls. `number` is a source or a channel; NULL if it has no
+ * port. */
+jack_port_t *backend_port(const Backend *backend, Side side, int number);
+jack_client_t *backend_client(const Backend *backend);
+
+/* The real-time priority of the audio thread; 0 if it has none. */
+int backend_priority(const Backend *backend);
+
+BackendState backend_state(const Backend *backend);
+
+/* Now, by the clock of Cycle.time. */
+double backend_time(void);

@@ -1,0 +1,186 @@
+#include "daemon/patchbay.h"
+
+#include <jack/jack.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Clients that come with a new name each time must not fill the memory. */
+enum { MAX_ABSENT_LINKS = 4096 };
+
+typedef struct Link {
+    struct Link *next;
+    bool by_rule; /* otherwise by hand */
+    bool ruled;   /* a rule asks for it in this update */
+    bool made;    /* it was in place at the last update */
+    bool broken;  /* by hand */
+    char peer[];
+} Link;
+
+struct Patchbay {
+    Link *links[SIDE_COUNT][MAX_CHANNEL + 1];
+};
+
+/* One update, on one side. */
+typedef struct {
+    const Backend *backend;
+    jack_client_t *client;
+    Side side;
+    Link **links;
+    int first, last;
+    bool ports_changed;
+    int absent;
+} Pass;
+
+Patchbay *patchbay_new(void)
+{
+    return calloc(1, sizeof(Patchbay));
+}
+
+static void drop(Link **place)
+{
+    Link *link = *place;
+    *place = link->next;
+    free(link);
+}
+
+void patchbay_free(Patchbay *patchbay)
+{
+    for (int side = 0; patchbay && side < SIDE_COUNT; side++) {
+        for (int number = 1; number <= MAX_CHANNEL; number++) {
+            while (patchbay->links[side][number]) {
+                drop(&patchbay->links[side][number]);
+            }
+        }
+    }
+    free(patchbay);
+}
+
+/* NULL without memory. */
+static Link *find_or_add(Link **list, const char *peer)
+{
+    for (Link *link = *list; link; link = link->next) {
+        if (strcmp(link->peer, peer) == 0) {
+            return link;
+        }
+    }
+    const size_t bytes = strlen(peer) + 1;
+    Link *link = calloc(1, sizeof *link + bytes);
+    if (link) {
+        memcpy(link->peer, peer, bytes);
+        link->next = *list;
+        *list = link;
+    }
+    return link;
+}
+
+static bool is_ours(const Pass *pass, const char *port)
+{
+    const char *name = jack_get_client_name(pass->client);
+    const size_t length = strlen(name);
+    return strncmp(port, name, length) == 0 && port[length] == ':';
+}
+
+static void follow_rule(const Pass *pass, const PortRule *rule, int last)
+{
+    unsigned long flags = pass->side == SIDE_INPUT ? JackPortIsOutput : JackPortIsInput;
+    flags |= *rule->pattern ? 0 : JackPortIsPhysical;
+    const char **peers = jack_get_ports(pass->client, *rule->pattern ? rule->pattern : NULL,
+                                        JACK_DEFAULT_AUDIO_TYPE, flags);
+    int number = rule->first ? rule->first : pass->first;
+    for (const char **peer = peers; peer && *peer && number <= last; peer++) {
+        if (is_ours(pass, *peer)) {
+            continue;
+        }
+        Link *link = number >= pass->first ? find_or_add(&pass->links[number], *peer) : NULL;
+        if (link) {
+            link->by_rule = true;
+            link->ruled = true;
+        }
+        number++;
+    }
+    jack_free(peers);
+}
+
+static void learn(const Pass *pass, int number)
+{
+    const jack_port_t *port = backend_port(pass->backend, pass->side, number);
+    const char **peers = jack_port_get_all_connections(pass->client, port);
+    for (const char **peer = peers; peer && *peer; peer++) {
+        find_or_add(&pass->links[number], *peer);
+    }
+    jack_free(peers);
+}
+
+static bool set_connected(const Pass *pass, const jack_port_t *port, const Link *link, bool wanted)
+{
+    const char *from = pass->side == SIDE_INPUT ? link->peer : jack_port_name(port);
+    const char *to = pass->side == SIDE_INPUT ? jack_port_name(port) : link->peer;
+    return (wanted ? jack_connect : jack_disconnect)(pass->client, from, to) == 0;
+}
+
+/* False if the link is to be forgotten. */
+static bool mend(Pass *pass, const jack_port_t *port, Link *link)
+{
+    if (!jack_port_by_name(pass->client, link->peer)) {
+        link->made = false;
+        return !link->by_rule && ++pass->absent <= MAX_ABSENT_LINKS;
+    }
+    if (link->by_rule && !link->ruled) {
+        set_connected(pass, port, link, false);
+        return false;
+    }
+    if (jack_port_connected_to(port, link->peer)) {
+        link->made = true;
+        link->broken = false;
+    } else if (link->broken || (link->made && !pass->ports_changed)) {
+        link->broken = true;
+    } else {
+        link->made = set_connected(pass, port, link, true);
+    }
+    link->ruled = false;
+    return link->by_rule || !link->broken;
+}
+
+/* Returns how many ports are connected. */
+static int update_side(Pass *pass, const PortRules *rules)
+{
+    for (int i = 0; i < rules->count; i++) {
+        const int end = i + 1 < rules->count ? rules->rules[i + 1].first - 1 : pass->last;
+        follow_rule(pass, &rules->rules[i], end < pass->last ? end : pass->last);
+    }
+    int connected = 0;
+    for (int number = pass->first; number <= pass->last; number++) {
+        const jack_port_t *port = backend_port(pass->backend, pass->side, number);
+        learn(pass, number);
+        bool made = false;
+        for (Link **place = &pass->links[number]; *place;) {
+            if (mend(pass, port, *place)) {
+                made = made || ((*place)->made && !(*place)->broken);
+                place = &(*place)->next;
+            } else {
+                drop(place);
+            }
+        }
+        connected += made;
+    }
+    return connected;
+}
+
+int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig *config,
+                    const EngineInfo *deck, bool ports_changed)
+{
+    Pass inputs = {.backend = backend,
+                   .client = backend_client(backend),
+                   .side = SIDE_INPUT,
+                   .links = patchbay->links[SIDE_INPUT],
+                   .first = 1,
+                   .last = deck->sources,
+                   .ports_changed = ports_changed};
+    Pass outputs = inputs;
+    outputs.side = SIDE_OUTPUT;
+    outputs.links = patchbay->links[SIDE_OUTPUT];
+    outputs.first = deck->first_channel;
+    outputs.last = deck->first_channel + deck->channels - 1;
+    update_side(&inputs, &config->inputs);
+    return update_side(&outputs, &config->outputs);
+}

@@ -1,0 +1,125 @@
+#include "daemon/service.h"
+
+#include "daemon/clock.h"
+#include "daemon/log.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <systemd/sd-daemon.h>
+
+#define XRUN_LOG_SECONDS 60.0
+
+/* Locking future memory under a limit would turn that limit into failed allocations mid-show. */
+static bool may_lock_without_limit(void)
+{
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_MEMLOCK, &limit);
+    limit.rlim_cur = limit.rlim_max;
+    if (setrlimit(RLIMIT_MEMLOCK, &limit) == 0 && limit.rlim_cur == RLIM_INFINITY) {
+        return true;
+    }
+    /* The capability lifts the limit, but not when it is held inside a user namespace. Only
+     * trying tells: this mapping is too large for the limit, and touches no memory. */
+    const size_t bytes = limit.rlim_cur + (1 << 20);
+    void *probe = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
+    return probe != MAP_FAILED && munmap(probe, bytes) == 0;
+}
+
+static void lock_memory(void)
+{
+    if (!may_lock_without_limit()) {
+        log_line(LOG_WARNING, "memory is not locked, so swapping may interrupt the sound; lift the "
+                              "limit on it (LimitMEMLOCK=infinity, or ulimit -l unlimited)");
+    } else if (mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
+        log_line(LOG_WARNING, "memory is not locked, so swapping may interrupt the sound: %s",
+                 strerror(errno));
+    }
+}
+
+/* Every stack is locked in full, and each sound file has a thread. */
+static void shrink_stacks(void)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+#ifndef WFS_SANITIZED
+    pthread_attr_setstacksize(&attributes, 1 << 20);
+#endif
+    pthread_setattr_default_np(&attributes);
+    pthread_attr_destroy(&attributes);
+}
+
+void service_start(Service *service)
+{
+    uint64_t microseconds = 0;
+    *service = (Service){0};
+    if (sd_watchdog_enabled(0, &microseconds) > 0) {
+        service->watchdog_seconds = 1e-6 * (double)microseconds / 4;
+    }
+    shrink_stacks();
+    lock_memory();
+}
+
+static void tell_status(Service *service, const Session *session)
+{
+    char status[sizeof service->status] = "Starting";
+    if (service->stalled) {
+        snprintf(status, sizeof status, "Stalled: JACK does not answer");
+    } else if (*session->trouble.text) {
+        snprintf(status, sizeof status, "Silent: %s", session->trouble.text);
+    } else if (session->deck) {
+        snprintf(status, sizeof status, "Rendering at %d Hz; %d of %d outputs connected",
+                 session->jack.rate, session->connected, session->deck->info.channels);
+    }
+    if (strcmp(status, service->status) != 0) {
+        memcpy(service->status, status, sizeof status);
+        sd_notifyf(0, "STATUS=%s", status);
+    }
+}
+
+static void log_health(Service *service, const Session *session, double now)
+{
+    const bool stalled = session_stalled(session);
+    if (stalled && !service->stalled) {
+        log_line(LOG_ERR, "JACK has stalled; check its server and the interface");
+    } else if (!stalled && service->stalled) {
+        log_line(LOG_NOTICE, "the stall is over");
+    }
+    service->stalled = stalled;
+    if (session->xruns != service->xruns &&
+        (service->xruns == 0 || now >= service->xruns_logged_at + XRUN_LOG_SECONDS)) {
+        log_line(LOG_WARNING, "xruns so far: %u, with JACK's load now at %.0f%%", session->xruns,
+                 session->jack.load);
+        service->xruns = session->xruns;
+        service->xruns_logged_at = now;
+    }
+}
+
+int service_run(Service *service, const Session *session)
+{
+    const double now = clock_now();
+    log_health(service, session, now);
+    if (!session->tried) {
+        return 1000;
+    }
+    tell_status(service, session);
+    if (!service->ready) {
+        service->ready = true;
+        sd_notify(0, "READY=1");
+    }
+    if (service->watchdog_seconds == 0) {
+        return 1000;
+    }
+    if (!service->stalled && now >= service->fed_at + service->watchdog_seconds) {
+        service->fed_at = now;
+        sd_notify(0, "WATCHDOG=1");
+    }
+    return (int)fmin(ceil(1000 * service->watchdog_seconds), 1000);
+}
+
+void service_stopping(void)
+{
+    sd_notify(0, "STOPPING=1");
+}

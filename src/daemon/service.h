@@ -1,0 +1,22 @@
+/* What a long-running service owes its system: locked memory, and word to systemd and the log of
+ * how it is doing. Without systemd the notifications go nowhere. */
+#pragma once
+
+#include "daemon/session.h"
+
+typedef struct {
+    double watchdog_seconds; /* between feeds; 0 without a watchdog */
+    double fed_at;
+    bool ready, stalled;
+    char status[256];
+    unsigned xruns; /* logged so far */
+    double xruns_logged_at;
+} Service;
+
+/* Call it before any thread starts. */
+void service_start(Service *service);
+
+/* Returns the milliseconds until it is due again. */
+int service_run(Service *service, const Session *session);
+
+void service_stopping(void);

@@ -1,0 +1,380 @@
+#include "daemon/session.h"
+
+#include "daemon/clock.h"
+#include "daemon/log.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define REOPEN_SECONDS 0.2
+#define REBUILD_SECONDS 2.0
+/* Lets a client finish coming or going before its connections are judged. */
+#define PATCH_SECONDS 0.1
+/* JACK's library can deadlock if it is closed while its own threads are winding down. */
+#define MOURN_SECONDS 0.1
+#define CLOSE_SECONDS 5.0
+#define STALL_SECONDS 2.0
+#define LONGEST_JOB_SECONDS 120.0
+enum { IDLE_MS = 50, BUSY_MS = 2 };
+
+bool session_start(Session *session, Setup *setup, Show *show, int wake)
+{
+    session->setup = setup;
+    session->show = show;
+    session->task.wake = wake;
+    session->patch_at = INFINITY;
+    snprintf(session->name, sizeof session->name, "%s", setup->config.jack.name);
+    session->media = media_new();
+    session->patchbay = patchbay_new();
+    show_attach(show, NULL, setup->layout);
+    return session->media && session->patchbay;
+}
+
+static void start_job(Session *session, JobKind kind, const Setup *setup)
+{
+    session->job = (Job){.kind = kind,
+                         .name = session->name,
+                         .backend = session->backend,
+                         .patchbay = session->patchbay,
+                         .setup = setup,
+                         .playing = session->deck,
+                         .deck = kind == JOB_TIDY ? session->outgoing : NULL,
+                         .ports_changed = session->ports_changed};
+    if (kind == JOB_TIDY) {
+        session->outgoing = NULL;
+    } else if (kind == JOB_PATCH) {
+        session->patch_at = INFINITY;
+        session->ports_changed = false;
+    } else if (kind == JOB_CLOSE) {
+        session->backend = NULL;
+    }
+    task_start(&session->task, job_run, &session->job);
+}
+
+/* --- Decks and setups ---------------------------------------------------------------------- */
+
+static void set_media(Session *session, int id, double seconds, bool restart)
+{
+    media_set(session->media, id, show_source(session->show, id), session->deck->info.rate, seconds,
+              restart);
+}
+
+void session_media(Session *session, int id, bool restart)
+{
+    if (session->deck) {
+        set_media(session, id, 0, restart);
+    }
+}
+
+static void log_deck(const Session *session)
+{
+    const EngineInfo *info = &session->deck->info;
+    log_line(LOG_INFO,
+             "rendering %d source%s to channels %d-%d at %.0f Hz; latency %.1f ms, kernel %s, "
+             "%d thread%s",
+             info->sources, info->sources == 1 ? "" : "s", info->first_channel,
+             info->first_channel + info->channels - 1, info->rate,
+             1000 * info->latency / info->rate, info->kernel, info->threads,
+             info->threads == 1 ? "" : "s");
+    if (info->priority_refused) {
+        log_line(LOG_WARNING, "the rendering threads were refused real-time priority, so sound may "
+                              "drop out; raise the limit on it (LimitRTPRIO, or ulimit -r)");
+    }
+}
+
+static void play(Session *session, Deck *deck)
+{
+    const double seconds = show_seconds(session->show);
+    show_attach(session->show, deck->engine, session->setup->layout);
+    session->outgoing = session->deck;
+    session->untidy = session->outgoing != NULL;
+    session->deck = deck;
+    session->audio->offered_deck = deck;
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        set_media(session, id, seconds, false);
+    }
+    session->patch_at = 0;
+    session->trouble = (Error){0};
+    log_deck(session);
+}
+
+static void refuse_candidate(Session *session, const Error *error)
+{
+    log_line(LOG_ERR, "reload refused, nothing has changed: %s", error->text);
+    session->previous = session->candidate;
+    session->candidate = NULL;
+}
+
+static bool adopt_candidate(Session *session)
+{
+    Error error;
+    if (!session->adopt(session->context, session->candidate, &error)) {
+        refuse_candidate(session, &error);
+        return false;
+    }
+    session->previous = session->setup;
+    session->setup = session->candidate;
+    session->candidate = NULL;
+    session->reloads++;
+    show_set_source_count(session->show, session->setup->config.sources);
+    log_line(LOG_NOTICE, "reloaded; the layout is %s", session->setup->config.layout);
+    return true;
+}
+
+/* The show drives only the new engine, but the old one is still heard, and a mute cannot wait. */
+static void mute_outgoing(Session *session)
+{
+    if (session->outgoing && show_master(session->show).mute) {
+        engine_send(session->outgoing->engine, &(Change){.kind = CHANGE_MASTER_MUTE, .value.x = 1});
+        engine_commit(session->outgoing->engine);
+    }
+}
+
+/* --- The end of each job ------------------------------------------------------------------- */
+
+static void fail(Session *session, int priority, const char *what, double retry_seconds)
+{
+    Error line;
+    error_set(&line, "%s: %s", what, session->job.error.text);
+    log_once(priority, &session->trouble, line.text);
+    session->retry_at = clock_now() + retry_seconds;
+    session->tried = true;
+}
+
+static void opened(Session *session)
+{
+    session->backend = session->job.backend;
+    session->audio = session->job.audio;
+    if (!session->backend) {
+        fail(session, LOG_WARNING, "waiting for JACK", REOPEN_SECONDS);
+        return;
+    }
+    session->connections++;
+    session->trouble = (Error){0};
+    session->connected = -1;
+    session->cycled_at = clock_now();
+    session->jack = backend_state(session->backend);
+    log_line(LOG_INFO, "connected to JACK as \"%s\": %d Hz, period %d", session->name,
+             session->jack.rate, session->jack.period);
+    if (backend_priority(session->backend) == 0) {
+        log_line(LOG_WARNING, "JACK gives no real-time priority, so sound may drop out");
+    }
+}
+
+static void built(Session *session)
+{
+    Deck *deck = session->job.deck;
+    const bool reloading = session->job.setup == session->candidate;
+    if (!deck && reloading) {
+        refuse_candidate(session, &session->job.error);
+    } else if (!deck) {
+        fail(session, LOG_ERR, "cannot render", REBUILD_SECONDS);
+    } else if (reloading && !adopt_candidate(session)) {
+        session->outgoing = deck;
+        session->untidy = true;
+    } else {
+        play(session, deck);
+    }
+}
+
+static void patched(Session *session)
+{
+    const int connected = session->job.connected;
+    const int channels = session->deck->info.channels;
+    if (connected != session->connected && session->setup->config.jack.outputs.count > 0) {
+        log_line(connected < channels ? LOG_WARNING : LOG_INFO, "%d of %d outputs are connected",
+                 connected, channels);
+    }
+    session->connected = connected;
+    session->tried = true;
+}
+
+static void closed(Session *session)
+{
+    show_attach(session->show, NULL, session->setup->layout);
+    media_stop(session->media);
+    deck_free(session->deck);
+    deck_free(session->outgoing);
+    free(session->audio);
+    session->deck = session->outgoing = NULL;
+    session->audio = NULL;
+    session->untidy = false;
+}
+
+static void end_job(Session *session)
+{
+    switch (session->job.kind) {
+    case JOB_OPEN:
+        opened(session);
+        break;
+    case JOB_BUILD:
+        built(session);
+        break;
+    case JOB_TIDY:
+        session->untidy = false;
+        break;
+    case JOB_PATCH:
+        patched(session);
+        break;
+    case JOB_CLOSE:
+        closed(session);
+        break;
+    }
+}
+
+/* --- Stepping ------------------------------------------------------------------------------ */
+
+static void watch_jack(Session *session, double now)
+{
+    const BackendState was = session->jack;
+    const BackendState is = backend_state(session->backend);
+    session->jack = is;
+    session->xruns += is.xruns - was.xruns;
+    session->ports_changed = session->ports_changed || is.port_changes != was.port_changes;
+    if (is.port_changes != was.port_changes || is.connection_changes != was.connection_changes) {
+        session->patch_at = fmin(session->patch_at, now + PATCH_SECONDS);
+    }
+    if (is.lost && !was.lost) {
+        log_line(LOG_ERR, "the JACK server has gone");
+        session->retry_at = now + MOURN_SECONDS;
+    } else if (is.rate != was.rate || is.period != was.period) {
+        log_line(LOG_NOTICE, "JACK now runs at %d Hz, period %d", is.rate, is.period);
+    }
+    if (session->audio->cycles != session->cycles) {
+        session->cycles = session->audio->cycles;
+        session->cycled_at = now;
+    }
+}
+
+static void step_without_jack(Session *session, double now)
+{
+    if (session->candidate && adopt_candidate(session)) {
+        show_attach(session->show, NULL, session->setup->layout);
+    }
+    if (now >= session->retry_at) {
+        start_job(session, JOB_OPEN, session->setup);
+    }
+}
+
+static void step_with_jack(Session *session, double now)
+{
+    const Deck *deck = session->deck;
+    if (deck && now >= session->patch_at) {
+        start_job(session, JOB_PATCH, session->setup);
+    } else if (session->audio->settled_deck != deck) {
+        mute_outgoing(session);
+    } else if (session->untidy) {
+        start_job(session, JOB_TIDY, session->setup);
+    } else if (session->candidate) {
+        start_job(session, JOB_BUILD, session->candidate);
+    } else if ((!deck || deck->info.rate != session->jack.rate) && now >= session->retry_at) {
+        start_job(session, JOB_BUILD, session->setup);
+    }
+}
+
+static void step(Session *session, double now)
+{
+    if (!session->untidy) {
+        setup_free(session->previous);
+        session->previous = NULL;
+    }
+    if (!session->backend) {
+        step_without_jack(session, now);
+    } else if (!session->jack.lost) {
+        step_with_jack(session, now);
+    } else if (now >= session->retry_at) {
+        start_job(session, JOB_CLOSE, session->setup);
+    }
+}
+
+int session_run(Session *session)
+{
+    const double now = clock_now();
+    if (session->task.busy && task_finish(&session->task, 0)) {
+        end_job(session);
+    }
+    bool hurry = false;
+    if (session->backend) {
+        watch_jack(session, now);
+        hurry = media_run(session->media, session->audio, show_scene(session->show)->transport);
+    }
+    if (!session->task.busy) {
+        step(session, now);
+    } else if (session->job.kind == JOB_CLOSE && now > session->task.started + CLOSE_SECONDS) {
+        return -1;
+    }
+    return hurry ? BUSY_MS : IDLE_MS;
+}
+
+void session_reload(Session *session, Setup *setup)
+{
+    session->candidate = setup;
+}
+
+bool session_reloading(const Session *session)
+{
+    return session->candidate || session->untidy;
+}
+
+bool session_stalled(const Session *session)
+{
+    const double now = clock_now();
+    return (session->backend && !session->jack.lost && now > session->cycled_at + STALL_SECONDS) ||
+           (session->task.busy && now > session->task.started + LONGEST_JOB_SECONDS);
+}
+
+bool session_frame_at(const Session *session, double unix_seconds, uint64_t *frame)
+{
+    if (!session->deck || !session->backend || session->jack.lost) {
+        return false;
+    }
+    /* A deck that has not run yet starts with the next cycle. */
+    const double origin = session->deck->origin;
+    const double elapsed = isnan(origin) ? 0 : backend_time() - origin;
+    const double ahead = unix_seconds - clock_seconds(CLOCK_REALTIME);
+    *frame = (uint64_t)llround(fmax(elapsed + ahead, 0) * session->deck->info.rate);
+    return true;
+}
+
+void session_fade_out(Session *session)
+{
+    if (!session->deck || !session->backend) {
+        return;
+    }
+    session->audio->stop = true;
+    const double deadline = clock_now() + STALL_SECONDS;
+    while (!session->audio->silent && !backend_state(session->backend).lost &&
+           clock_now() < deadline) {
+        usleep(2000);
+    }
+}
+
+bool session_end(Session *session)
+{
+    const bool busy = session->task.busy;
+    if (!task_finish(&session->task, STALL_SECONDS)) {
+        return false;
+    }
+    if (busy && session->job.kind == JOB_OPEN) {
+        session->backend = session->job.backend;
+        session->audio = session->job.audio;
+    } else if (busy && session->job.kind == JOB_BUILD) {
+        deck_free(session->job.deck);
+    }
+    if (session->backend) {
+        start_job(session, JOB_CLOSE, session->setup);
+        if (!task_finish(&session->task, STALL_SECONDS)) {
+            return false;
+        }
+    }
+    if (session->media) {
+        closed(session);
+    }
+    media_free(session->media);
+    patchbay_free(session->patchbay);
+    setup_free(session->setup);
+    setup_free(session->candidate);
+    setup_free(session->previous);
+    return true;
+}

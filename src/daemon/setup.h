@@ -1,0 +1,14 @@
+/* All that a reload replaces: the config, with the flags laid over it, and its layout. */
+#pragma once
+
+#include "daemon/flags.h"
+#include "model/layout.h"
+
+typedef struct {
+    Config config;
+    Layout *layout;
+} Setup;
+
+/* Reads and checks the files. NULL on failure. */
+Setup *setup_read(const Flags *flags, Error *error);
+void setup_free(Setup *setup);

@@ -1,0 +1,56 @@
+#include "daemon/status.h"
+
+#include "daemon/log.h"
+
+static const char *state_name(const Session *session)
+{
+    if (session_stalled(session)) {
+        return "stalled";
+    }
+    if (!session->backend || session->jack.lost) {
+        return "waiting";
+    }
+    const bool heard = session->deck && session->audio->settled_deck && session->connected >= 0;
+    if (!heard) {
+        return *session->trouble.text ? "silent" : "starting";
+    }
+    return session_reloading(session) ? "reloading" : "running";
+}
+
+static void add_jack(const Session *session, cJSON *jack)
+{
+    const bool connected = session->backend && !session->jack.lost;
+    cJSON_AddBoolToObject(jack, "connected", connected);
+    cJSON_AddStringToObject(jack, "name", session->name);
+    cJSON_AddNumberToObject(jack, "connections", session->connections);
+    if (connected) {
+        cJSON_AddNumberToObject(jack, "rate", session->jack.rate);
+        cJSON_AddNumberToObject(jack, "period", session->jack.period);
+        cJSON_AddNumberToObject(jack, "connected_outputs", fmax(session->connected, 0));
+    }
+}
+
+static void add_engine(const Deck *deck, cJSON *engine)
+{
+    cJSON_AddNumberToObject(engine, "rate", deck->info.rate);
+    cJSON_AddNumberToObject(engine, "first_channel", deck->info.first_channel);
+    cJSON_AddNumberToObject(engine, "channels", deck->info.channels);
+    cJSON_AddNumberToObject(engine, "latency_frames", deck->info.latency);
+    cJSON_AddNumberToObject(engine, "threads", deck->info.threads);
+    cJSON_AddStringToObject(engine, "kernel", deck->info.kernel);
+    cJSON_AddNumberToObject(engine, "frames", (double)engine_frames(deck->engine));
+}
+
+void status_add(const Session *session, cJSON *status)
+{
+    const double load = session->backend ? session->jack.load : 0;
+    cJSON_AddStringToObject(status, "state", state_name(session));
+    cJSON_AddNumberToObject(status, "load_percent", round(10 * load) / 10);
+    cJSON_AddNumberToObject(status, "xruns", session->xruns);
+    cJSON_AddNumberToObject(status, "reloads", session->reloads);
+    cJSON_AddStringToObject(status, "last_error", log_last_error().text);
+    add_jack(session, cJSON_AddObjectToObject(status, "jack"));
+    if (session->deck) {
+        add_engine(session->deck, cJSON_AddObjectToObject(status, "engine"));
+    }
+}

@@ -1,0 +1,12 @@
+# Tools for the live tests. They are not under test, so no sanitizer is built into them.
+add_compile_options(-fno-sanitize=all -U_FORTIFY_SOURCE)
+add_link_options(-fno-sanitize=all)
+include_directories(..)
+
+add_executable(tape tape.c)
+target_link_libraries(tape PRIVATE PkgConfig::JACK)
+
+foreach(name guard faults)
+  add_library(${name} MODULE ${name}.c)
+  target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
+endforeach()

@@ -1,0 +1,151 @@
+/* Preloaded into wfsd, counts the calls that its JACK process callback must never make.
+ *
+ * The counts go to the file GUARD_COUNTS as four 64-bit numbers: cycles, allocations, locks and
+ * file calls. With GUARD_PROVOKE set, the callback is made to commit each offence. */
+#include "helpers/preload.h"
+
+#include <fcntl.h>
+#include <jack/jack.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { CYCLES, ALLOCATIONS, LOCKS, FILE_CALLS, COUNTS };
+
+static _Atomic uint64_t *counts;
+static __thread bool in_callback __attribute__((tls_model("initial-exec")));
+static JackProcessCallback callback;
+static bool provoke;
+
+static void note(int kind)
+{
+    if (in_callback) {
+        counts[kind]++;
+    }
+}
+
+#define WATCH(kind, type, name, parameters, arguments)                                             \
+    EXPORT type name parameters                                                                    \
+    {                                                                                              \
+        note(kind);                                                                                \
+        return NEXT(name) arguments; /* NOLINT(bugprone-macro-parentheses) */                      \
+    }
+
+/* dlsym() itself may allocate, so the allocator is reached by its other names. */
+void *__libc_malloc(size_t size);
+void *__libc_calloc(size_t count, size_t size);
+void *__libc_realloc(void *memory, size_t size);
+void __libc_free(void *memory);
+
+EXPORT void *malloc(size_t size)
+{
+    note(ALLOCATIONS);
+    return __libc_malloc(size);
+}
+
+EXPORT void *calloc(size_t count, size_t size)
+{
+    note(ALLOCATIONS);
+    return __libc_calloc(count, size);
+}
+
+EXPORT void *realloc(void *memory, size_t size)
+{
+    note(ALLOCATIONS);
+    return __libc_realloc(memory, size);
+}
+
+EXPORT void free(void *memory)
+{
+    note(ALLOCATIONS);
+    __libc_free(memory);
+}
+
+void *memalign(size_t alignment, size_t size);
+
+/* clang-format off */
+WATCH(ALLOCATIONS, void *, aligned_alloc, (size_t a, size_t n), (a, n))
+WATCH(ALLOCATIONS, void *, memalign, (size_t a, size_t n), (a, n))
+WATCH(ALLOCATIONS, int, posix_memalign, (void **p, size_t a, size_t n), (p, a, n))
+WATCH(ALLOCATIONS, void *, mmap, (void *p, size_t n, int m, int f, int d, off_t o), (p, n, m, f, d, o))
+WATCH(ALLOCATIONS, int, munmap, (void *p, size_t n), (p, n))
+WATCH(LOCKS, int, pthread_mutex_lock, (pthread_mutex_t *m), (m))
+WATCH(LOCKS, int, pthread_rwlock_rdlock, (pthread_rwlock_t *l), (l))
+WATCH(LOCKS, int, pthread_rwlock_wrlock, (pthread_rwlock_t *l), (l))
+WATCH(LOCKS, int, pthread_spin_lock, (pthread_spinlock_t *l), (l))
+WATCH(LOCKS, int, pthread_join, (pthread_t t, void **r), (t, r))
+WATCH(FILE_CALLS, ssize_t, read, (int d, void *b, size_t n), (d, b, n))
+WATCH(FILE_CALLS, ssize_t, write, (int d, const void *b, size_t n), (d, b, n))
+WATCH(FILE_CALLS, off_t, lseek, (int d, off_t o, int w), (d, o, w))
+WATCH(FILE_CALLS, int, close, (int d), (d))
+WATCH(FILE_CALLS, FILE *, fopen, (const char *p, const char *m), (p, m))
+WATCH(FILE_CALLS, size_t, fread, (void *b, size_t s, size_t n, FILE *f), (b, s, n, f))
+WATCH(FILE_CALLS, size_t, fwrite, (const void *b, size_t s, size_t n, FILE *f), (b, s, n, f))
+WATCH(FILE_CALLS, int, fputs, (const char *s, FILE *f), (s, f))
+WATCH(FILE_CALLS, int, puts, (const char *s), (s))
+/* clang-format on */
+
+EXPORT int open(const char *path, int flags, ...)
+{
+    va_list rest;
+    va_start(rest, flags);
+    const mode_t mode = va_arg(rest, mode_t);
+    va_end(rest);
+    note(FILE_CALLS);
+    return NEXT(open)(path, flags, mode);
+}
+
+EXPORT int fprintf(FILE *file, const char *format, ...)
+{
+    va_list rest;
+    va_start(rest, format);
+    note(FILE_CALLS);
+    const int length = vfprintf(file, format, rest);
+    va_end(rest);
+    return length;
+}
+
+/* The control: the offences come from inside the daemon's own callback, by way of this call. */
+EXPORT void *jack_port_get_buffer(jack_port_t *port, jack_nframes_t frames)
+{
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    if (provoke) {
+        pthread_mutex_lock(&mutex);
+        FILE *file = fopen("/dev/null", "r");
+        if (file) {
+            fclose(file);
+        }
+        pthread_mutex_unlock(&mutex);
+    }
+    return NEXT(jack_port_get_buffer)(port, frames);
+}
+
+static int guarded(jack_nframes_t frames, void *context)
+{
+    in_callback = true;
+    note(CYCLES);
+    const int result = callback(frames, context);
+    in_callback = false;
+    return result;
+}
+
+EXPORT int jack_set_process_callback(jack_client_t *client, JackProcessCallback process,
+                                     void *context)
+{
+    const char *path = getenv("GUARD_COUNTS");
+    const int file = path ? open(path, O_RDWR) : -1;
+    counts = mmap(NULL, COUNTS * sizeof *counts, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (counts == MAP_FAILED) {
+        abort();
+    }
+    close(file);
+    provoke = getenv("GUARD_PROVOKE") != NULL;
+    callback = process;
+    return NEXT(jack_set_process_callback)(client, guarded, context);
+}

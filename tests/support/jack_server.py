@@ -1,0 +1,111 @@
+"""A private JACK server with the dummy driver."""
+
+import fcntl
+import itertools
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+PATIENCE = 30
+
+
+def wait_for(condition, what="a condition", seconds=PATIENCE):
+    """Returns the first true result of `condition`."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.01)
+    return result
+
+
+def end(process):
+    """Ends a process that a test started, and returns its exit status."""
+    process.terminate()
+    try:
+        return process.wait(PATIENCE)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        return process.wait()
+
+
+def _claim_name():
+    """A name that no running test has, and the lock that holds it.
+
+    JACK has room for eight servers, and a killed one keeps its place until its name is used
+    again. So names are reused.
+    """
+    for number in itertools.count(1):
+        name = f"wfsd-test-{number}"
+        lock = open(Path(tempfile.gettempdir()) / f"{name}.{os.getuid()}.lock", "w")
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return name, lock
+        except BlockingIOError:
+            lock.close()
+
+
+class JackServer:
+    """Synchronous, so that a busy machine makes cycles late but loses none."""
+
+    def __init__(self, folder):
+        self.name, self._lock = _claim_name()
+        self.environment = {**os.environ, "JACK_DEFAULT_SERVER": self.name,
+                            "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
+        self.log_file = folder / f"{self.name}.log"
+        self.process = None
+        self.rate = 48000
+
+    def start(self, rate=48000, period=256, playback=2, capture=2):
+        self.rate = rate
+        with open(self.log_file, "a") as log:
+            self.process = subprocess.Popen(
+                ["jackd", "--name", self.name, "--no-realtime", "--sync", "--timeout", "5000",
+                 "-d", "dummy", "--rate", str(rate), "--period", str(period),
+                 "--playback", str(playback), "--capture", str(capture)],
+                env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+        def answers():
+            assert self.process.poll() is None, self.log_file.read_text()
+            return self._try("jack_lsp").stdout
+        wait_for(answers, "jackd")
+        return self
+
+    def _try(self, *command, **options):
+        """JACK's tools have fixed client names, and two clients of one name that start together
+        collide even on different servers. So they take turns."""
+        with open(Path(tempfile.gettempdir()) / f"wfsd-test-tools.{os.getuid()}.lock", "w") as turn:
+            fcntl.flock(turn, fcntl.LOCK_EX)
+            return subprocess.run([*map(str, command)], env=self.environment, text=True,
+                                  capture_output=True, timeout=PATIENCE, **options)
+
+    def run(self, *command, **options):
+        """Runs one of JACK's tools on this server, and returns what it printed."""
+        done = self._try(*command, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def connections(self):
+        """Every port, with the ports that it is connected to."""
+        ports = {}
+        for line in self.run("jack_lsp", "--connections").splitlines():
+            if line.startswith(" "):
+                ports[next(reversed(ports))].append(line.strip())
+            else:
+                ports[line] = []
+        return ports
+
+    def stop(self):
+        if self.process:
+            end(self.process)
+            self.process = None
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process = None
+
+    def close(self):
+        self.stop()
+        self._lock.close()
