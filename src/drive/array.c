@@ -1,0 +1,144 @@
+#include "drive/array.h"
+
+#include "model/units.h"
+
+#include <stdlib.h>
+
+enum { COLUMNS = 12 };
+
+/* About a head and shoulders: wide enough that one notch does not steer the pre-filter. */
+static const double SEAT_RADIUS = 0.35;
+
+typedef struct {
+    double angle;
+    const Speaker *speaker;
+} Ranked;
+
+static int by_angle(const void *a, const void *b)
+{
+    const Ranked *left = a;
+    const Ranked *right = b;
+    const Vec step = vec_sub(left->speaker->position, right->speaker->position);
+    const double keys[] = {left->angle - right->angle, step.z, step.y, step.x};
+    for (int i = 0; i < 4; i++) {
+        if (keys[i] != 0) {
+            return keys[i] < 0 ? -1 : 1;
+        }
+    }
+    return 0;
+}
+
+static void set_lane(Array *array, int lane, const Speaker *speaker)
+{
+    const Vec offset = vec_sub(speaker->position, array->layout->reference);
+    const Vec at = array_vector(array, offset);
+    array->speakers[lane] = speaker;
+    array->x[lane] = (float)at.x;
+    array->y[lane] = (float)at.y;
+    array->z[lane] = (float)at.z;
+    array->nx[lane] = (float)speaker->normal.x;
+    array->ny[lane] = (float)speaker->normal.y;
+    array->nz[lane] = (float)speaker->normal.z;
+    array->present[lane] = 1;
+    array->weight[lane] = (float)(speaker->weight * speaker->taper);
+    array->taper[lane] = (float)speaker->taper;
+    array->reach[lane] = (float)fmax(vec_length(at), 0.1);
+    array->height[lane] = (float)offset.z;
+    array->range[lane] = (float)fmax(vec_length(offset), 0.1);
+    if (lane < array->count) {
+        array->lift = fmax(array->lift, array->range[lane] - array->reach[lane]);
+    }
+}
+
+static bool set_lanes(Array *array, int first, int last, const Speaker *speakers, int count)
+{
+    Ranked *ranks = calloc(count + 1, sizeof *ranks);
+    if (!ranks) {
+        return false;
+    }
+    for (int i = 0; i < count; i++) {
+        const Vec at = vec_sub(speakers[i].position, array->layout->reference);
+        ranks[i] = (Ranked){atan2(-at.x, at.y), &speakers[i]};
+    }
+    qsort(ranks, count, sizeof *ranks, by_angle);
+    /* Padding repeats a loudspeaker at no weight, so that loops need no special case. */
+    for (int lane = first; lane < last; lane++) {
+        set_lane(array, lane, ranks[lane - first < count ? lane - first : 0].speaker);
+        if (lane - first >= count) {
+            array->speakers[lane] = NULL;
+            array->present[lane] = array->weight[lane] = array->taper[lane] = 0;
+        }
+    }
+    free(ranks);
+    return true;
+}
+
+/* Four rings of equal area with four seats each, the same when mirrored left to right or front to
+ * back, so that a mirrored scene gets a mirrored result. */
+static void set_seats(Array *array)
+{
+    static const double DEGREES[4] = {56, 11, 79, 34};
+    const double radius = fmin(SEAT_RADIUS, 0.4 * array->layout->geometry.nearest);
+    for (int seat = 0; seat < SEATS; seat++) {
+        const int ring = seat / 4;
+        const Vec at = vec_scale(vec_from_azimuth(DEGREES[ring]), radius * sqrt((ring + 0.5) / 4));
+        array->seat_x[seat] = (float)(seat & 1 ? at.x : -at.x);
+        array->seat_y[seat] = (float)(seat & 2 ? at.y : -at.y);
+    }
+}
+
+static int whole_groups(int count)
+{
+    return (count + LANE_GROUP - 1) / LANE_GROUP * LANE_GROUP;
+}
+
+Array *array_new(const Layout *layout)
+{
+    Array *array = calloc(1, sizeof *array);
+    if (!array) {
+        return NULL;
+    }
+    array->layout = layout;
+    array->count = layout->speaker_count;
+    array->lanes = whole_groups(layout->speaker_count);
+    array->all_lanes = array->lanes + whole_groups(layout->subwoofer_count);
+    array->speakers = lanes_alloc(array->all_lanes, sizeof(Speaker *));
+    array->x = lanes_alloc((size_t)array->all_lanes * COLUMNS, sizeof(float));
+    float **columns[COLUMNS] = {&array->x,     &array->y,     &array->z,       &array->nx,
+                                &array->ny,    &array->nz,    &array->present, &array->weight,
+                                &array->taper, &array->reach, &array->height,  &array->range};
+    for (int i = 1; array->x && i < COLUMNS; i++) {
+        *columns[i] = array->x + i * array->all_lanes;
+    }
+    if (!array->speakers || !array->x ||
+        !set_lanes(array, 0, array->lanes, layout->speakers, layout->speaker_count) ||
+        !set_lanes(array, array->lanes, array->all_lanes, layout->subwoofers,
+                   layout->subwoofer_count)) {
+        array_free(array);
+        return NULL;
+    }
+    const Geometry *geometry = &layout->geometry;
+    array->crossing = fmin(fmax(geometry->spacing, 0.1), 0.25 * geometry->nearest);
+    array->predelay = layout->focused ? geometry->span + 2 * array->crossing : 0;
+    set_seats(array);
+    return array;
+}
+
+void array_free(Array *array)
+{
+    if (array) {
+        free(array->speakers);
+        free(array->x);
+        free(array);
+    }
+}
+
+Vec array_point(const Array *array, Vec position)
+{
+    return array_vector(array, vec_sub(position, array->layout->reference));
+}
+
+Vec array_vector(const Array *array, Vec direction)
+{
+    return array->layout->geometry.surface ? direction : vec_flat(direction);
+}

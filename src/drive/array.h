@@ -1,0 +1,41 @@
+/* A layout as the driving functions want it: one lane for each loudspeaker, one array for each
+ * quantity, and the reference at the origin. */
+#pragma once
+
+#include "model/layout.h"
+#include "vectorise.h"
+
+enum { SEATS = LANES, LANE_GROUP = 2 * LANES };
+
+typedef struct {
+    const Layout *layout;
+    /* Lanes follow the contour, so their order does not depend on the file's. The array has
+     * lanes 0 to `count`, padded to `lanes`; subwoofers follow, padded to `all_lanes`. Both are
+     * multiples of LANE_GROUP. */
+    int count, lanes, all_lanes;
+    const Speaker **speakers; /* NULL in padding */
+
+    float *x, *y, *z;    /* z is 0 on a contour, which is driven in plan */
+    float *nx, *ny, *nz; /* the normal */
+    float *present;      /* 1, or 0 in padding */
+    float *weight;       /* with the taper */
+    float *taper;
+    float *reach;  /* from the reference, in the space of x, y and z */
+    float *height; /* the true z */
+    float *range;  /* the true distance from the reference */
+
+    double crossing; /* half the width of the zone in which a source passes through the array */
+    double predelay; /* metres: lets a wave start before its source sounds */
+    double lift;     /* metres: lets a high loudspeaker start before one at ear height */
+
+    float seat_x[SEATS], seat_y[SEATS]; /* around a listener, for the pre-filter */
+} Array;
+
+/* The layout is prepared, and outlives the array. NULL without memory. */
+Array *array_new(const Layout *layout);
+void array_free(Array *array);
+
+/* A point of the venue in the array's space. */
+Vec array_point(const Array *array, Vec position);
+/* The same for a direction. */
+Vec array_vector(const Array *array, Vec direction);

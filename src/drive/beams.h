@@ -1,0 +1,23 @@
+/* All the beams of one source: its method's, once for each copy, and the subwoofers'. */
+#pragma once
+
+#include "drive/method.h"
+
+enum { MAX_BEAMS = 160 }; /* of one source */
+
+/* Holds for one epoch of a pose. */
+typedef struct {
+    const DriveMethod *method;
+    int each;   /* beams in a copy */
+    int copies; /* more than one for a wide source */
+    int count;  /* in all */
+} BeamPlan;
+
+/* The fewest beams that any source can do with. */
+int beams_least(const Array *array);
+
+/* With fewer than it wants in `allowance`, a source gives up its width and then its method. */
+BeamPlan beams_plan(const Array *array, const Pose *pose, int allowance);
+
+/* Sets plan->count drives. The first is the source's main beam. */
+void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);

@@ -1,0 +1,83 @@
+#include "drive/drive.h"
+
+#include "model/units.h"
+
+bool work_init(Work *work, const Array *array)
+{
+    *work = (Work){.array = array};
+    float *memory = lanes_alloc((size_t)array->all_lanes * WORK_COLUMNS, sizeof *memory);
+    for (int i = 0; memory && i < WORK_COLUMNS; i++) {
+        work->columns[i] = memory + i * array->all_lanes;
+    }
+    return memory;
+}
+
+void work_release(Work *work)
+{
+    free(work->columns[0]);
+    *work = (Work){0};
+}
+
+Target drive_target(const Array *array, const Pose *pose)
+{
+    const Geometry *geometry = &array->layout->geometry;
+    Target target = {.at = array_point(array, pose->position)};
+    target.distance = vec_length(target.at);
+    /* In place of R: a constant large enough that no loudspeaker has to play early. */
+    double travel = geometry->farthest;
+    if (pose->type == SOURCE_PLANE) {
+        const Vec inward = vec_unit(vec_scale(target.at, -1), (Vec){0, -1, 0});
+        target.travel = vec_unit(array_vector(array, pose->direction), inward);
+        target.at = vec_scale(target.travel, -2 * geometry->farthest);
+        target.distance = geometry->mean;
+    } else if (pose->doppler) {
+        travel = fmin(target.distance, MAX_TRAVEL);
+    }
+    const double distance = fmax(fmax(target.distance, pose->law.near), 0.01);
+    target.level = pose->law.rolloff == 1 ? 1 / distance : pow(distance, -pose->law.rolloff);
+    target.base = array->predelay + array->lift + travel;
+    return target;
+}
+
+Pose drive_pose(const Source *source, const Acoustics *acoustics)
+{
+    return (Pose){
+        .position = source->position,
+        .direction = vec_unit(source->direction, (Vec){0}),
+        .width = source->width,
+        .law = {acoustics->distance.rolloff,
+                source->near > 0 ? source->near : acoustics->distance.near},
+        .type = source->type,
+        .method = source->method,
+        .doppler = source->doppler,
+        .wide = source->width > 0,
+    };
+}
+
+VECTORISED void drive_finish(const Array *array, const Target *target, double level, Drive *drive)
+{
+    drive->first = 0;
+    drive->last = array->lanes;
+    drive->base = target->base;
+    float *gain = drive->gain;
+    float *delay = drive->delay;
+    const float scale = (float)level;
+    const float earliest = (float)-target->base;
+    /* Only an array without a pre-delay comes near its earliest. A corner there would click. */
+    const float knee = (float)array->crossing / 2;
+    const float bend = 1 / (4 * knee);
+#pragma omp simd
+    for (int i = 0; i < array->lanes; i++) {
+        const float wanted = delay[i] - (array->range[i] - array->reach[i]);
+        const float within = greater(knee - fabsf(wanted - earliest), 0);
+        delay[i] = greater(wanted, earliest) + within * within * bend;
+        gain[i] *= scale * array->range[i] / array->reach[i];
+    }
+}
+
+void drive_crossover(Filter *filter, double hz, bool high_pass)
+{
+    const Section butterworth = {hz, M_SQRT2, !high_pass, 0, high_pass};
+    filter->sections[filter->count++] = butterworth;
+    filter->sections[filter->count++] = butterworth;
+}

@@ -1,0 +1,85 @@
+/* What goes into a driving function and what comes out.
+ *
+ * Every function in this folder that takes a Pose is real-time safe, depends on nothing but its
+ * arguments, and is continuous in the pose's numbers. Delays are in metres of sound travel. */
+#pragma once
+
+#include "drive/array.h"
+#include "model/scene.h"
+
+enum { BANDS = 10, MAX_SECTIONS = 32 };
+
+#define LOWEST_BAND_HZ 31.25
+#define MAX_TRAVEL 500.0 /* metres; a source further off sounds no later */
+
+/* A source at one instant, after smoothing. */
+typedef struct {
+    Vec position;  /* in the venue */
+    Vec direction; /* its length, up to 1, is how much it counts */
+    double width;
+    DistanceLaw law;
+    /* These cannot change smoothly: a change of any of them comes with a new `epoch`. */
+    int type;   /* SourceType */
+    int method; /* Method */
+    bool doppler;
+    bool wide;
+    unsigned short epoch;
+} Pose;
+
+/* H(s) = (high s^2 + band s + low) / (s^2 + damping s + 1), with s = j at `hz`. */
+typedef struct {
+    double hz, damping, low, band, high;
+} Section;
+
+/* A beam's filter: the octave gains, then sections. The first `branch` sections are a side path
+ * that is mixed with its own input, as dry + wet H. The counts stay the same for an epoch. */
+typedef struct {
+    float band_db[BANDS]; /* mean level in each octave; minimum phase */
+    bool layout_fir;      /* the layout's pre-filter file applies too */
+    int branch, count;
+    double dry, wet;
+    Section sections[MAX_SECTIONS];
+} Filter;
+
+/* One beam. Loudspeaker i plays it at gain[i], base + delay[i] late, which is never negative. */
+typedef struct {
+    int first, last; /* the lanes that it uses */
+    double base;
+    float *gain, *delay; /* each has all_lanes entries */
+    Filter filter;
+    double focus, nearest; /* as in Preview */
+} Drive;
+
+enum { WORK_COLUMNS = 8 };
+
+/* One thread's scratch space. */
+typedef struct {
+    const Array *array;
+    bool design; /* whether to fill in the filters, which change slowly and cost more */
+    float *columns[WORK_COLUMNS]; /* each has all_lanes entries */
+} Work;
+
+/* False without memory. Not real-time. */
+bool work_init(Work *work, const Array *array);
+void work_release(Work *work);
+
+/* How a source should sound at the reference: the law of level and time that all methods keep. */
+typedef struct {
+    Vec at;          /* a point source, in the array's space; for a plane wave, far upstream */
+    Vec travel;      /* a plane wave's unit direction */
+    double distance; /* R; for a plane wave, the loudspeakers' mean distance */
+    double level;    /* pressure */
+    double base;     /* when it arrives */
+} Target;
+
+Target drive_target(const Array *array, const Pose *pose);
+
+/* The pose of a source that stands still. */
+Pose drive_pose(const Source *source, const Acoustics *acoustics);
+
+/* Turns gains and delays for an array at ear height into those for the real one, scales the gains
+ * by `level`, and keeps the delays causal. Sets the drive's lanes and base. */
+void drive_finish(const Array *array, const Target *target, double level, Drive *drive);
+
+/* A fourth-order Linkwitz-Riley filter, added to the end of `filter`. */
+void drive_crossover(Filter *filter, double hz, bool high_pass);

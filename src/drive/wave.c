@@ -1,0 +1,207 @@
+#include "drive/wave.h"
+
+#include "drive/curve.h"
+#include "model/units.h"
+
+/* Squared metres added to every distance, so that a source on a loudspeaker divides by no zero. */
+static const float CORE = 1e-4F;
+
+/* A loudspeaker that the taper has silenced counts as this far off the wave's path. */
+static const float TAPER_DETOUR = 0.2F;
+
+/* Within this distance of the listener, a focus has no direction and draws on all sides. */
+static const double ALL_ROUND = 0.5;
+
+/* A focus takes full gain from loudspeakers whose cosine to its axis is at least this. */
+static const float FOCUS_WINDOW = 0.5F;
+
+typedef struct {
+    float x, y, z;
+} Point;
+
+INLINE Point point(Vec v)
+{
+    return (Point){(float)v.x, (float)v.y, (float)v.z};
+}
+
+INLINE float dot(Point a, Point b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+INLINE Point place(const Array *array, int i)
+{
+    return (Point){array->x[i], array->y[i], array->z[i]};
+}
+
+INLINE Point normal(const Array *array, int i)
+{
+    return (Point){array->nx[i], array->ny[i], array->nz[i]};
+}
+
+/* From `from` to loudspeaker i. */
+INLINE Point ray(const Array *array, int i, Point from)
+{
+    return (Point){array->x[i] - from.x, array->y[i] - from.y, array->z[i] - from.z};
+}
+
+VECTORISED double wave_depth(const Array *array, Vec at)
+{
+    const Point source = point(at);
+    float depth = -1e9F;
+#pragma omp simd reduction(max : depth)
+    for (int i = 0; i < array->lanes; i++) {
+        depth = greater(depth, dot(ray(array, i, source), normal(array, i)));
+    }
+    return depth;
+}
+
+VECTORISED Vec wave_outward(const Array *array, Vec at)
+{
+    const Point source = point(at);
+    const float soft = (float)(4 * array->crossing * array->crossing);
+    float x = 0;
+    float y = 0;
+    float z = 0;
+#pragma omp simd reduction(+ : x, y, z)
+    for (int i = 0; i < array->lanes; i++) {
+        const float closeness = soft / (dot(ray(array, i, source), ray(array, i, source)) + soft);
+        const float share = array->present[i] * closeness * closeness * closeness;
+        x -= share * array->nx[i];
+        y -= share * array->ny[i];
+        z -= share * array->nz[i];
+    }
+    const double length = sqrt((double)x * x + (double)y * y + (double)z * z);
+    return vec_scale((Vec){x, y, z}, 1 / (length + 1e-30));
+}
+
+VECTORISED Listener wave_listener(const Array *array, Vec at, float *column)
+{
+    const Point listener = point(at);
+    /* Keeps a listener who strays up to a loudspeaker from hearing only that one. */
+    const float soft = (float)(0.04 * smoothstep(vec_length(at), 0, 1));
+#pragma omp simd
+    for (int i = 0; i < array->lanes; i++) {
+        column[i] = sqrtf(dot(ray(array, i, listener), ray(array, i, listener)) + soft + CORE);
+    }
+    return (Listener){at, column};
+}
+
+INLINE double power_of(const Array *array, const Listener *listener, const float *gain)
+{
+    float power = 0;
+#pragma omp simd reduction(+ : power)
+    for (int i = 0; i < array->lanes; i++) {
+        const float pressure = gain[i] / listener->reach[i];
+        power += pressure * pressure;
+    }
+    return power;
+}
+
+/* 2.5D: w cos(phi) sqrt(D / (r (r + D))). 3D: A cos(phi) / r. */
+VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at, Wave *wave)
+{
+    const Point source = point(at);
+    const float distance = (float)vec_length(at);
+    const float direct = (float)vec_distance(at, listener->at);
+    const float surface = array->layout->geometry.surface ? 1 : 0;
+    float *gain = wave->gain;
+    float *delay = wave->delay;
+    const float *ahead = curve_distances(array, listener->reach, at, 1, gain);
+    float detour = 1e9F;
+#pragma omp simd reduction(min : detour)
+    for (int i = 0; i < array->lanes; i++) {
+        const Point to = ray(array, i, source);
+        const Point speaker = place(array, i);
+        const float r = sqrtf(dot(to, to) + CORE);
+        const float inverse = 1 / r;
+        const float line = sqrtf(ahead[i] * r / (r + ahead[i]));
+        const float cosine = greater(dot(to, normal(array, i)), 0) * inverse;
+        gain[i] = array->weight[i] * cosine * distance * inverse * (surface > 0 ? 1 : line);
+        /* r - R, in a form that keeps its precision when both are large. */
+        delay[i] = (dot(speaker, speaker) - 2 * dot(speaker, source)) / (r + distance);
+        detour = lesser(detour, r + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+    }
+    wave->detour = detour - direct;
+    wave->power = power_of(array, listener, gain);
+}
+
+/* 2.5D: w cos(phi) sqrt(D). 3D: A cos(phi). */
+VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave)
+{
+    const Point along = point(travel);
+    const float surface = array->layout->geometry.surface ? 1 : 0;
+    float *gain = wave->gain;
+    float *delay = wave->delay;
+    const float *ahead = curve_distances(array, listener->reach, vec_scale(travel, -1e6), 1, gain);
+    float detour = 1e9F;
+#pragma omp simd reduction(min : detour)
+    for (int i = 0; i < array->lanes; i++) {
+        const float cosine = greater(dot(along, normal(array, i)), 0);
+        const float line = sqrtf(ahead[i]);
+        gain[i] = array->weight[i] * cosine * (surface > 0 ? 1 : line);
+        delay[i] = dot(along, place(array, i));
+        detour =
+            lesser(detour, delay[i] + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+    }
+    wave->detour = detour - vec_dot(travel, listener->at);
+    wave->power = power_of(array, listener, gain);
+}
+
+/* 2.5D: w cos(phi) sqrt((r + R) / (r R)). 3D: A cos(phi) / r. */
+VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at, Wave *wave)
+{
+    const Point focus = point(at);
+    const float distance = (float)vec_length(at);
+    const double onward = vec_distance(listener->at, at);
+    const float sure = (float)smoothstep(onward, 0, ALL_ROUND);
+    const Point axis = point(vec_scale(vec_unit(vec_sub(listener->at, at), (Vec){0}), sure));
+    const float surface = array->layout->geometry.surface ? 1 : 0;
+    const float curved = array->layout->curve.kind != CURVE_POINT ? 1 : 0;
+    const float straight = (float)onward;
+    float *gain = wave->gain;
+    float *delay = wave->delay;
+    const float *ahead = curve_distances(array, listener->reach, at, -1, gain);
+    float detour = 1e9F;
+#pragma omp simd reduction(min : detour)
+    for (int i = 0; i < array->lanes; i++) {
+        const Point from = ray(array, i, focus);
+        const float r = sqrtf(dot(from, from) + CORE);
+        const float inverse = 1 / r;
+        const float rest = greater(curved > 0 ? ahead[i] - r : straight, 0) + 0.05F;
+        const float line = sqrtf((r + rest) * r / rest);
+        const float cosine = greater(-dot(from, normal(array, i)), 0) * inverse;
+        const float behind = 1 - sure - dot(from, axis) * inverse;
+        const float t = lesser(greater(behind * (1 / FOCUS_WINDOW), 0), 1);
+        gain[i] =
+            array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (surface > 0 ? 1 : line);
+        delay[i] = -r - distance;
+        detour = lesser(detour, r - listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+    }
+    wave->detour = detour + onward;
+    wave->power = power_of(array, listener, gain);
+}
+
+VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec at, Wave *wave)
+{
+    /* From far away all loudspeakers are about as near, so come closer first. */
+    const double limit = 2 * array->layout->geometry.farthest;
+    const Point source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
+    float *gain = wave->gain;
+    float least = 1e18F;
+#pragma omp simd reduction(min : least)
+    for (int i = 0; i < array->lanes; i++) {
+        gain[i] = dot(ray(array, i, source), ray(array, i, source));
+        least = lesser(least, gain[i]);
+    }
+    const float spacing = (float)fmax(array->layout->geometry.spacing, 0.1);
+    const float narrowness = 1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)));
+#pragma omp simd
+    for (int i = 0; i < array->lanes; i++) {
+        const float t = greater(1 - (gain[i] - least) * narrowness, 0);
+        gain[i] = array->present[i] * t * t;
+        wave->delay[i] = -array->reach[i];
+    }
+    wave->detour = 0;
+    wave->power = power_of(array, listener, gain);
+}

@@ -1,0 +1,137 @@
+/* Wave Field Synthesis at every position: a blend of elementary waves in one beam.
+ *
+ * Behind the array a source is a point, and inside it a focus. While it crosses, it is both, each
+ * held a little way off the array. Where the array has no loudspeaker between the source and the
+ * listener, the nearest ones take over. */
+#include "drive/method.h"
+#include "drive/prefilter.h"
+#include "drive/wave.h"
+#include "model/units.h"
+
+/* Detours, in metres, over which the nearest loudspeakers take over. */
+static const double SHADOW_FROM = 0.05;
+static const double SHADOW_TO = 0.35;
+
+/* An aimed focus has its level set at least this far along its beam. */
+static const double AIM_DISTANCE = 0.6;
+
+static double scale_of(const Wave *wave)
+{
+    return 1 / sqrt(wave->power + 1e-24);
+}
+
+/* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. A crossing
+ * wave bends as a whole. Otherwise each loudspeaker keeps the delay of the wave that it mostly
+ * plays. */
+static VECTORISED void blend(const Array *array, const Listener *listener, Wave *wave,
+                             const Wave *other, double share, bool as_a_whole)
+{
+    const float own_scale = (float)((1 - share) * scale_of(wave));
+    const float other_scale = (float)(share * scale_of(other));
+    const float whole = as_a_whole ? (float)share : -1;
+    float power = 0;
+#pragma omp simd reduction(+ : power)
+    for (int i = 0; i < array->lanes; i++) {
+        const float added = other->gain[i] * other_scale;
+        const float gain = wave->gain[i] * own_scale + added;
+        const float pull = whole >= 0 ? whole : added / (gain + 1e-12F);
+        wave->delay[i] += pull * (other->delay[i] - wave->delay[i]);
+        wave->gain[i] = gain;
+        power += gain * gain / (listener->reach[i] * listener->reach[i]);
+    }
+    wave->power = power;
+    wave->detour += share * (other->detour - wave->detour);
+}
+
+/* max(x, 0) with its corner rounded over `knee` on each side. */
+static double soft_positive(double x, double knee)
+{
+    const double within = fmax(knee - fabs(x), 0);
+    return fmax(x, 0) + within * within / (4 * knee);
+}
+
+/* An aimed focus is heard along its own direction, wherever the reference is. */
+static Vec listening_point(const Array *array, const Pose *pose, const Target *target,
+                           double inside)
+{
+    const Vec aim = array_vector(array, pose->direction);
+    const double farthest = array->layout->geometry.farthest;
+    const double share = inside * smoothstep(vec_length(aim), 0, 0.7) *
+                         (1 - smoothstep(target->distance, farthest, 1.3 * farthest));
+    const double length = hypot(target->distance, AIM_DISTANCE);
+    return vec_scale(vec_add(target->at, vec_scale(vec_unit(aim, (Vec){0}), length)), share);
+}
+
+/* Returns how far the source is inside the array, from 0 to 1. */
+static double point_source(Work *work, const Pose *pose, const Target *target, Listener *listener,
+                           Wave *wave)
+{
+    const Array *array = work->array;
+    const double zone = array->crossing;
+    const double depth = wave_depth(array, target->at);
+    const double inside = 1 - smoothstep(depth, -zone, zone);
+    const bool focused = array->layout->focused;
+    if (inside > 0 && focused && vec_dot(pose->direction, pose->direction) > 0) {
+        const double deep = 1 - smoothstep(depth, -3 * zone, -zone / 2);
+        *listener =
+            wave_listener(array, listening_point(array, pose, target, deep), work->columns[0]);
+    }
+
+    const Vec outward = fabs(depth) < 1.25 * zone ? wave_outward(array, target->at) : (Vec){0};
+    Wave within = {.gain = work->columns[1], .delay = work->columns[2]};
+    if (inside < 1) {
+        const double push = soft_positive(0.75 * zone - depth, zone / 2);
+        wave_point(array, listener, vec_add(target->at, vec_scale(outward, push)), wave);
+    }
+    if (inside > 0 && focused) {
+        const double push = soft_positive(0.75 * zone + depth, zone / 2);
+        wave_focus(array, listener, vec_sub(target->at, vec_scale(outward, push)),
+                   inside < 1 ? &within : wave);
+    } else if (inside > 0) {
+        wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
+    }
+    if (inside > 0 && inside < 1) {
+        blend(array, listener, wave, &within, inside, focused);
+    }
+    return focused ? inside : 0;
+}
+
+static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
+{
+    const Array *array = work->array;
+    const Target target = drive_target(array, pose);
+    Drive *drive = drives[0];
+    Listener listener = {.reach = array->reach};
+    Wave wave = {.gain = drive->gain, .delay = drive->delay};
+    drive->focus = 0;
+    if (pose->type == SOURCE_PLANE) {
+        wave_plane(array, &listener, target.travel, &wave);
+    } else {
+        drive->focus = point_source(work, pose, &target, &listener, &wave);
+    }
+
+    /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
+     * no power would be all rounding error once it was scaled up. */
+    const double allowance = 0.4 * fmin(array->layout->geometry.spacing, 0.5);
+    const double covered = (1 - smoothstep(wave.detour - allowance, SHADOW_FROM, SHADOW_TO)) *
+                           smoothstep(wave.power, 1e-14, 1e-10);
+    drive->nearest = 1 - covered;
+    if (covered < 1) {
+        Wave nearest = {.gain = work->columns[1], .delay = work->columns[2]};
+        wave_nearest(array, &listener, target.at, &nearest);
+        blend(array, &listener, &wave, &nearest, drive->nearest, false);
+    }
+
+    drive_finish(array, &target, target.level * scale_of(&wave), drive);
+    if (work->design) {
+        prefilter_design(array, listener.at, target.level, drive);
+    }
+}
+
+static int count_wfs(const Array *array)
+{
+    (void)array;
+    return 1;
+}
+
+const DriveMethod method_wfs = {count_wfs, drive_wfs};

@@ -1,0 +1,19 @@
+/* The costly half of fractional delay, done once for each beam (a Farrow structure). */
+#pragma once
+
+#include "dsp/kernel.h"
+
+enum { FARROW_DELAY = 11, FARROW_HISTORY = 2 * FARROW_DELAY };
+
+typedef struct {
+    float taps[PLANES][FARROW_DELAY + 1]; /* from the centre out; odd planes are antisymmetric */
+} Farrow;
+
+/* The same at every rate: accurate to 0.4 of it. */
+void farrow_design(Farrow *farrow);
+
+/* Writes `frames` (a multiple of LANES) to each plane, so that the cubic of kernel.h at index i
+ * and f is the signal at i - FARROW_DELAY + (f - 1.5). `signal` has FARROW_HISTORY older frames
+ * before it. Real-time safe. */
+void farrow_run(const Farrow *farrow, const float *signal, int frames, float *planes,
+                size_t stride);

@@ -1,0 +1,21 @@
+#include "dsp/kernel.h"
+
+void mix_frames(const Mix *mix, int pair, int from, int to)
+{
+    const Pairs *pairs = mix->pairs;
+    const size_t stride = mix->stride;
+    for (int n = from; n < to; n++) {
+        const int32_t u = pairs->phase[pair] + n * pairs->step[pair];
+        const float *p = mix->planes + pairs->start[pair] + n + (u >> PHASE_BITS);
+        const float f = 1 + (float)(u & ((1 << PHASE_BITS) - 1)) / (1 << PHASE_BITS);
+        const float sample = p[0] + f * (p[stride] + f * (p[2 * stride] + f * p[3 * stride]));
+        mix->sums[pair][n] += (pairs->gain[pair] + (float)n * pairs->slope[pair]) * sample;
+    }
+}
+
+void mix_scalar(const Mix *mix)
+{
+    for (uint32_t left = mix->active; left; left &= left - 1) {
+        mix_frames(mix, __builtin_ctz(left), mix->from, mix->to);
+    }
+}

@@ -1,0 +1,57 @@
+/* A minimum-phase filter with a gain for each octave, which may change at any time.
+ *
+ * It is a weighted sum of eight resonators with fixed poles. Their state does not depend on the
+ * weights, so a ramp between two responses is stable and makes no transient. */
+#pragma once
+
+#include "vectorise.h"
+
+enum {
+    SHAPER_BANDS = 10, /* octaves from 31.25 Hz to 16 kHz */
+    SHAPER_POLES = LANES / 2,
+    SHAPER_GRID = 3 * LANES, /* frequencies at which a response is fitted */
+};
+
+/* The resonators' real parts, then their imaginary parts. */
+typedef struct {
+    float direct;
+    float weights[LANES];
+    float taps[2 * LANES]; /* LANES zeros, then the start of the impulse response */
+} ShaperResponse;
+
+/* What all shapers at one rate share. */
+typedef struct {
+    float log_gain[SHAPER_BANDS]
+                  [SHAPER_GRID]; /* nepers and radians on the grid, for 1 dB in a band */
+    float phase[SHAPER_BANDS][SHAPER_GRID];
+    float fit[2 * SHAPER_GRID][LANES]; /* from the response on the grid to the weights */
+    float fit_direct[2 * SHAPER_GRID];
+    float ring[LANES][LANES];    /* each state's output over the next LANES frames */
+    float excite[LANES][LANES];  /* each of LANES input frames' share of the next state */
+    float impulse[LANES][LANES]; /* each weight's share of the taps */
+    float decay_real[LANES], decay_imaginary[LANES]; /* the poles to the power LANES */
+} ShaperBank;
+
+typedef struct {
+    float state[LANES];
+    ShaperResponse from, change;
+} Shaper;
+
+void shaper_bank_design(ShaperBank *bank, double rate);
+
+/* The rest is real-time safe. */
+
+/* The response whose mean level in each octave is `band_db`. */
+void shaper_fit(const ShaperBank *bank, const float band_db[SHAPER_BANDS],
+                ShaperResponse *response);
+
+/* Silent, and at `response`. */
+void shaper_reset(Shaper *shaper, const ShaperResponse *response);
+
+/* Starts a new ramp, to `response`, from where the last one stands at `progress`. */
+void shaper_aim(Shaper *shaper, float progress, const ShaperResponse *response);
+
+/* `frames` is a multiple of LANES, and `in` may be `out`. The ramp stands at done / length at the
+ * first frame, and stops at 1; both are multiples of LANES. */
+void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length, const float *in,
+                float *out, int frames);

@@ -1,0 +1,237 @@
+#include "engine/beam.h"
+
+enum { KEPT = 2 * LANES };
+_Static_assert((int)KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
+
+size_t beam_size(const Rig *rig)
+{
+    const size_t convolver = rig->prefilter ? 10 * response_length(rig->prefilter) : 0;
+    return sizeof(Beam) + sizeof(float) * (PLANES * rig->stride + 4 * rig->array->all_lanes) +
+           sizeof(Pairs) * rig->tiles + convolver;
+}
+
+Beam *beam_new(const Rig *rig)
+{
+    const int lanes = rig->array->all_lanes;
+    Beam *beam = lanes_alloc(1, sizeof *beam);
+    if (!beam) {
+        return NULL;
+    }
+    beam->gain = lanes_alloc((size_t)4 * lanes, sizeof(float));
+    beam->pairs = lanes_alloc(rig->tiles, sizeof(Pairs));
+    beam->active = lanes_alloc(rig->tiles, sizeof(uint32_t));
+    beam->planes = lanes_alloc((size_t)PLANES * rig->stride, sizeof(float));
+    beam->tone.convolver = rig->prefilter ? convolver_new(rig->prefilter) : NULL;
+    if (!beam->gain || !beam->pairs || !beam->active || !beam->planes ||
+        (rig->prefilter && !beam->tone.convolver)) {
+        beam_free(beam);
+        return NULL;
+    }
+    beam->delay = beam->gain + lanes;
+    beam->drive.gain = beam->delay + lanes;
+    beam->drive.delay = beam->drive.gain + lanes;
+    return beam;
+}
+
+void beam_free(Beam *beam)
+{
+    if (beam) {
+        convolver_free(beam->tone.convolver);
+        free(beam->gain);
+        free(beam->pairs);
+        free(beam->active);
+        free(beam->planes);
+        free(beam);
+    }
+}
+
+void beam_stop(Beam *beam)
+{
+    beam->running = false;
+}
+
+typedef struct {
+    float from, to;   /* the fade */
+    float offset;     /* the read position at the tick's start, for a delay of 0 */
+    float base_drift; /* over the tick */
+    float frames_per_metre;
+    float earliest; /* the least delay that reads nothing from the future */
+    int32_t least, most;
+} Ramp;
+
+/* Leaves `start` as an offset from the beam's base. Returns the active pairs. */
+INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
+{
+    const int first = tile * TILE;
+    const float *aim_gain = beam->drive.gain + first;
+    const float *aim_delay = beam->drive.delay + first;
+    const float *fine = rig->fine_delay + first;
+    float *gain = beam->gain + first;
+    float *delay = beam->delay + first;
+    Pairs *pairs = &beam->pairs[tile];
+    const Ramp r = *ramp;
+    int32_t least = r.least;
+    int32_t most = r.most;
+    uint32_t active = 0;
+#pragma omp simd reduction(min : least) reduction(max : most) reduction(| : active)
+    for (int i = 0; i < TILE; i++) {
+        /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
+         * its place in the signal, so a delay that changes too fast catches up later. */
+        const float aim = aim_delay[i] * r.frames_per_metre + fine[i];
+        const float was = gain[i] != 0 ? delay[i] : greater(aim, r.earliest);
+        const float wanted = r.base_drift + (aim - was);
+        const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
+        delay[i] = drift == wanted ? aim : was + (drift - r.base_drift);
+
+        const float position = r.offset - was;
+        const float whole = floorf(position);
+        const int32_t phase = (int32_t)((position - whole) * (1 << PHASE_BITS));
+        const int32_t step = (int32_t)(drift * (-(float)(1 << PHASE_BITS) / TICK));
+        const int32_t moved = (phase + (TICK - 1) * step) >> PHASE_BITS;
+        const int32_t back = moved < 0 ? moved : 0;
+        const int32_t start = (int32_t)whole + back;
+        const int32_t end = (int32_t)whole + (moved > 0 ? moved : 0);
+        pairs->start[i] = start;
+        pairs->phase[i] = phase - back * (1 << PHASE_BITS);
+        pairs->step[i] = step;
+        pairs->gain[i] = gain[i] * r.from;
+        pairs->slope[i] = (aim_gain[i] * r.to - gain[i] * r.from) * (1.0F / TICK);
+
+        const int32_t on = -(int32_t)(fabsf(gain[i]) + fabsf(aim_gain[i]) > 0);
+        const int32_t low = (start & on) | (INT32_MAX & ~on);
+        const int32_t high = (end & on) | (INT32_MIN & ~on);
+        least = low < least ? low : least;
+        most = high > most ? high : most;
+        active |= (uint32_t)on & 1U << i;
+        gain[i] = aim_gain[i];
+    }
+    ramp->least = least;
+    ramp->most = most;
+    return active;
+}
+
+INLINE bool is_idle(const Beam *beam, int tile)
+{
+    const float *aim = beam->drive.gain + tile * TILE;
+    const float *gain = beam->gain + tile * TILE;
+    int sounding = 0;
+#pragma omp simd reduction(| : sounding)
+    for (int i = 0; i < TILE; i++) {
+        sounding |= fabsf(aim[i]) + fabsf(gain[i]) > 0;
+    }
+    return !sounding;
+}
+
+INLINE int ring_index(const Rig *rig, int64_t frame)
+{
+    const int index = (int)(frame % rig->ring);
+    return index < 0 ? index + rig->ring : index;
+}
+
+/* Turns each offset, from `least` on, into a place in the ring. */
+INLINE void place_tile(Pairs *pairs, int ring, int origin, int32_t least)
+{
+#pragma omp simd
+    for (int i = 0; i < TILE; i++) {
+        const int32_t index = origin + (pairs->start[i] > least ? pairs->start[i] - least : 0);
+        pairs->start[i] = index >= ring ? index - ring : index;
+    }
+}
+
+static void begin(Beam *beam, const Rig *rig)
+{
+    const Drive *drive = &beam->drive;
+    beam->base = drive->base * rig->frames_per_metre;
+    for (int i = drive->first; i < drive->last; i++) {
+        beam->gain[i] = drive->gain[i];
+        beam->delay[i] = drive->delay[i] * (float)rig->frames_per_metre + rig->fine_delay[i];
+    }
+    memset(beam->active, 0, sizeof *beam->active * rig->tiles);
+    beam->valid = beam->head = INT64_MIN / 2;
+    beam->running = true;
+}
+
+static int64_t group_after(int64_t frame)
+{
+    return (frame + LANES - 1) & ~(int64_t)(LANES - 1);
+}
+
+/* If the planes do not hold what this tick reads, starts them again a whole ring back. */
+static void keep_planes_valid(Beam *beam, const Rig *rig)
+{
+    const int64_t end = group_after(beam->newest + TICK);
+    const int64_t head = beam->head > end ? beam->head : end;
+    if (beam->oldest < beam->valid || beam->oldest < head - rig->ring ||
+        beam->head < end - rig->ring) {
+        beam->valid = beam->head = end - rig->ring;
+        memset(beam->filtered, 0, KEPT * sizeof(float));
+        tone_clear(&beam->tone);
+    }
+}
+
+VECTORISED void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to)
+{
+    if (!beam->running) {
+        begin(beam, rig);
+    }
+    const Drive *drive = &beam->drive;
+    const double base = drive->base * rig->frames_per_metre;
+    const double whole_base = floor(beam->base);
+    /* The cubic is centred on f = 1.5, half a frame on. */
+    Ramp ramp = {.from = from,
+                 .to = to,
+                 .offset = (float)(0.5 - (beam->base - whole_base)),
+                 .base_drift = (float)(base - beam->base),
+                 .frames_per_metre = (float)rig->frames_per_metre,
+                 .earliest = (float)-beam->base,
+                 .least = INT32_MAX,
+                 .most = INT32_MIN};
+    beam->base = base;
+    for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
+        beam->active[tile] = is_idle(beam, tile) ? 0 : plan_tile(beam, rig, tile, &ramp);
+    }
+    if (ramp.most < ramp.least) {
+        ramp.least = ramp.most = 0;
+    }
+    const int32_t widest = rig->ring - TICK - LANES;
+    ramp.least = ramp.least > ramp.most - widest ? ramp.least : ramp.most - widest;
+    beam->oldest = frame - (int64_t)whole_base + ramp.least;
+    beam->newest = frame - (int64_t)whole_base + ramp.most;
+    beam->newest = beam->newest < frame ? beam->newest : frame;
+
+    const int origin = ring_index(rig, beam->oldest);
+    beam->pair_count = 0;
+    for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
+        beam->active[tile] &= rig->rendered[tile];
+        if (beam->active[tile]) {
+            place_tile(&beam->pairs[tile], rig->ring, origin, ramp.least);
+            beam->pair_count += __builtin_popcount(beam->active[tile]);
+        }
+    }
+    keep_planes_valid(beam, rig);
+}
+
+VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames)
+{
+    const int64_t end = group_after(beam->newest + frames);
+    float *piece = beam->filtered + KEPT;
+    while (beam->head < end) {
+        const int index = ring_index(rig, beam->head);
+        int count = end - beam->head < TICK ? (int)(end - beam->head) : TICK;
+        count = count < rig->ring - index ? count : rig->ring - index;
+        const float *signal = input_history(input, beam->head, &count);
+        tone_run(&beam->tone, &rig->bank, signal, piece, count);
+        farrow_run(&rig->farrow, piece, count, beam->planes + index, rig->stride);
+        for (int n = 0; n < KEPT; n += LANES) {
+            lanes_store(beam->filtered + n, lanes_load(beam->filtered + count + n));
+        }
+        /* The ring's start is repeated past its end, so that a pair reads straight on. */
+        for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
+            for (float *at = beam->planes + n; at < beam->planes + PLANES * rig->stride;
+                 at += rig->stride) {
+                lanes_store(at + rig->ring, lanes_load(at));
+            }
+        }
+        beam->head += count;
+    }
+}

@@ -1,0 +1,46 @@
+/* One filtered copy of a source, ready for the loudspeakers to read at their delays.
+ *
+ * The long delay that all loudspeakers share stays in the input's history. A beam filters that
+ * history only as far as its earliest loudspeaker needs, so its planes span just the array. */
+#pragma once
+
+#include "engine/input.h"
+#include "engine/rig.h"
+#include "engine/tone.h"
+
+typedef struct {
+    Drive drive; /* the aim for the end of the tick */
+
+    /* Where the last tick ended. Delays are in frames, after `base`. */
+    double base;
+    float *gain, *delay;
+    bool running;
+
+    Pairs *pairs;     /* this tick's ramps, by tile */
+    uint32_t *active; /* by tile */
+    int pair_count;   /* in this engine's share */
+    int64_t oldest;   /* the frames that are read at the tick's first frame */
+    int64_t newest;
+
+    float *planes;
+    int64_t valid, head; /* the planes hold the frames between these, as far as they fit */
+    float filtered[2 * LANES + TICK]; /* its history, then the piece in hand */
+    Tone tone;
+} Beam;
+
+/* NULL without memory. */
+Beam *beam_new(const Rig *rig);
+void beam_free(Beam *beam);
+size_t beam_size(const Rig *rig);
+
+/* The rest is real-time safe. */
+
+/* Makes the next tick start at its aim, with nothing left of the signal before. */
+void beam_stop(Beam *beam);
+
+/* Lays the ramps from the last tick's end to `drive`, for the tick that starts at `frame`. The
+ * beam is faded by `from` at its start and `to` at its end. */
+void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
+
+/* Fills the planes for the tick's first `frames`, which the input has taken. */
+void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames);

@@ -1,0 +1,194 @@
+#include "engine/calibration.h"
+
+#include "dsp/svf.h"
+#include "model/units.h"
+
+typedef struct {
+    float gain;
+    Convolver *convolver;
+    float *line; /* a ring as long as the delay */
+    int delay, position;
+} Trim;
+
+/* The equalisers of LANES loudspeakers. */
+typedef struct {
+    SvfLanes *sections;
+    int count;
+} Equaliser;
+
+struct Calibration {
+    const Rig *rig;
+    Trim *trims;           /* by lane */
+    uint32_t *trimmed;     /* by tile: the lanes whose trim does anything */
+    Equaliser *equalisers; /* by group of LANES */
+    Response **responses;  /* as the layout's FIRs */
+    int tail;
+};
+
+/* The responses of Bristow-Johnson's Audio EQ Cookbook. */
+static Svf eq_section(const EqBand *band, double rate)
+{
+    const double a = pow(10, band->gain_db / 40);
+    const double warp = svf_warp(band->frequency, rate);
+    const double k = 1 / band->q;
+    switch (band->type) {
+    case EQ_PEAK:
+        return (Svf){warp, k / a, 1, k * a, 1};
+    case EQ_LOW_SHELF:
+        return (Svf){warp / sqrt(a), k, a * a, k * a, 1};
+    case EQ_HIGH_SHELF:
+        return (Svf){warp * sqrt(a), k, 1, k * a, a * a};
+    case EQ_LOW_PASS:
+        return (Svf){warp, k, 1, 0, 0};
+    default:
+        return (Svf){warp, k, 0, 0, 1};
+    }
+}
+
+static bool make_equaliser(Equaliser *equaliser, const Speaker *const *speakers, double rate)
+{
+    for (int i = 0; i < LANES; i++) {
+        if (speakers[i] && speakers[i]->eq_count > equaliser->count) {
+            equaliser->count = speakers[i]->eq_count;
+        }
+    }
+    equaliser->sections = lanes_alloc(equaliser->count, sizeof(SvfLanes));
+    for (int k = 0; equaliser->sections && k < equaliser->count; k++) {
+        for (int i = 0; i < LANES; i++) {
+            const bool used = speakers[i] && k < speakers[i]->eq_count;
+            const Svf section = used ? eq_section(&speakers[i]->eq[k], rate) : (Svf){0};
+            svf_lanes_set(&equaliser->sections[k], i, used ? &section : NULL);
+        }
+    }
+    return equaliser->sections;
+}
+
+static const Response *response_for(Calibration *calibration, const Fir *fir)
+{
+    const Layout *layout = calibration->rig->array->layout;
+    int index = 0;
+    while (layout->firs[index] != fir) {
+        index++;
+    }
+    if (!calibration->responses[index]) {
+        calibration->responses[index] =
+            response_new(fir->taps, fir->length, fir->rate, calibration->rig->rate);
+    }
+    return calibration->responses[index];
+}
+
+static bool make_trim(Calibration *calibration, int lane)
+{
+    const Rig *rig = calibration->rig;
+    const Speaker *speaker = rig->array->speakers[lane];
+    Trim *trim = &calibration->trims[lane];
+    trim->gain = (float)(gain_from_db(speaker->gain_db) * (speaker->invert ? -1 : 1));
+    trim->delay = (int)rig_speaker_delay(rig, lane);
+    const double ringing = speaker->fir ? (double)speaker->fir->length / speaker->fir->rate : 0;
+    calibration->tail = (int)fmax(calibration->tail, trim->delay + ceil(ringing * rig->rate));
+
+    const uint32_t bit = 1U << lane % TILE;
+    if (!(rig->rendered[lane / TILE] & bit) || (trim->gain == 1 && !trim->delay && !speaker->fir)) {
+        return true;
+    }
+    calibration->trimmed[lane / TILE] |= bit;
+    if (speaker->fir) {
+        const Response *response = response_for(calibration, speaker->fir);
+        trim->convolver = response ? convolver_new(response) : NULL;
+    }
+    trim->line = lanes_alloc(trim->delay, sizeof(float));
+    return trim->line && (trim->convolver || !speaker->fir);
+}
+
+Calibration *calibration_new(const Rig *rig)
+{
+    const Array *array = rig->array;
+    Calibration *calibration = calloc(1, sizeof *calibration);
+    if (!calibration) {
+        return NULL;
+    }
+    calibration->rig = rig;
+    calibration->trims = lanes_alloc(array->all_lanes, sizeof(Trim));
+    calibration->trimmed = lanes_alloc(rig->tiles, sizeof(uint32_t));
+    calibration->equalisers = lanes_alloc(array->all_lanes / LANES, sizeof(Equaliser));
+    calibration->responses = lanes_alloc(array->layout->fir_count, sizeof(Response *));
+    bool made = calibration->trims && calibration->trimmed && calibration->equalisers &&
+                calibration->responses;
+    for (int lane = 0; made && lane < array->all_lanes; lane++) {
+        made = (lane % LANES != 0 || make_equaliser(&calibration->equalisers[lane / LANES],
+                                                    array->speakers + lane, rig->rate)) &&
+               (!array->speakers[lane] || make_trim(calibration, lane));
+    }
+    if (!made) {
+        calibration_free(calibration);
+        return NULL;
+    }
+    return calibration;
+}
+
+void calibration_free(Calibration *calibration)
+{
+    if (!calibration) {
+        return;
+    }
+    const Array *array = calibration->rig->array;
+    for (int lane = 0; calibration->trims && lane < array->all_lanes; lane++) {
+        convolver_free(calibration->trims[lane].convolver);
+        free(calibration->trims[lane].line);
+    }
+    for (int i = 0; calibration->equalisers && i < array->all_lanes / LANES; i++) {
+        free(calibration->equalisers[i].sections);
+    }
+    for (int i = 0; calibration->responses && i < array->layout->fir_count; i++) {
+        response_free(calibration->responses[i]);
+    }
+    free(calibration->trims);
+    free(calibration->trimmed);
+    free(calibration->equalisers);
+    free(calibration->responses);
+    free(calibration);
+}
+
+int calibration_tail(const Calibration *calibration)
+{
+    return calibration->tail;
+}
+
+INLINE void run_trim(Trim *trim, float *signal, int frames)
+{
+    for (int n = 0; n < frames; n += LANES) {
+        lanes_store(signal + n, lanes_load(signal + n) * trim->gain);
+    }
+    if (trim->convolver) {
+        convolver_run(trim->convolver, signal, signal, frames);
+    }
+    for (int n = 0; trim->delay > 0 && n < frames;) {
+        const int left = trim->delay - trim->position;
+        const int count = frames - n < left ? frames - n : left;
+        float *line = trim->line + trim->position;
+#pragma omp simd
+        for (int i = 0; i < count; i++) {
+            const float older = line[i];
+            line[i] = signal[n + i];
+            signal[n + i] = older;
+        }
+        trim->position = count == left ? 0 : trim->position + count;
+        n += count;
+    }
+}
+
+VECTORISED void calibration_run(Calibration *calibration, int tile, float (*rows)[TICK], int from,
+                                int to)
+{
+    for (int first = 0; first < TILE; first += LANES) {
+        const Equaliser *equaliser = &calibration->equalisers[(tile * TILE + first) / LANES];
+        if (equaliser->count > 0) {
+            svf_lanes_run(equaliser->sections, equaliser->count, (float *)(rows + first) + from,
+                          TICK, to - from);
+        }
+    }
+    for (uint32_t left = calibration->trimmed[tile]; left; left &= left - 1) {
+        const int row = __builtin_ctz(left);
+        run_trim(&calibration->trims[tile * TILE + row], rows[row] + from, to - from);
+    }
+}

@@ -1,0 +1,212 @@
+/* Makes an engine, and everything else that the audio thread does not do. */
+#include "dsp/limiter.h"
+#include "engine/meter.h"
+#include "engine/state.h"
+
+static bool check_options(const Layout *layout, const EngineOptions *options, Error *error)
+{
+    if (!(options->rate >= MIN_RATE && options->rate <= MAX_RATE)) {
+        return error_set(error, "the sample rate is %g Hz; use %d to %d", options->rate, MIN_RATE,
+                         MAX_RATE);
+    }
+    if (options->sources < 1 || options->sources > MAX_SOURCES) {
+        return error_set(error, "%d sources; use 1 to %d", options->sources, MAX_SOURCES);
+    }
+    if (options->threads < 0 || options->threads > MAX_THREADS) {
+        return error_set(error, "%d threads; use 1 to %d", options->threads, MAX_THREADS);
+    }
+    if ((options->first_channel != 0 || options->last_channel != 0) &&
+        (options->first_channel < 1 || options->last_channel < options->first_channel ||
+         options->last_channel > layout->geometry.channels)) {
+        return error_set(error, "channels %d-%d are not all in the layout, which has 1-%d",
+                         options->first_channel, options->last_channel, layout->geometry.channels);
+    }
+    if (!kernel_find(options->kernel)) {
+        return error_set(error, "kernel \"%.40s\" does not run here; the best that does is \"%s\"",
+                         options->kernel, kernel_find(NULL)->name);
+    }
+    return true;
+}
+
+static bool make_sources(Engine *engine)
+{
+    const int count = engine->info.sources;
+    engine->motions = lanes_alloc(count, sizeof(Motion));
+    engine->tracks = lanes_alloc(count, sizeof(Track));
+    engine->positions = lanes_alloc(count, sizeof(SharedVec));
+    bool made = engine->motions && engine->tracks && engine->positions &&
+                pool_init(&engine->pool, engine->rig, VOICES * count);
+    for (int i = 0; made && i < count; i++) {
+        motion_init(&engine->motions[i]);
+        engine->tracks[i].number = i;
+        made = input_init(&engine->tracks[i].input, engine->rig->history);
+    }
+    engine->sounding = lanes_alloc(engine->pool.count, sizeof(Beam *));
+    return made && engine->sounding;
+}
+
+static bool make_channels(Engine *engine, double ceiling_db)
+{
+    const EngineInfo *info = &engine->info;
+    engine->outputs = outputs_new(engine->rig, info->first_channel, info->channels, ceiling_db);
+    engine->spare = lanes_alloc((size_t)info->channels * LANES, sizeof(float));
+    engine->spare_rows = lanes_alloc(info->channels, sizeof(float *));
+    for (int i = 0; engine->spare && engine->spare_rows && i < info->channels; i++) {
+        engine->spare_rows[i] = engine->spare + i * LANES;
+    }
+    return engine->outputs && engine->spare && engine->spare_rows;
+}
+
+static bool make_threads(Engine *engine, int priority)
+{
+    engine->benches = lanes_alloc(engine->info.threads, sizeof(Bench));
+    bool made = engine->benches;
+    for (int i = 0; made && i < engine->info.threads; i++) {
+        made = work_init(&engine->benches[i].work, engine->rig->array);
+    }
+    engine->workers = workers_new(engine->info.threads, priority, &engine->info.priority_refused);
+    return made && engine->workers;
+}
+
+Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *error)
+{
+    if (!check_options(layout, options, error)) {
+        return NULL;
+    }
+    const Kernel *kernel = kernel_find(options->kernel);
+    const int first = options->first_channel ? options->first_channel : 1;
+    const int last = options->last_channel ? options->last_channel : layout->geometry.channels;
+    Engine *engine = calloc(1, sizeof *engine);
+    if (engine) {
+        engine->info = (EngineInfo){.rate = options->rate,
+                                    .sources = options->sources,
+                                    .first_channel = first,
+                                    .channels = last - first + 1,
+                                    .threads = options->threads ? options->threads : 1,
+                                    .kernel = kernel->name};
+        engine->acoustics = acoustics_default();
+        engine->rig = rig_new(layout, options->rate, kernel, first, last);
+        engine->mailbox =
+            mailbox_new(options->sources, layout->geometry.channels, ENGINE_SCHEDULE_SIZE);
+    }
+    if (!engine || !engine->rig || !engine->mailbox || !make_sources(engine) ||
+        !make_channels(engine, options->ceiling_db) || !make_threads(engine, options->priority)) {
+        engine_free(engine);
+        error_set(error, "out of memory or threads for %d sources and %d loudspeakers",
+                  options->sources, layout->speaker_count);
+        return NULL;
+    }
+    const Rig *rig = engine->rig;
+    engine->info.latency =
+        INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + rig->prefilter_delay +
+        (int)lround((rig->array->predelay + rig->array->lift) * rig->frames_per_metre);
+    return engine;
+}
+
+void engine_free(Engine *engine)
+{
+    if (!engine) {
+        return;
+    }
+    workers_free(engine->workers);
+    for (int i = 0; engine->benches && i < engine->info.threads; i++) {
+        work_release(&engine->benches[i].work);
+    }
+    for (int i = 0; engine->tracks && engine->motions && i < engine->info.sources; i++) {
+        input_release(&engine->tracks[i].input);
+        mailbox_return(engine->mailbox, engine->motions[i].path);
+    }
+    pool_release(&engine->pool);
+    outputs_free(engine->outputs);
+    mailbox_free(engine->mailbox);
+    rig_free(engine->rig);
+    free(engine->benches);
+    free(engine->motions);
+    free(engine->tracks);
+    free(engine->positions);
+    free(engine->sounding);
+    free(engine->spare);
+    free(engine->spare_rows);
+    free(engine);
+}
+
+const EngineInfo *engine_info(const Engine *engine)
+{
+    return &engine->info;
+}
+
+void engine_send(Engine *engine, const Change *change)
+{
+    mailbox_stage(engine->mailbox, change);
+}
+
+void engine_send_acoustics(Engine *engine, const Acoustics *acoustics)
+{
+    mailbox_stage_acoustics(engine->mailbox, acoustics);
+}
+
+bool engine_send_path(Engine *engine, int id, const Path *path, double seconds, bool transport)
+{
+    return mailbox_stage_path(engine->mailbox, id, path, seconds, transport);
+}
+
+bool engine_send_scene(Engine *engine, const Scene *scene, double seconds)
+{
+    bool whole = true;
+    engine_send_acoustics(engine, &scene->acoustics);
+    for (int id = 1; id <= engine->info.sources; id++) {
+        const SceneSource *source = &scene->sources[id - 1];
+        for (int key = 0; key < KEY_COUNT; key++) {
+            if (key != KEY_POSITION || !source->path) {
+                engine_send(engine, &(Change){.kind = CHANGE_SOURCE,
+                                              .index = id,
+                                              .key = key,
+                                              .value = source_get(&source->source, key)});
+            }
+        }
+        if (source->path) {
+            whole = engine_send_path(engine, id, source->path, seconds, scene->transport) && whole;
+        }
+    }
+    return whole;
+}
+
+bool engine_commit(Engine *engine)
+{
+    return mailbox_commit(engine->mailbox);
+}
+
+bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64_t frame)
+{
+    const uint64_t latest = INT64_MAX / 2;
+    return mailbox_schedule(engine->mailbox, changes, count,
+                            (int64_t)(frame < latest ? frame : latest));
+}
+
+uint64_t engine_frames(const Engine *engine)
+{
+    return atomic_load(&engine->frames);
+}
+
+SourceReading engine_source(const Engine *engine, int id)
+{
+    if (id < 1 || id > engine->info.sources) {
+        return (SourceReading){0};
+    }
+    const Input *input = &engine->tracks[id - 1].input;
+    const SharedVec *position = &engine->positions[id - 1];
+    return (SourceReading){.position = {position->x, position->y, position->z},
+                           .input = meter_read(&input->before),
+                           .level = meter_read(&input->after),
+                           .heard = input->heard};
+}
+
+float engine_channel_level(const Engine *engine, int channel)
+{
+    return outputs_level(engine->outputs, channel - engine->info.first_channel);
+}
+
+EngineCounters engine_counters(const Engine *engine)
+{
+    return (EngineCounters){engine->limited, engine->nonfinite, engine->pairs};
+}

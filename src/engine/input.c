@@ -1,0 +1,102 @@
+#include "engine/input.h"
+
+#include "dsp/kernel.h"
+#include "engine/meter.h"
+
+#include <float.h>
+
+/* 36 dB over full scale. Anything greater is a fault, and would ring on in the filters. */
+static const float LOUDEST = 64;
+
+bool input_init(Input *input, int length)
+{
+    *input = (Input){.history = lanes_alloc(length, sizeof(float)),
+                     .length = length,
+                     .gain = fader_at(1),
+                     .mute = fader_at(1),
+                     .last_sound = INT64_MIN / 2};
+    return input->history;
+}
+
+void input_release(Input *input)
+{
+    free(input->history);
+}
+
+INLINE float peak_of(const float *signal, int frames)
+{
+    float peak = 0;
+#pragma omp simd reduction(max : peak)
+    for (int n = 0; n < frames; n++) {
+        peak = greater(peak, fabsf(signal[n]));
+    }
+    return peak;
+}
+
+INLINE unsigned copy_safely(float *to, const float *from, int frames)
+{
+    unsigned bad = 0;
+#pragma omp simd reduction(+ : bad)
+    for (int n = 0; n < frames; n++) {
+        const bool finite = fabsf(from[n]) <= FLT_MAX;
+        bad += !finite;
+        to[n] = finite ? greater(lesser(from[n], LOUDEST), -LOUDEST) : 0;
+    }
+    return bad;
+}
+
+VECTORISED unsigned input_take(Input *input, const float *signal, size_t offset, int64_t frame,
+                               int frames, float fall)
+{
+    float *to = input->history + frame % input->length;
+    const int kept = offset < INPUT_DELAY ? INPUT_DELAY - (int)offset : 0;
+    unsigned bad = kept ? copy_safely(to, input->recent + offset, kept) : 0;
+    if (signal) {
+        bad += copy_safely(to + kept, signal + (offset + kept - INPUT_DELAY), frames - kept);
+    } else {
+        memset(to + kept, 0, sizeof *to * (frames - kept));
+    }
+
+    const float before = peak_of(to, frames);
+    float after = before;
+    if (!fader_is_unity(&input->gain) || !fader_is_unity(&input->mute)) {
+        fader_run(&input->gain, frame, to, frames);
+        fader_run(&input->mute, frame, to, frames);
+        after = peak_of(to, frames);
+    }
+    if (after > 0) {
+        input->last_sound = frame - frame % TICK + TICK;
+    }
+    if (before > 0) {
+        atomic_store_explicit(&input->heard, true, memory_order_relaxed);
+    }
+    meter_update(&input->before, before, fall);
+    meter_update(&input->after, after, fall);
+    return bad;
+}
+
+void input_keep(Input *input, const float *signal, size_t frames)
+{
+    const size_t fresh = frames < INPUT_DELAY ? frames : INPUT_DELAY;
+    float *end = input->recent + INPUT_DELAY - fresh;
+    memmove(input->recent, input->recent + fresh, sizeof(float) * (INPUT_DELAY - fresh));
+    if (signal) {
+        memcpy(end, signal + frames - fresh, sizeof(float) * fresh);
+    } else {
+        memset(end, 0, sizeof(float) * fresh);
+    }
+}
+
+bool input_is_pending(const Input *input)
+{
+    return peak_of(input->recent, INPUT_DELAY) > 0;
+}
+
+const float *input_history(const Input *input, int64_t frame, int *frames)
+{
+    /* Before the first frame lies the ring's far end, which is still silent then. */
+    int index = (int)(frame % input->length);
+    index += index < 0 ? input->length : 0;
+    *frames = *frames < input->length - index ? *frames : input->length - index;
+    return input->history + index;
+}

@@ -1,0 +1,41 @@
+/* A source's signal: made safe, faded, and kept for as long as sound can take to arrive. */
+#pragma once
+
+#include "engine/fader.h"
+#include "vectorise.h"
+
+#include <stdatomic.h>
+
+/* The engine works in whole groups of LANES frames, so it runs this far behind its input. */
+enum { INPUT_DELAY = LANES };
+
+typedef struct {
+    float recent[INPUT_DELAY]; /* the last frames of the call before */
+    float *history;            /* a ring, by the engine's frame */
+    int length;
+    Fader gain, mute;
+    int64_t last_sound;          /* the end of the last tick with sound in the history */
+    _Atomic float before, after; /* falling peaks, on each side of the faders */
+    atomic_bool heard;
+} Input;
+
+/* `length` is a multiple of the tick. False without memory. */
+bool input_init(Input *input, int length);
+void input_release(Input *input);
+
+/* The rest is real-time safe. */
+
+/* Takes the engine's `frames` from `frame` on, all within one tick. They are the caller's from
+ * `offset - INPUT_DELAY` on; `signal` may be NULL. Meters fall by the factor `fall`. Returns how
+ * many were not finite. */
+unsigned input_take(Input *input, const float *signal, size_t offset, int64_t frame, int frames,
+                    float fall);
+
+/* Call it once the caller's `frames` have been taken as far as they can be. */
+void input_keep(Input *input, const float *signal, size_t frames);
+
+/* Whether sound is waiting to be taken. */
+bool input_is_pending(const Input *input);
+
+/* The history from `frame`, a multiple of LANES. Shortens `*frames` to what lies in one piece. */
+const float *input_history(const Input *input, int64_t frame, int *frames);

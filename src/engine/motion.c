@@ -1,0 +1,237 @@
+#include "engine/motion.h"
+
+#include "dsp/kernel.h"
+#include "model/units.h"
+
+/* Four such poles take a controller's steps at 100 Hz down by 70 dB, and lag by 43 ms. */
+static const double POLE_SECONDS = 0.012;
+
+/* A step longer than this is a jump, unless the controller has just made others like it. A glide
+ * over it would be heard as a chirp. */
+static const double JUMP_METRES = 1;
+static const double LONGEST_STRIDE = 4;
+static const double STRIDE_SECONDS = 0.2;
+static const double JUMP_COSINE = 0.75; /* a plane wave turning by more than 41 degrees */
+
+/* Metres a second. A path jumps if it goes faster, or changes speed by more in one tick. */
+static const double TOP_SPEED = 150;
+static const double TOP_SPEED_CHANGE = 60;
+
+static Smoother smoother_at(Vec value)
+{
+    return (Smoother){{value, value, value, value}};
+}
+
+static Vec smooth(Smoother *smoother, Vec aim, double pole)
+{
+    Vec value = aim;
+    double unsettled = 0;
+    for (int i = 0; i < SMOOTHING_POLES; i++) {
+        value = smoother->stages[i] = vec_mix(smoother->stages[i], value, pole);
+        const Vec left = vec_sub(aim, value);
+        unsettled += vec_dot(left, left);
+    }
+    if (unsettled < 1e-14) {
+        *smoother = smoother_at(aim);
+        return aim;
+    }
+    return value;
+}
+
+static double pole_at(double rate)
+{
+    const double ticks = POLE_SECONDS * rate / TICK;
+    return 1 / (ticks + 0.5);
+}
+
+static Glide glide_at(Vec value)
+{
+    return (Glide){.from = value, .to = value};
+}
+
+static double glide_share(const Glide *glide, int64_t frame)
+{
+    const double elapsed = (double)(frame - glide->start);
+    return elapsed >= glide->length ? 1 : ease(glide->easing, fmax(elapsed, 0) / glide->length);
+}
+
+static Vec glide_place(const Glide *glide, int64_t frame)
+{
+    const double share = glide_share(glide, frame);
+    return share == 1 ? glide->to : vec_mix(glide->from, glide->to, share);
+}
+
+/* Directions turn at an even rate; a half turn goes to the left. */
+static Vec glide_aim(const Glide *glide, int64_t frame)
+{
+    const double share = glide_share(glide, frame);
+    const Vec from = glide->from;
+    if (share == 1 || vec_length(from) < 0.999 || vec_length(glide->to) < 0.999) {
+        return glide_place(glide, frame);
+    }
+    const double cosine = clamp(vec_dot(from, glide->to), -1, 1);
+    const Vec left = vec_unit((Vec){-from.y, from.x, 0}, (Vec){1, 0, 0});
+    const Vec across = vec_sub(glide->to, vec_scale(from, cosine));
+    const Vec side = vec_length(across) > 1e-6 ? vec_unit(across, left) : left;
+    const double angle = share * acos(cosine);
+    return vec_add(vec_scale(from, cos(angle)), vec_scale(side, sin(angle)));
+}
+
+/* A step takes one tick, so that it too counts its time from its own frame. */
+static Glide glide_from(Vec from, Vec to, const Change *change, const Moment *moment)
+{
+    return (Glide){from, to, moment->frame, fmax(change->seconds * moment->rate, TICK),
+                   change->easing};
+}
+
+void motion_init(Motion *motion)
+{
+    *motion = (Motion){.source = source_default()};
+}
+
+static void jump_to(Motion *motion, Vec position)
+{
+    motion->place = glide_at(position);
+    motion->position = smoother_at(position);
+    motion->jump = true;
+}
+
+/* Hands the source from its path to the smoother, at the same place and speed. */
+static const Path *leave_path(Motion *motion, const Moment *moment)
+{
+    const Path *path = motion->path;
+    if (path) {
+        const double lag = 1 / pole_at(moment->rate) - 1;
+        for (int i = 0; i < SMOOTHING_POLES; i++) {
+            const Vec lead = vec_scale(motion->velocity, lag * (SMOOTHING_POLES - 1 - i));
+            motion->position.stages[i] = vec_add(motion->pose.position, lead);
+        }
+        motion->place = glide_at(motion->position.stages[0]);
+        motion->path = NULL;
+    }
+    return path;
+}
+
+static void change_position(Motion *motion, const Change *change, const Moment *moment)
+{
+    const Vec from = glide_place(&motion->place, moment->frame + (change->seconds > 0 ? 0 : TICK));
+    const double step = vec_distance(from, change->value);
+    const double stride = clamp(2 * motion->recent_step, JUMP_METRES, LONGEST_STRIDE);
+    if (change->seconds > 0 ? step > fmax(stride, TOP_SPEED * change->seconds)
+                            : step > stride || moment->fresh) {
+        jump_to(motion, change->value);
+    } else {
+        motion->place = glide_from(from, change->value, change, moment);
+    }
+    if (change->seconds <= 0 && !moment->fresh) {
+        motion->recent_step = fmax(motion->recent_step, step < LONGEST_STRIDE ? step : 0);
+    }
+}
+
+static void change_direction(Motion *motion, const Change *change, const Moment *moment)
+{
+    const Vec from = glide_aim(&motion->aim, moment->frame + (change->seconds > 0 ? 0 : TICK));
+    const Vec to = vec_unit(change->value, (Vec){0});
+    const bool same = vec_distance(from, to) == 0;
+    /* A plane wave without a direction follows its position, so neither end of a glide is zero. */
+    const bool unset = vec_length(from) < 0.5 || vec_length(to) == 0;
+    const bool sharp = change->seconds <= 0 ? moment->fresh || vec_dot(from, to) < JUMP_COSINE
+                                            : unset && motion->source.type == SOURCE_PLANE;
+    if (sharp && !same) {
+        motion->aim = glide_at(to);
+        motion->direction = smoother_at(to);
+        motion->jump = true;
+    } else {
+        motion->aim = glide_from(from, to, change, moment);
+    }
+}
+
+const Path *motion_change(Motion *motion, const Change *change, const Moment *moment)
+{
+    const Path *left = NULL;
+    source_set(&motion->source, change->key, change->value);
+    if (change->key == KEY_POSITION) {
+        left = leave_path(motion, moment);
+        change_position(motion, change, moment);
+    } else if (change->key == KEY_DIRECTION) {
+        change_direction(motion, change, moment);
+    }
+    return left;
+}
+
+const Path *motion_follow(Motion *motion, const Path *path, double seconds, bool transport,
+                          const Moment *moment)
+{
+    if (!path) {
+        return leave_path(motion, moment);
+    }
+    const Path *left = motion->path;
+    motion->path = path;
+    motion->transport = transport;
+    motion->path_zero = (double)moment->frame - seconds * moment->rate;
+    motion->path_time = -INFINITY;
+    return left;
+}
+
+/* How long ago the sound now leaving the loudspeakers left a source at `position`. */
+static double travel_seconds(const Motion *motion, const Tick *tick, Vec position)
+{
+    const Layout *layout = tick->array->layout;
+    const double distance = fmin(vec_length(array_point(tick->array, position)), MAX_TRAVEL);
+    const bool delayed = motion->source.doppler && motion->source.type == SOURCE_POINT;
+    return delayed ? (distance - layout->geometry.mean) / layout->speed_of_sound : 0;
+}
+
+/* A path is read at the time when the sound set out, which keeps it in step with the source's file
+ * and makes the Doppler shift exact. That time never runs backwards. */
+static Vec follow_path(Motion *motion, const Tick *tick)
+{
+    const double own = ((double)tick->end - motion->path_zero) / tick->rate;
+    const double now = (motion->transport ? tick->transport : own) - tick->lead / tick->rate;
+    const bool restart = isinf(motion->path_time) || (motion->transport && tick->located);
+    Vec guess = vec_add(motion->pose.position, motion->velocity);
+    for (int i = 0; restart && i < 4; i++) {
+        guess = path_position(motion->path, now - (i ? travel_seconds(motion, tick, guess) : 0));
+    }
+    const double time = now - travel_seconds(motion, tick, guess);
+    motion->path_time = restart ? time : fmax(time, motion->path_time);
+
+    const Vec position = path_position(motion->path, motion->path_time);
+    const Vec step = vec_sub(position, motion->pose.position);
+    const double seconds = TICK / tick->rate;
+    const double swerve = vec_distance(step, motion->velocity);
+    const bool steady = vec_dot(motion->velocity, motion->velocity) > 0;
+    motion->jump = vec_length(step) > TOP_SPEED * seconds ||
+                   ((steady || restart) && swerve > TOP_SPEED_CHANGE * seconds) ||
+                   (restart && swerve > 0.02);
+    return position;
+}
+
+void motion_advance(Motion *motion, const Tick *tick)
+{
+    const double pole = pole_at(tick->rate);
+    const Pose last = motion->pose;
+    Pose pose = drive_pose(&motion->source, tick->acoustics);
+
+    const Vec shape = {pose.width, pose.law.near, pose.law.rolloff};
+    if (tick->fresh) {
+        motion->shape = smoother_at(shape);
+    }
+    const Vec smoothed = smooth(&motion->shape, shape, pole);
+    pose.width = smoothed.x;
+    pose.law = (DistanceLaw){.near = smoothed.y, .rolloff = smoothed.z};
+    pose.wide = pose.wide || pose.width > 0;
+    pose.direction = smooth(&motion->direction, glide_aim(&motion->aim, tick->end), pole);
+    const bool turned = motion->jump;
+    pose.position = motion->path
+                        ? follow_path(motion, tick)
+                        : smooth(&motion->position, glide_place(&motion->place, tick->end), pole);
+
+    const bool jump = turned || motion->jump || tick->fresh;
+    pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||
+                               pose.doppler != last.doppler || pose.wide != last.wide);
+    motion->velocity = jump ? (Vec){0} : vec_sub(pose.position, last.position);
+    motion->recent_step *= 1 - TICK / (STRIDE_SECONDS * tick->rate);
+    motion->jump = false;
+    motion->pose = pose;
+}

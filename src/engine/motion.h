@@ -1,0 +1,56 @@
+/* Turns a source's steps, glides and paths into one smooth pose for each tick. Real-time safe. */
+#pragma once
+
+#include "drive/drive.h"
+#include "engine/fader.h"
+
+enum { SMOOTHING_POLES = 4 };
+
+typedef struct {
+    Vec stages[SMOOTHING_POLES]; /* the last is the result */
+} Smoother;
+
+typedef struct {
+    Vec from, to;
+    int64_t start;
+    double length; /* frames */
+    Easing easing;
+} Glide;
+
+/* What all sources share in one tick. */
+typedef struct {
+    const Array *array;
+    const Acoustics *acoustics;
+    double rate;
+    int64_t end;      /* the frame for which the pose is wanted */
+    double lead;      /* frames from the input to the loudspeakers, besides the travel of sound */
+    double transport; /* its time at `end`, in seconds */
+    bool located;     /* the transport has jumped */
+    bool fresh;
+} Tick;
+
+typedef struct {
+    Source source; /* as last set */
+    Pose pose;
+    Vec velocity; /* metres a tick */
+
+    Glide place, aim;
+    Smoother position, direction, shape; /* shape: width, near, rolloff */
+    double recent_step;                  /* the controller's usual stride, fading */
+    bool jump;
+
+    const Path *path;
+    double path_zero; /* the frame at which its time is 0 */
+    double path_time; /* as last used */
+    bool transport;
+} Motion;
+
+void motion_init(Motion *motion);
+
+/* Both return the path that the motion no longer uses, or NULL. */
+const Path *motion_change(Motion *motion, const Change *change, const Moment *moment);
+const Path *motion_follow(Motion *motion, const Path *path, double seconds, bool transport,
+                          const Moment *moment);
+
+/* Moves `pose` on to the end of the tick. */
+void motion_advance(Motion *motion, const Tick *tick);

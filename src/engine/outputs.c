@@ -1,0 +1,209 @@
+#include "engine/outputs.h"
+
+#include "dsp/limiter.h"
+#include "engine/calibration.h"
+#include "engine/meter.h"
+#include "model/units.h"
+
+/* Makes the test noise -40 dB full scale, rms. */
+static const float NOISE_GAIN = 0.0043F;
+
+/* What can be set on a loudspeaker while it plays. */
+typedef struct {
+    Fader gain, mute, test;
+    int64_t test_end; /* negative once the noise has been told to stop */
+    uint32_t seed;
+    float pink[3];
+} Desk;
+
+typedef struct {
+    Limiter limiter;
+    _Atomic float level;
+    int index;    /* of its buffer */
+    bool touched; /* its desk does something */
+} Feed;
+
+struct Outputs {
+    const Rig *rig;
+    Calibration *calibration;
+    Feed *feeds; /* by lane */
+    Desk *desks; /* by lane */
+    int *lanes;  /* by index in the share; negative where no loudspeaker is */
+    int first_channel, channels;
+    bool has_gaps;
+    LimiterSettings limit;
+    Fader master_gain, master_mute;
+    bool mastered; /* `master` is not all ones in this stretch */
+    float master[TICK];
+};
+
+Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double ceiling_db)
+{
+    const Array *array = rig->array;
+    Outputs *outputs = malloc(sizeof *outputs);
+    if (!outputs) {
+        return NULL;
+    }
+    *outputs = (Outputs){.rig = rig,
+                         .calibration = calibration_new(rig),
+                         .feeds = lanes_alloc(array->all_lanes, sizeof(Feed)),
+                         .desks = lanes_alloc(array->all_lanes, sizeof(Desk)),
+                         .lanes = lanes_alloc(channels, sizeof(int)),
+                         .first_channel = first_channel,
+                         .channels = channels,
+                         .limit = limiter_settings(pow(10, ceiling_db / 20), rig->rate),
+                         .master_gain = fader_at(1),
+                         .master_mute = fader_at(1)};
+    if (!outputs->calibration || !outputs->feeds || !outputs->desks || !outputs->lanes) {
+        outputs_free(outputs);
+        return NULL;
+    }
+    memset(outputs->lanes, -1, sizeof(int) * channels);
+    int used = 0;
+    for (int lane = 0; lane < array->all_lanes; lane++) {
+        if (rig->rendered[lane / TILE] >> lane % TILE & 1) {
+            const int channel = array->speakers[lane]->channel;
+            limiter_reset(&outputs->feeds[lane].limiter);
+            outputs->feeds[lane].index = channel - first_channel;
+            outputs->lanes[channel - first_channel] = lane;
+            outputs->desks[lane] = (Desk){.gain = fader_at(1),
+                                          .mute = fader_at(1),
+                                          .test = fader_at(0),
+                                          .test_end = -1,
+                                          .seed = 2654435761U * (uint32_t)channel};
+            used++;
+        }
+    }
+    outputs->has_gaps = used < channels;
+    return outputs;
+}
+
+void outputs_free(Outputs *outputs)
+{
+    if (outputs) {
+        calibration_free(outputs->calibration);
+        free(outputs->feeds);
+        free(outputs->desks);
+        free(outputs->lanes);
+        free(outputs);
+    }
+}
+
+static void change_desk(Desk *desk, const Change *change, const Moment *moment)
+{
+    const double value = change->value.x;
+    if (change->kind == CHANGE_SPEAKER_GAIN_DB) {
+        fader_set(&desk->gain, gain_from_db(value), change, moment);
+    } else if (change->kind == CHANGE_SPEAKER_MUTE) {
+        fader_set(&desk->mute, value == 0, change, moment);
+    } else {
+        const Moment gently = {moment->frame, moment->rate, false};
+        fader_set(&desk->test, value > 0, &(Change){0}, &gently);
+        desk->test_end = value > 0 ? moment->frame + llround(value * moment->rate) : -1;
+    }
+}
+
+void outputs_change(Outputs *outputs, const Change *change, const Moment *moment)
+{
+    const int index = change->index - outputs->first_channel;
+    if (change->kind == CHANGE_MASTER_GAIN_DB) {
+        fader_set(&outputs->master_gain, gain_from_db(change->value.x), change, moment);
+    } else if (change->kind == CHANGE_MASTER_MUTE) {
+        fader_set(&outputs->master_mute, change->value.x == 0, change, moment);
+    } else if (index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0) {
+        change_desk(&outputs->desks[outputs->lanes[index]], change, moment);
+        outputs->feeds[outputs->lanes[index]].touched = true;
+    }
+}
+
+void outputs_begin(Outputs *outputs, const Stretch *stretch)
+{
+    const int frames = stretch->to - stretch->from;
+    outputs->mastered =
+        !fader_is_unity(&outputs->master_gain) || !fader_is_unity(&outputs->master_mute);
+    if (outputs->mastered) {
+        for (int n = 0; n < frames; n++) {
+            outputs->master[n] = 1;
+        }
+        const int64_t frame = stretch->tick_start + stretch->from;
+        fader_run(&outputs->master_gain, frame, outputs->master, frames);
+        fader_run(&outputs->master_mute, frame, outputs->master, frames);
+    }
+    for (int i = 0; outputs->has_gaps && i < outputs->channels; i++) {
+        if (outputs->lanes[i] < 0 && stretch->buffers[i]) {
+            memset(stretch->buffers[i] + stretch->offset, 0, sizeof(float) * frames);
+        }
+    }
+}
+
+/* White noise through three low-passes a decade apart, which add up to about 3 dB an octave. */
+static float pink_noise(Desk *desk)
+{
+    desk->seed = desk->seed * 1664525U + 1013904223U;
+    const float white = (float)(int32_t)desk->seed * 0x1p-31F;
+    desk->pink[0] += 0.005F * (white - desk->pink[0]);
+    desk->pink[1] += 0.05F * (white - desk->pink[1]);
+    desk->pink[2] += 0.45F * (white - desk->pink[2]);
+    return NOISE_GAIN * (32 * desk->pink[0] + 10 * desk->pink[1] + 3.5F * desk->pink[2]);
+}
+
+/* Returns whether the desk still does anything. */
+static bool run_desk(Desk *desk, double rate, int64_t frame, float *signal, int frames)
+{
+    for (int n = 0; n < frames && (desk->test.moving || desk->test.value > 0); n++) {
+        if (frame + n == desk->test_end) {
+            fader_set(&desk->test, 0, &(Change){0}, &(Moment){frame + n, rate, false});
+        }
+        float noise = pink_noise(desk);
+        fader_run(&desk->test, frame + n, &noise, 1);
+        signal[n] += noise;
+    }
+    fader_run(&desk->gain, frame, signal, frames);
+    fader_run(&desk->mute, frame, signal, frames);
+    return desk->test.moving || desk->test.value > 0 || !fader_is_unity(&desk->gain) ||
+           !fader_is_unity(&desk->mute);
+}
+
+VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TICK],
+                                   const Stretch *stretch)
+{
+    const uint32_t rendered = outputs->rig->rendered[tile];
+    const int frames = stretch->to - stretch->from;
+    Feed *feeds = outputs->feeds + tile * TILE;
+    for (uint32_t left = rendered; left; left &= left - 1) {
+        const int row = __builtin_ctz(left);
+        if (feeds[row].touched) {
+            feeds[row].touched =
+                run_desk(&outputs->desks[tile * TILE + row], outputs->rig->rate,
+                         stretch->tick_start + stretch->from, rows[row] + stretch->from, frames);
+        }
+    }
+    calibration_run(outputs->calibration, tile, rows, stretch->from, stretch->to);
+
+    unsigned limited = 0;
+    for (uint32_t left = rendered; left; left &= left - 1) {
+        const int row = __builtin_ctz(left);
+        float *signal = rows[row] + stretch->from;
+        for (int n = 0; outputs->mastered && n < frames; n += LANES) {
+            lanes_store(signal + n, lanes_load(signal + n) * lanes_load(outputs->master + n));
+        }
+        float unheard[TICK];
+        float *buffer = stretch->buffers[feeds[row].index];
+        const float peak =
+            limiter_run(&feeds[row].limiter, &outputs->limit, signal,
+                        buffer ? buffer + stretch->offset : unheard, frames, &limited);
+        meter_update(&feeds[row].level, peak, stretch->fall);
+    }
+    return limited;
+}
+
+int outputs_tail(const Outputs *outputs)
+{
+    return calibration_tail(outputs->calibration) + LIMITER_DELAY;
+}
+
+float outputs_level(const Outputs *outputs, int index)
+{
+    const bool used = index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0;
+    return used ? meter_read(&outputs->feeds[outputs->lanes[index]].level) : 0;
+}

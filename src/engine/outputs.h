@@ -1,0 +1,37 @@
+/* From the sums to the channels: test noise, live gains, calibration, master and limiter. */
+#pragma once
+
+#include "engine/fader.h"
+#include "engine/rig.h"
+
+typedef struct Outputs Outputs;
+
+/* A stretch of one tick, and where it goes. */
+typedef struct {
+    int64_t tick_start;
+    int from, to;          /* frames of the tick */
+    float *const *buffers; /* by channel of the share; any may be NULL */
+    size_t offset;         /* into each buffer */
+    float fall;            /* of the meters */
+} Stretch;
+
+/* NULL without memory. */
+Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double ceiling_db);
+void outputs_free(Outputs *outputs);
+
+/* The rest is real-time safe. */
+
+/* A change to the master or to a loudspeaker. */
+void outputs_change(Outputs *outputs, const Change *change, const Moment *moment);
+
+/* Once for each stretch, before its tiles: moves the master, and silences unused channels. */
+void outputs_begin(Outputs *outputs, const Stretch *stretch);
+
+/* On any thread. Returns the frames that were limited. */
+unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TICK], const Stretch *stretch);
+
+/* The most frames by which the outputs prolong a sound. */
+int outputs_tail(const Outputs *outputs);
+
+/* From any thread; `index` counts within the share. */
+float outputs_level(const Outputs *outputs, int index);

@@ -1,0 +1,56 @@
+#include "engine/pool.h"
+
+#include "drive/beams.h"
+
+static const size_t SPARE_BYTES = (size_t)48 << 20;
+static const size_t MOST_SPARE = 2048;
+
+bool pool_init(Pool *pool, const Rig *rig, int voices)
+{
+    size_t spare = SPARE_BYTES / beam_size(rig);
+    spare = spare < MOST_SPARE ? spare : MOST_SPARE;
+    spare = spare < (size_t)voices * MAX_BEAMS ? spare : (size_t)voices * MAX_BEAMS;
+    *pool = (Pool){.least = beams_least(rig->array), .spare = (int)spare};
+    const int wanted = voices * pool->least + pool->spare;
+    pool->all = calloc(wanted, sizeof(Beam *));
+    pool->idle = calloc(wanted, sizeof(Beam *));
+    while (pool->all && pool->idle && pool->count < wanted) {
+        Beam *beam = beam_new(rig);
+        if (!beam) {
+            return false;
+        }
+        pool->all[pool->count++] = pool->idle[pool->idle_count++] = beam;
+    }
+    return pool->count == wanted;
+}
+
+void pool_release(Pool *pool)
+{
+    for (int i = 0; i < pool->count; i++) {
+        beam_free(pool->all[i]);
+    }
+    free(pool->all);
+    free(pool->idle);
+}
+
+int pool_allowance(const Pool *pool)
+{
+    return pool->least + pool->spare;
+}
+
+void pool_take(Pool *pool, Beam **beams, int count)
+{
+    pool->spare -= count - pool->least;
+    for (int i = 0; i < count; i++) {
+        beams[i] = pool->idle[--pool->idle_count];
+        beam_stop(beams[i]);
+    }
+}
+
+void pool_give(Pool *pool, Beam *const *beams, int count)
+{
+    pool->spare += count - pool->least;
+    for (int i = 0; i < count; i++) {
+        pool->idle[pool->idle_count++] = beams[i];
+    }
+}

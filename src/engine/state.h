@@ -1,0 +1,54 @@
+/* An engine's insides, for engine.c, which makes it, and process.c, which runs it. */
+#pragma once
+
+#include "engine/engine.h"
+#include "engine/mailbox.h"
+#include "engine/motion.h"
+#include "engine/outputs.h"
+#include "engine/track.h"
+#include "engine/workers.h"
+
+/* One thread's scratch space. */
+typedef struct {
+    _Alignas(64) float sums[TILE][TICK];
+    Work work;
+    uint64_t limited, nonfinite;
+} Bench;
+
+typedef struct {
+    _Atomic double x, y, z;
+} SharedVec;
+
+struct Engine {
+    EngineInfo info;
+    Rig *rig;
+    Mailbox *mailbox;
+    Outputs *outputs;
+    Workers *workers;
+    Bench *benches; /* by thread */
+    Pool pool;
+    Motion *motions; /* by source */
+    Track *tracks;
+    Acoustics acoustics;
+
+    int64_t rendered; /* frames; up to LANES ahead of the caller */
+    struct {
+        double seconds; /* at `frame` of the caller */
+        int64_t frame;
+        bool rolling, located;
+    } transport;
+
+    /* The stretch in hand. */
+    Stretch stretch;
+    const float *const *inputs;
+    size_t input_offset;
+    const Beam **sounding;
+    int sounding_count;
+
+    /* By channel: the group that the caller has taken only part of. */
+    float *spare;
+    float **spare_rows;
+
+    _Atomic uint64_t frames, limited, nonfinite, pairs;
+    SharedVec *positions; /* by source */
+};

@@ -1,0 +1,178 @@
+#include "engine/track.h"
+
+#include "model/units.h"
+
+static const double FADE_SECONDS = 0.04;
+static const double DESIGN_SECONDS = 0.021;
+
+static int ticks_in(const Rig *rig, double seconds)
+{
+    return (int)lround(seconds * rig->rate / TICK);
+}
+
+static bool same_numbers(const Pose *a, const Pose *b)
+{
+    return memcmp(a, b, offsetof(Pose, type)) == 0;
+}
+
+static void move_voice(Voice *voice, const Pose *pose)
+{
+    voice->velocity = vec_sub(pose->position, voice->pose.position);
+    if (!same_numbers(&voice->pose, pose)) {
+        voice->pose = *pose;
+        voice->moved = voice->stale = true;
+    }
+}
+
+/* A voice whose epoch is over keeps its speed, for a sudden stop would be heard. */
+static void coast(Voice *voice)
+{
+    Pose pose = voice->pose;
+    pose.position = vec_add(pose.position, voice->velocity);
+    move_voice(voice, &pose);
+}
+
+static void start_voice(Voice *voice, const Rig *rig, Pool *pool, const Pose *pose)
+{
+    voice->pose = *pose;
+    voice->velocity = (Vec){0};
+    voice->plan = beams_plan(rig->array, pose, pool_allowance(pool));
+    pool_take(pool, voice->beams, voice->plan.count);
+}
+
+static void end_voice(Voice *voice, Pool *pool)
+{
+    if (voice->plan.count > 0) {
+        pool_give(pool, voice->beams, voice->plan.count);
+        voice->plan.count = 0;
+    }
+}
+
+static bool sound_alike(const Pose *a, const Pose *b)
+{
+    return a->type == b->type && a->doppler == b->doppler &&
+           vec_distance(a->position, b->position) < 0.1 &&
+           (a->type == SOURCE_POINT || vec_distance(a->direction, b->direction) < 0.1);
+}
+
+int64_t track_end(const Track *track, const Rig *rig)
+{
+    return track->input.last_sound + track->reach + rig->ring_out;
+}
+
+void track_steer(Track *track, const Rig *rig, Pool *pool, const Pose *pose, int64_t tick_start)
+{
+    Voice *voice = &track->voices[track->current];
+    Voice *other = &track->voices[!track->current];
+    if (track->awake && tick_start >= track_end(track, rig)) {
+        track->awake = false;
+        for (int i = 0; i < voice->plan.count; i++) {
+            beam_stop(voice->beams[i]);
+        }
+    }
+    if (!track->awake || track->fade >= ticks_in(rig, FADE_SECONDS)) {
+        end_voice(other, pool);
+    }
+    track->fade += other->plan.count > 0;
+
+    if (voice->plan.count > 0 && voice->pose.epoch == pose->epoch) {
+        move_voice(voice, pose);
+    } else if (!track->awake) {
+        end_voice(voice, pool);
+        start_voice(voice, rig, pool, pose);
+    } else if (other->plan.count == 0) {
+        start_voice(other, rig, pool, pose);
+        track->alike = sound_alike(&voice->pose, pose);
+        track->current = !track->current;
+        track->fade = 1;
+    } else {
+        coast(voice); /* the new epoch waits for the fade in hand */
+    }
+    if (track->voices[!track->current].plan.count > 0) {
+        coast(&track->voices[!track->current]);
+    }
+}
+
+/* A voice's gain after `ticks` of the crossfade. */
+static float fade_gain(const Track *track, const Rig *rig, int voice, int ticks)
+{
+    if (track->voices[!track->current].plan.count == 0) {
+        return 1;
+    }
+    const double done = smoothstep(ticks, 0, ticks_in(rig, FADE_SECONDS));
+    const double share = voice == track->current ? done : 1 - done;
+    return (float)(track->alike ? share : sin(M_PI / 2 * share));
+}
+
+static void drive_voice(Voice *voice, const Rig *rig, Work *work, bool design_is_due)
+{
+    const bool starting = !voice->beams[0]->running;
+    work->design = starting || (voice->stale && design_is_due);
+    if (!work->design && !voice->moved) {
+        return;
+    }
+    Drive *drives[MAX_BEAMS];
+    for (int i = 0; i < voice->plan.count; i++) {
+        drives[i] = &voice->beams[i]->drive;
+    }
+    beams_drive(work, &voice->plan, &voice->pose, drives);
+    voice->moved = false;
+    if (work->design) {
+        const int ramp = starting ? 0 : ticks_in(rig, DESIGN_SECONDS) * TICK;
+        for (int i = 0; i < voice->plan.count; i++) {
+            tone_aim(&voice->beams[i]->tone, &rig->bank, &drives[i]->filter, rig->rate, ramp);
+        }
+        voice->stale = false;
+    }
+}
+
+static void plan_tick(Track *track, const Rig *rig, Work *work, int64_t tick_start)
+{
+    const bool due = (tick_start / TICK + track->number) % ticks_in(rig, DESIGN_SECONDS) == 0;
+    track->reach = 0;
+    for (int v = 0; v < VOICES; v++) {
+        Voice *voice = &track->voices[v];
+        if (voice->plan.count == 0) {
+            continue;
+        }
+        drive_voice(voice, rig, work, due);
+        const float from = fade_gain(track, rig, v, track->fade - 1);
+        const float to = fade_gain(track, rig, v, track->fade);
+        for (int i = 0; i < voice->plan.count; i++) {
+            beam_plan(voice->beams[i], rig, tick_start, from, to);
+            const int64_t reach = tick_start - voice->beams[i]->oldest;
+            track->reach = reach > track->reach ? reach : track->reach;
+        }
+    }
+    track->planned = tick_start;
+}
+
+void track_render(Track *track, const Rig *rig, Work *work, int64_t tick_start, int frames)
+{
+    if (!track->awake && track->input.last_sound <= tick_start) {
+        return;
+    }
+    if (!track->awake || track->planned != tick_start) {
+        track->awake = true;
+        plan_tick(track, rig, work, tick_start);
+    }
+    for (int v = 0; v < VOICES; v++) {
+        for (int i = 0; i < track->voices[v].plan.count; i++) {
+            beam_fill(track->voices[v].beams[i], rig, &track->input, frames);
+        }
+    }
+}
+
+int track_list(const Track *track, const Beam **list)
+{
+    int count = 0;
+    for (int v = 0; track->awake && v < VOICES; v++) {
+        const Voice *voice = &track->voices[v ^ track->current];
+        for (int i = 0; i < voice->plan.count; i++) {
+            if (voice->beams[i]->pair_count > 0) {
+                list[count++] = voice->beams[i];
+            }
+        }
+    }
+    return count;
+}

@@ -1,0 +1,43 @@
+/* One source from its input to its beams. Real-time safe.
+ *
+ * A voice renders one epoch of the source's pose. When the epoch changes, a second voice fades in
+ * and the first fades out. A track with nothing to play sleeps, and costs next to nothing. */
+#pragma once
+
+#include "drive/beams.h"
+#include "engine/pool.h"
+
+enum { VOICES = 2 };
+
+typedef struct {
+    Pose pose;
+    Vec velocity;  /* metres a tick */
+    bool moved;    /* since the beams were last driven */
+    bool stale;    /* since their filters were last designed */
+    BeamPlan plan; /* no beams while the voice is unused */
+    Beam *beams[MAX_BEAMS];
+} Voice;
+
+typedef struct {
+    Input input;
+    int number; /* spreads the tracks' filter designs over the ticks */
+    bool awake;
+    int64_t planned; /* the tick for which its beams are laid out */
+    int64_t reach;   /* how far back they read */
+    int current;     /* the voice that is, or is becoming, the source */
+    int fade;        /* ticks of the crossfade that have begun */
+    bool alike;      /* the two voices add in phase */
+    Voice voices[VOICES];
+} Track;
+
+/* Once a tick, one track at a time: takes the pose for the tick's end. */
+void track_steer(Track *track, const Rig *rig, Pool *pool, const Pose *pose, int64_t tick_start);
+
+/* After the input has taken the tick's first `frames`, on any thread: readies the beams. */
+void track_render(Track *track, const Rig *rig, Work *work, int64_t tick_start, int frames);
+
+/* Appends the beams that sound in this engine's share to `list`, and returns their number. */
+int track_list(const Track *track, const Beam **list);
+
+/* The frame at which the input so far will have left the beams. */
+int64_t track_end(const Track *track, const Rig *rig);
