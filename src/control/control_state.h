@@ -1,0 +1,40 @@
+/* The inside of a Control, for src/control only. */
+#pragma once
+
+#include "control/control.h"
+#include "control/cues.h"
+#include "control/feedback.h"
+#include "control/rate_limit.h"
+#include "control/recorder.h"
+#include "control/timed.h"
+
+enum { ERROR_LIMITS = 61 };
+
+struct Control {
+    Show *show;
+    OscConfig config;
+    Server *server;
+    Draft draft;
+    Timed timed;
+    Feedback feedback;
+    Cues cues;
+    Recorder *recorder; /* or NULL */
+    Slice slices[MAX_PACKET_MESSAGES];
+
+    /* What the packet in hand may still cost: [true] to rehearse, [false] to perform. */
+    long work[2];
+    const Peer *origin; /* of the change being applied, if it asked for just that change */
+
+    char recalled[NAME_BYTES];
+    Vec adm_listener[2];
+
+    uint64_t received, refused, unlogged;
+    Error last_refusal;
+    uint64_t unwatched;
+    RateLimit log_limit, watch_limit;
+    RateLimit
+        error_limits[ERROR_LIMITS]; /* by sender, so that a flood silences no other's errors */
+};
+
+/* Saves the recording and ends it. If it cannot be saved, it is kept. */
+bool control_stop_recording(Control *control, Error *error);

@@ -1,0 +1,11 @@
+/* Between a scene file and the running show. */
+#pragma once
+
+#include "control/request.h"
+
+/* Drafts the changes that lead to `scene` in `seconds`, and unless it is a rehearsal takes over the
+ * scene's names, files, paths, events and acoustics. The scene is left fit only to be freed. */
+bool recall_scene(Request *request, Scene *scene, double seconds);
+
+/* The show as it stands, without events. For scene_free(); NULL without memory. */
+Scene *snapshot_scene(const Show *show);
