@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *const easing_names[] = {"linear", "in", "out", "in_out", NULL};
+
 static size_t path_bytes(size_t count)
 {
     return sizeof(Path) + count * sizeof(PathPoint);

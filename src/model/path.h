@@ -8,6 +8,9 @@
 
 typedef enum { EASE_LINEAR, EASE_IN, EASE_OUT, EASE_IN_OUT } Easing;
 
+/* As scenes and OSC write them. Ends with NULL. */
+extern const char *const easing_names[];
+
 typedef struct {
     double time; /* seconds, rising; two points at one time make a jump */
     Vec position;

@@ -13,7 +13,6 @@ static bool read_vector(Request *request, int count, Vec *vector)
 
 bool wfs_read_position(Request *request, bool glide, Change *change)
 {
-    static const char *const easings[] = {"linear", "in", "out", "in_out", NULL};
     const int count = request->message->count;
     *change = (Change){CHANGE_SOURCE, .key = KEY_POSITION};
     if (!glide) {
@@ -24,7 +23,7 @@ bool wfs_read_position(Request *request, bool glide, Change *change)
     const bool valid = request_expect(request, 4, 5, "x y z seconds [easing]") &&
                        read_vector(request, 3, &change->value) &&
                        request_range(request, 3, 0, MAX_FADE_SECONDS, &change->seconds) &&
-                       (count == 4 || request_choice(request, 4, easings, &easing));
+                       (count == 4 || request_choice(request, 4, easing_names, &easing));
     change->easing = (Easing)easing;
     return valid;
 }
