@@ -1,8 +1,10 @@
 #include "daemon/setup.h"
 
+#include "dsp/kernel.h"
 #include "formats/config_file.h"
 #include "formats/file_name.h"
 #include "formats/layout_file.h"
+#include "formats/text.h"
 
 #include <libgen.h>
 #include <stdio.h>
@@ -43,6 +45,24 @@ static bool check_share(const Setup *setup, Error *error)
                      config->first_channel, config->last_channel, config->layout, channels);
 }
 
+/* The engine would refuse it too, but only once JACK is there. */
+static bool check_kernel(const char *name, Error *error)
+{
+    if (!*name || kernel_find(name)) {
+        return true;
+    }
+    const char *usable[8] = {0};
+    size_t count = 0;
+    for (int i = 0; i < kernel_count && count + 1 < sizeof usable / sizeof *usable; i++) {
+        if (kernels[i].runs_here()) {
+            usable[count++] = kernels[i].name;
+        }
+    }
+    char choices[128];
+    text_join(choices, sizeof choices, usable);
+    return error_set(error, "this CPU runs no kernel \"%s\"; choose %s", name, choices);
+}
+
 Setup *setup_read(const Flags *flags, Error *error)
 {
     Setup *setup = calloc(1, sizeof *setup);
@@ -53,7 +73,8 @@ Setup *setup_read(const Flags *flags, Error *error)
     if (read_config(flags, &setup->config, error)) {
         setup->layout = layout_read(setup->config.layout, error);
     }
-    if (!setup->layout || !check_share(setup, error)) {
+    if (!setup->layout || !check_share(setup, error) ||
+        !check_kernel(setup->config.kernel, error)) {
         setup_free(setup);
         return NULL;
     }

@@ -156,7 +156,7 @@ int main(int count, char **words)
     require(count >= 6 && count - 6 <= MAX_TRACKS, "the arguments");
     load(&tape, words[2]);
     tape.length = strtoul(words[3], NULL, 10);
-    tape.socket = open_socket(words[4]);
+    tape.socket = tape.cue ? open_socket(words[4]) : -1;
     tape.tracks = count - 6;
 
     /* One client for both would close a loop in the graph, and be a period late. */

@@ -21,7 +21,7 @@ class Tape:
     """
 
     def __init__(self, server, folder, frames, record, play_to="-", signal=(), cues=(),
-                 osc_port=9):
+                 osc_port=0):
         folder = Path(tempfile.mkdtemp(prefix="tape-", dir=folder))
         self.name = folder.name
         self.length = frames

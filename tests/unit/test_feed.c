@@ -1,0 +1,100 @@
+/* A source's feed against a file whose every sample is known. */
+#include "unit.h"
+
+#include "daemon/feed.h"
+
+#include <sndfile.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { RATE = 48000, FILE_FRAMES = 100003, BLOCK = 333 };
+
+typedef struct {
+    char path[32];
+    Feed feed;
+} Rig;
+
+static const float no_input[CHUNK_FRAMES];
+
+static float sample_at(uint64_t position)
+{
+    return (float)(position % FILE_FRAMES + 1) / (1 << 17);
+}
+
+static int set_up(void **state)
+{
+    static Rig rig;
+    rig = (Rig){.path = "/tmp/wfsd-feed-XXXXXX"};
+    SF_INFO info = {.samplerate = RATE, .channels = 1, .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT};
+    SNDFILE *file = sf_open_fd(mkstemp(rig.path), SFM_WRITE, &info, SF_TRUE);
+    for (int i = 0; i < FILE_FRAMES; i++) {
+        sf_write_float(file, &(float){sample_at(i)}, 1);
+    }
+    sf_close(file);
+    const StreamOptions options = {.id = 1, .file = rig.path, .loop = true, .rate = RATE};
+    feed_switch(&rig.feed, stream_new(&options));
+    *state = &rig;
+    return rig.feed.stream ? 0 : -1;
+}
+
+static int tear_down(void **state)
+{
+    Rig *rig = *state;
+    while (!stream_free(rig->feed.stream)) {
+        usleep(100);
+    }
+    return unlink(rig->path);
+}
+
+/* Plays from `position` as a transport would, and compares all but the first `fade` frames. */
+static void assert_plays(Feed *feed, uint64_t position, size_t frames, size_t fade)
+{
+    for (size_t done = 0; done < frames; done += BLOCK) {
+        while (!feed_locate(feed, position + done)) {
+            usleep(100);
+        }
+        const float *block = feed_read(feed, no_input, BLOCK, true);
+        for (size_t i = 0; i < BLOCK; i++) {
+            assert_true(done + i < fade || block[i] == sample_at(position + done + i));
+        }
+    }
+}
+
+static void plays_every_sample_from_the_first_and_round_the_loop(void **state)
+{
+    Feed *feed = &((Rig *)*state)->feed;
+    assert_plays(feed, 0, 3 * (size_t)FILE_FRAMES, 0);
+    assert_int_equal(stream_underruns(feed->stream), 0);
+}
+
+static void locates_to_the_sample(void **state)
+{
+    const uint64_t places[] = {70001, 12, 5000, 5000 + 9 * BLOCK, 99000, (1ULL << 32) - 700, 4096};
+    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
+        assert_plays(&((Rig *)*state)->feed, places[i], 8 * (size_t)BLOCK, FEED_FADE_FRAMES);
+    }
+}
+
+static void stands_still_while_the_transport_does(void **state)
+{
+    Feed *feed = &((Rig *)*state)->feed;
+    assert_plays(feed, 50000, 3 * (size_t)BLOCK, FEED_FADE_FRAMES);
+    const uint64_t stopped = stream_position(feed->stream);
+
+    const float *block = feed_read(feed, no_input, CHUNK_FRAMES, false);
+    assert_true(block[0] == sample_at(stopped));
+    assert_float_equal(block[FEED_FADE_FRAMES / 2], sample_at(stopped) / 2, 0.01);
+    assert_true(block[FEED_FADE_FRAMES] == 0);
+    assert_int_equal(stream_position(feed->stream), stopped);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(plays_every_sample_from_the_first_and_round_the_loop,
+                                        set_up, tear_down),
+        cmocka_unit_test_setup_teardown(locates_to_the_sample, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(stands_still_while_the_transport_does, set_up, tear_down),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
