@@ -6,6 +6,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 option(WFS_WERROR "Treat compiler warnings as errors" OFF)
 option(WFS_TESTS "Build the unit tests (needs cmocka)" OFF)
+option(WFS_FUZZ "Link the fuzz targets (needs clang; see scripts/fuzz)" OFF)
 set(WFS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 include(GNUInstallDirs)
@@ -27,9 +28,13 @@ wfs_program(wfsd daemon wfs_control PkgConfig::JACK PkgConfig::SYSTEMD PkgConfig
 wfs_program(wfs tool wfs_control wfs_analysis)
 
 include(cmake/Kernels.cmake)
+include(cmake/Library.cmake)
 include(cmake/Web.cmake)
 
 if(WFS_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(WFS_TESTS OR WFS_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -16,3 +16,4 @@ foreach(source ${unit_tests})
 endforeach()
 
 add_subdirectory(helpers)
+add_subdirectory(library)

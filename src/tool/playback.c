@@ -1,4 +1,3 @@
-#if __has_include("engine/engine.c") /* GUARD: links only once the engine is there */
 #include "tool/playback.h"
 
 #include <stdlib.h>
@@ -228,4 +227,3 @@ const char *playback_problem(const Playback *playback, int id)
 {
     return playback->inputs[id - 1] ? sound_input_problem(playback->inputs[id - 1]) : NULL;
 }
-#endif /* GUARD */

@@ -1,4 +1,3 @@
-#if __has_include("engine/engine.c") /* GUARD: links only once the engine is there */
 /* wfs render: a scene in a layout, to a sound file. */
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
@@ -233,4 +232,3 @@ int render_main(int argc, char **argv)
     }
     return status;
 }
-#endif /* GUARD */

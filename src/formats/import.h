@@ -1,0 +1,23 @@
+/* Other renderers' layouts, as ours: WONDER XML, SSR set-ups and CSV. docs/import.md has the rules.
+ */
+#pragma once
+
+#include "model/layout.h"
+
+#include <cJSON.h>
+
+typedef struct Import Import;
+
+/* `note` is told each choice and doubt, as a line for the user. NULL without memory. */
+Import *import_new(void (*note)(const char *line));
+void import_free(Import *import);
+
+/* Adds one file, whose contents tell its format. Channels go on from the file before. */
+bool import_add(Import *import, const char *bytes, size_t size, const char *file, Error *error);
+
+/* The layout file, for cJSON_Delete(); NULL without memory. Loudspeakers that make no usable array
+ * are still written, so that they can be edited, and a note says why. */
+cJSON *import_finish(Import *import);
+
+/* After import_finish(): the prepared layout, or NULL if it is not usable. */
+const Layout *import_layout(const Import *import);

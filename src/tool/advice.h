@@ -1,0 +1,17 @@
+/* What is allowed but probably not meant. Each function adds lines to a list of strings. */
+#pragma once
+
+#include "model/layout.h"
+#include "model/scene.h"
+
+#include <cJSON.h>
+
+/* The layout is prepared. */
+void advise_on_layout(const Layout *layout, cJSON *warnings);
+
+/* Opens the scene's sound files. `layout` may be NULL. */
+void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings);
+
+/* `origin` may be NULL. */
+void advise(cJSON *warnings, const char *file, const Origin *origin, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));

@@ -1,0 +1,153 @@
+#include "formats/text.h"
+#include "tool/advice.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+enum { FEWEST_SPEAKERS = 8, GAPS_TO_NAME = 8 };
+
+static const double SPARSE = 0.5;       /* metres: aliasing starts near 340 Hz */
+static const double IMPLAUSIBLE = 5;    /* metres between neighbours */
+static const double LARGE_TRIM = 12;    /* dB */
+static const double LONG_TRIM = 20;     /* ms */
+static const double SLIGHT_DENT = 0.01; /* metres */
+
+void advise(cJSON *warnings, const char *file, const Origin *origin, const char *format, ...)
+{
+    Error cause;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.text, sizeof cause.text, format, arguments);
+    va_end(arguments);
+    Error line;
+    error_at(&line, file, origin ? origin->line : 0, origin ? origin->key : NULL, "%s", cause.text);
+    text_clean(line.text, sizeof line.text, line.text);
+    cJSON_AddItemToArray(warnings, cJSON_CreateString(line.text));
+}
+
+static bool faces_outward(const Speaker *speaker)
+{
+    return vec_dot(speaker->facing, speaker->normal) < 0;
+}
+
+static bool has_large_gain(const Speaker *speaker)
+{
+    return fabs(speaker->gain_db) > LARGE_TRIM;
+}
+
+static bool has_long_delay(const Speaker *speaker)
+{
+    return speaker->delay_ms > LONG_TRIM;
+}
+
+/* One line for all the loudspeakers that share an oddity. */
+static void advise_on_each(const Layout *layout, bool (*odd)(const Speaker *), const char *text,
+                           cJSON *warnings)
+{
+    const Speaker *first = NULL;
+    int count = 0;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        if (odd(&layout->speakers[i]) && count++ == 0) {
+            first = &layout->speakers[i];
+        }
+    }
+    if (first && count == 1) {
+        advise(warnings, layout->file, &first->origin, "channel %d: %s", first->channel, text);
+    } else if (first) {
+        advise(warnings, layout->file, &first->origin, "channel %d and %d more: %s", first->channel,
+               count - 1, text);
+    }
+}
+
+static void advise_on_density(const Layout *layout, cJSON *warnings)
+{
+    const Geometry *geometry = &layout->geometry;
+    if (geometry->spacing > IMPLAUSIBLE) {
+        advise(warnings, layout->file, NULL,
+               "the loudspeakers are %.0f m apart, which looks like centimetres or millimetres; "
+               "give metres",
+               geometry->spacing);
+    } else if (layout->speaker_count < FEWEST_SPEAKERS) {
+        advise(warnings, layout->file, NULL,
+               "too few loudspeakers for Wave Field Synthesis: %d cannot form a wavefront; add "
+               "more, or give sources \"method\": \"pan\"",
+               layout->speaker_count);
+    } else if (geometry->spacing > SPARSE) {
+        advise(warnings, layout->file, NULL,
+               "too sparse for Wave Field Synthesis: at %.2f m apart, wavefronts form only below "
+               "%.0f Hz; add loudspeakers, or give sources \"method\": \"pan\"",
+               geometry->spacing, geometry->aliasing_hz);
+    }
+}
+
+/* The start of the run that comes after the one that `end` ends, going round the reference. */
+static const Speaker *across_gap(const Layout *layout, const Speaker *end, double *turn)
+{
+    const Vec from = vec_flat(vec_sub(end->position, layout->reference));
+    const Speaker *found = end;
+    *turn = 2 * M_PI;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        const Speaker *start = &layout->speakers[i];
+        const Vec to = vec_flat(vec_sub(start->position, layout->reference));
+        const double angle =
+            fmod(atan2(vec_cross(from, to).z, vec_dot(from, to)) + 2 * M_PI, 2 * M_PI);
+        if (start != end && start->previous < 0 && angle < *turn) {
+            *turn = angle;
+            found = start;
+        }
+    }
+    return found;
+}
+
+static void advise_on_gaps(const Layout *layout, cJSON *warnings)
+{
+    int named = 0;
+    for (int i = 0; i < layout->speaker_count && named < GAPS_TO_NAME; i++) {
+        const Speaker *end = &layout->speakers[i];
+        double turn = 0;
+        const Speaker *start = end->next < 0 ? across_gap(layout, end, &turn) : end;
+        const bool open_side = turn > 2.6; /* 150 degrees: behind the listeners of an open array */
+        if (start != end && !open_side) {
+            advise(warnings, layout->file, &end->origin,
+                   "a gap of %.2f m between channels %d and %d; sources behind it come from its "
+                   "edges",
+                   vec_distance(end->position, start->position), end->channel, start->channel);
+            named++;
+        }
+    }
+}
+
+void advise_on_layout(const Layout *layout, cJSON *warnings)
+{
+    const Geometry *geometry = &layout->geometry;
+    advise_on_density(layout, warnings);
+    advise_on_each(layout, faces_outward,
+                   "facing outward, away from the listeners; reverse \"facing\", or leave it out",
+                   warnings);
+    advise_on_each(layout, has_large_gain,
+                   "\"gain_db\" is beyond 12 dB either way, which is a lot for a calibration",
+                   warnings);
+    advise_on_each(layout, has_long_delay,
+                   "\"delay_ms\" is over 20; distance is already allowed for, so give only the "
+                   "loudspeaker's own delay",
+                   warnings);
+    if (!geometry->surface && layout->speaker_count >= FEWEST_SPEAKERS) {
+        advise_on_gaps(layout, warnings);
+    }
+    if (geometry->concavity > SLIGHT_DENT) {
+        advise(warnings, layout->file, NULL,
+               "the contour is %.0f cm short of convex, which works; check it against the room",
+               100 * geometry->concavity);
+    }
+    if (geometry->nearest < 2 * geometry->spacing && geometry->spacing <= SPARSE) {
+        advise(warnings, layout->file, NULL,
+               "the reference is only %.2f m from a loudspeaker; put it in the middle of the "
+               "audience",
+               geometry->nearest);
+    }
+    if (layout->subwoofer_count && layout->crossover_hz > geometry->aliasing_hz) {
+        advise(warnings, layout->file, NULL,
+               "\"crossover_hz\" is above the aliasing frequency of %.0f Hz; lower it",
+               geometry->aliasing_hz);
+    }
+}

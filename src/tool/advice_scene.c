@@ -1,0 +1,87 @@
+#include "tool/advice.h"
+#include "tool/playback.h"
+
+static const double FAR = 1000; /* metres from the reference */
+
+static void advise_on_file(const Scene *scene, int id, cJSON *warnings)
+{
+    const SceneSource *source = &scene->sources[id - 1];
+    Error error;
+    SoundInput *input = playback_open_input(scene, id, MIN_RATE, &error);
+    if (!input) {
+        advise(warnings, NULL, NULL, "%s", error.text);
+        return;
+    }
+    const uint64_t length = sound_input_length(input);
+    if (length > 0 && length != SOUND_ENDLESS) {
+        /* A compressed file shows that it is cut only when its end is read. */
+        float last = 0;
+        sound_input_seek(input, length - 1);
+        sound_input_read(input, &last, 1);
+    }
+    if (sound_input_problem(input)) {
+        advise(warnings, scene->file, &source->origin, "%s", sound_input_problem(input));
+    } else if (length == 0) {
+        advise(warnings, scene->file, &source->origin, "%s holds no sound", source->file);
+    }
+    sound_input_close(input);
+}
+
+static double top_speed(const Path *path)
+{
+    if (path->kind == PATH_CIRCLE) {
+        return 2 * M_PI * path->circle.radius / fabs(path->circle.period);
+    }
+    double speed = 0;
+    for (const PathPoint *point = path->points; point + 1 < path->points + path->count; point++) {
+        if (point[1].time > point->time) {
+            const double metres = vec_distance(point->position, point[1].position);
+            speed = fmax(speed, metres / (point[1].time - point->time));
+        }
+    }
+    return speed;
+}
+
+static void advise_on_place(const Scene *scene, const SceneSource *source, const Layout *layout,
+                            cJSON *warnings)
+{
+    const Source *settings = &source->source;
+    const Vec reference = layout ? layout->reference : (Vec){0};
+    const char *text = NULL;
+    if (settings->type == SOURCE_PLANE && vec_length(settings->direction) == 0) {
+        text = "a plane wave with no \"direction\"; add where it travels, as [0, -1]";
+    } else if (!source->placed && source->file) {
+        text = "it has a file but no place; add \"position\" or \"path\"";
+    } else if (vec_distance(settings->position, reference) > FAR) {
+        text = "it is over a kilometre away; positions are in metres";
+    } else if (source->path && top_speed(source->path) > (layout ? layout->speed_of_sound : 343)) {
+        text =
+            "its path is faster than sound; give it more time, or two points at one time to jump";
+    }
+    if (text) {
+        advise(warnings, scene->file, &source->origin, "%s", text);
+    }
+}
+
+void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings)
+{
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const SceneSource *source = &scene->sources[id - 1];
+        if (source->file) {
+            advise_on_file(scene, id, warnings);
+        }
+        if (source->present) {
+            advise_on_place(scene, source, layout, warnings);
+        }
+    }
+    for (size_t i = 0; i < scene->event_count; i++) {
+        const SceneEvent *event = &scene->events[i];
+        if (event->change.kind == CHANGE_SOURCE &&
+            !scene->sources[event->change.index - 1].present) {
+            advise(warnings, scene->file, NULL,
+                   "events: the one at %g s is for source %d, which \"sources\" does not list",
+                   event->time, event->change.index);
+            break;
+        }
+    }
+}
