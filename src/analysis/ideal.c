@@ -1,0 +1,62 @@
+#include "analysis/ideal.h"
+
+#include "model/units.h"
+
+/* A contour ignores height. */
+static Vec as_heard(const Layout *layout, Vec offset)
+{
+    return layout->geometry.surface ? offset : vec_flat(offset);
+}
+
+static double source_distance(const Ideal *ideal, Vec seat)
+{
+    /* A focus is a spot of about this radius, not a point of infinite pressure. */
+    const double focus_radius = 0.2;
+    if (ideal->source.type == SOURCE_PLANE) {
+        return ideal->layout->geometry.mean;
+    }
+    const Vec offset = as_heard(ideal->layout, vec_sub(seat, ideal->source.position));
+    return fmax(vec_length(offset), focus_radius);
+}
+
+double ideal_level(const Ideal *ideal, Vec seat)
+{
+    const Source *source = &ideal->source;
+    const DistanceLaw *law = &ideal->acoustics.distance;
+    const double near = source->near > 0 ? source->near : law->near;
+    const double to_reference = source_distance(ideal, ideal->layout->reference);
+    const double at_reference =
+        gain_from_db(source->gain_db) / pow(fmax(to_reference, near), law->rolloff);
+    return at_reference * to_reference / source_distance(ideal, seat);
+}
+
+Vec ideal_travel(const Ideal *ideal, Vec seat)
+{
+    const Source *source = &ideal->source;
+    const Vec travel =
+        source->type == SOURCE_PLANE ? source->direction : vec_sub(seat, source->position);
+    return vec_unit(as_heard(ideal->layout, travel), (Vec){0, -1, 0});
+}
+
+double ideal_direction_error(const Ideal *ideal, Vec seat, Vec flow)
+{
+    const Vec wanted = ideal_travel(ideal, seat);
+    const Vec actual = as_heard(ideal->layout, flow);
+    return atan2(vec_length(vec_cross(wanted, actual)), vec_dot(wanted, actual)) * 180 / M_PI;
+}
+
+double audience_depth(const Layout *layout, Vec point)
+{
+    const Speaker *nearest = layout->speakers;
+    double least = INFINITY;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        const Vec offset = as_heard(layout, vec_sub(point, layout->speakers[i].position));
+        const double squared = vec_dot(offset, offset);
+        if (squared < least) {
+            least = squared;
+            nearest = &layout->speakers[i];
+        }
+    }
+    const Vec offset = as_heard(layout, vec_sub(point, nearest->position));
+    return copysign(sqrt(least), vec_dot(offset, nearest->normal));
+}

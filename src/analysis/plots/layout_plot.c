@@ -1,0 +1,179 @@
+/* The loudspeakers as the renderer understood them, to check against the room. */
+#include "analysis/draw/plan.h"
+
+#include <stdlib.h>
+
+static const TextStyle label_style = {.size = 9.5, .align = ALIGN_CENTER};
+
+/* Labels that would overlap an earlier one are left out. */
+typedef struct {
+    const Panel *panel;
+    int count;
+    struct {
+        Point at;
+        double width;
+    } placed[MAX_SPEAKERS + MAX_SUBWOOFERS];
+} Labels;
+
+/* Sets the text clear of `anchor`, on the side that `towards` points to. */
+static bool place_label(Labels *labels, Point anchor, Vec towards, const char *text)
+{
+    const double width = text_width(labels->panel->cr, label_style, text);
+    const Point at = {anchor.x + towards.x * (18 + width / 2), anchor.y - towards.y * 22};
+    for (int i = 0; i < labels->count; i++) {
+        if (fabs(at.x - labels->placed[i].at.x) < (width + labels->placed[i].width) / 2 + 4 &&
+            fabs(at.y - labels->placed[i].at.y) < label_style.size + 1.5) {
+            return false;
+        }
+    }
+    labels->placed[labels->count].at = at;
+    labels->placed[labels->count++].width = width;
+    draw_text(labels->panel->cr, at, label_style, text);
+    return true;
+}
+
+static void label_speaker(Labels *labels, const Speaker *speaker)
+{
+    char text[16];
+    snprintf(text, sizeof text, "%d", speaker->channel);
+    const Vec facing = vec_unit(vec_flat(speaker->facing), (Vec){0, 1, 0});
+    const Point at = plan_point(labels->panel, speaker->position);
+    if (place_label(labels, at, vec_scale(facing, -1), text)) {
+        draw_arrow(labels->panel->cr, (Point){at.x + 2 * facing.x, at.y - 2 * facing.y},
+                   (Point){at.x + 13 * facing.x, at.y - 13 * facing.y}, FAINT_INK, 0.8);
+    }
+}
+
+static bool is_free_end(const Layout *layout, const Speaker *speaker)
+{
+    return !layout->geometry.surface && (speaker->previous < 0 || speaker->next < 0);
+}
+
+/* Subwoofers and the ends of runs come first; then every loudspeaker, or every second, fourth…
+ * counted from channel 1, as the page has room. */
+static void draw_labels(Labels *labels, const Layout *layout)
+{
+    for (int i = 0; i < layout->subwoofer_count; i++) {
+        const Speaker *subwoofer = &layout->subwoofers[i];
+        const Vec outward = vec_flat(vec_sub(subwoofer->position, layout->reference));
+        const double side = audience_depth(layout, subwoofer->position) > 0 ? -1 : 1;
+        char text[16];
+        snprintf(text, sizeof text, "sub %d", subwoofer->channel);
+        place_label(labels, plan_point(labels->panel, subwoofer->position),
+                    vec_scale(vec_unit(outward, (Vec){0, 1, 0}), side), text);
+    }
+    for (int i = 0; i < layout->speaker_count; i++) {
+        if (is_free_end(layout, &layout->speakers[i]) || layout->speakers[i].channel == 1) {
+            label_speaker(labels, &layout->speakers[i]);
+        }
+    }
+    const double pitch = layout->geometry.spacing * plan_points_per_metre(labels->panel);
+    const double room = layout->geometry.channels < 100 ? 17 : 24;
+    int stride = 1;
+    while (stride * pitch < room && stride < MAX_SPEAKERS) {
+        stride *= 2;
+    }
+    for (int i = 0; i < layout->speaker_count; i++) {
+        if ((layout->speakers[i].channel - 1) % stride == 0) {
+            label_speaker(labels, &layout->speakers[i]);
+        }
+    }
+}
+
+/* The start of the next run to the left of `end`, or NULL past the last of an open array. */
+static const Speaker *across_gap(const Layout *layout, const Speaker *end)
+{
+    const Vec from = vec_flat(vec_sub(end->position, layout->reference));
+    const Speaker *found = NULL;
+    double least = M_PI;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        const Vec to = vec_flat(vec_sub(layout->speakers[i].position, layout->reference));
+        const double angle = atan2(vec_cross(from, to).z, vec_dot(from, to));
+        if (layout->speakers[i].previous < 0 && angle > 0 && angle < least) {
+            least = angle;
+            found = &layout->speakers[i];
+        }
+    }
+    return found;
+}
+
+static void draw_gaps(Labels *labels, const Layout *layout)
+{
+    const Panel *panel = labels->panel;
+    for (int i = 0; !layout->geometry.surface && i < layout->speaker_count; i++) {
+        const Speaker *end = &layout->speakers[i];
+        const Speaker *start = end->next < 0 ? across_gap(layout, end) : NULL;
+        if (!start) {
+            continue;
+        }
+        const Vec middle = vec_mix(end->position, start->position, 0.5);
+        const Vec inward = vec_unit(vec_flat(vec_add(end->normal, start->normal)), end->normal);
+        char text[32];
+        snprintf(text, sizeof text, "gap %.2f m", vec_distance(end->position, start->position));
+        draw_line(panel->cr, plan_point(panel, end->position), plan_point(panel, start->position),
+                  series_colour(1), 2);
+        place_label(labels, plan_point(panel, middle), vec_scale(inward, 1.15), text);
+    }
+}
+
+static void write_rows(FILE *csv, const char *kind, const Speaker *speakers, int count)
+{
+    for (const Speaker *speaker = speakers; speaker < speakers + count; speaker++) {
+        fprintf(csv, "%d,%s,%.4f,%.4f,%.4f,%.4f,%.4f,%.4f,%.4f,%.4f\n", speaker->channel, kind,
+                speaker->position.x, speaker->position.y, speaker->position.z, speaker->facing.x,
+                speaker->facing.y, speaker->facing.z, speaker->spacing, speaker->taper);
+    }
+}
+
+static void write_csv(FILE *csv, const Layout *layout)
+{
+    fputs("channel,kind,x,y,z,facing_x,facing_y,facing_z,spacing,taper\n", csv);
+    write_rows(csv, "speaker", layout->speakers, layout->speaker_count);
+    write_rows(csv, "subwoofer", layout->subwoofers, layout->subwoofer_count);
+}
+
+static void draw_channels(const Panel *panel, const Layout *layout)
+{
+    double channels[MAX_SPEAKERS];
+    Scale scale = {PALETTE_ORDER, {MAX_CHANNEL, 0}, "Channel"};
+    for (int i = 0; i < layout->speaker_count; i++) {
+        channels[i] = layout->speakers[i].channel;
+        scale.range.low = fmin(scale.range.low, channels[i]);
+        scale.range.high = fmax(scale.range.high, fmax(channels[i], scale.range.low + 1));
+    }
+    plan_speakers(panel, layout, &scale, channels);
+    cairo_save(panel->cr);
+    cairo_reset_clip(panel->cr);
+    panel_colour_bar(panel, &scale, WHOLE_HEIGHT);
+    cairo_restore(panel->cr);
+}
+
+bool plot_layout(const Plot *plot, Error *error)
+{
+    const Layout *layout = plot->ideal.layout;
+    Panel panel = plan_panel(plot, 800, 700);
+    Labels *labels = calloc(1, sizeof *labels);
+    if (!labels) {
+        return error_set(error, "out of memory");
+    }
+    labels->panel = &panel;
+    char note[256];
+    snprintf(note, sizeof note,
+             "Numbers: channels.  Arrows: facing.  Cross: the reference point.  Spacing %.3g m; "
+             "aliasing from %.0f Hz.",
+             layout->geometry.spacing, layout->geometry.aliasing_hz);
+    panel.cr = figure_open(plot, AXIS_WIDTH + panel.width + BAR_WIDTH,
+                           FIGURE_TOP + panel.height + FIGURE_BOTTOM, "Loudspeaker layout", note);
+    panel_begin(&panel);
+    panel_rules(&panel);
+    draw_gaps(labels, layout);
+    draw_channels(&panel, layout);
+    plan_landmarks(&panel, plot);
+    draw_labels(labels, layout);
+    panel_end(&panel);
+    free(labels);
+    if (plot->csv) {
+        write_csv(plot->csv, layout);
+    }
+    return figure_close(panel.cr, plot, error);
+}

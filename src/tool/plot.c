@@ -1,0 +1,226 @@
+/* wfs plot: reads the command line, and saves what src/analysis draws. */
+#include "formats/atomic_file.h"
+#include "formats/layout_file.h"
+#include "tool/commands.h"
+#include "tool/options.h"
+#include "tool/plot_values.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    bool (*draw)(const Plot *plot, Error *error);
+    const char *takes; /* of the options that not every plot has */
+} Kind;
+
+static const Kind kinds[] = {
+    {"field", plot_field, "--frequency --height --area --arrows"},
+    {"error", plot_error, "--frequency --height --area"},
+    {"response", plot_response, "--height --seats"},
+    {"wavefront", plot_wavefront, "--frequency --height --seats"},
+    {"layout", plot_layout, "--area"},
+};
+
+static const char summary[] =
+    "Draws what the loudspeakers would do in a free field, from the engine's impulse responses.\n\n"
+    "  field       the wave at one frequency, and the loudspeakers that make it\n"
+    "  error       level and direction error over the audience, in one octave\n"
+    "  response    the spectrum at a few seats\n"
+    "  wavefront   an impulse passing a row of seats, and its kx-k transform\n"
+    "  layout      channels, facing, gaps, reference and subwoofers; needs no source\n\n"
+    "KEY=VALUE sets any other key of the source, as in a scene: width=0.3 direction=1,0";
+
+typedef struct {
+    const Kind *kind;
+    const char *layout, *out, *csv, *method, *seats, *area;
+    Vec plane;
+    bool has_plane, has_height;
+    Plot plot;
+} Job;
+
+static bool choose_kind(Job *job, const char *name, Error *error)
+{
+    for (size_t i = 0; name && i < sizeof kinds / sizeof *kinds; i++) {
+        if (strcmp(name, kinds[i].name) == 0) {
+            job->kind = &kinds[i];
+            return true;
+        }
+    }
+    error_set(error, "say which plot to draw: field, error, response, wavefront or layout");
+    return false;
+}
+
+static bool check_option(const Job *job, bool given, const char *option, Error *error)
+{
+    return !given || strstr(job->kind->takes, option) ||
+           error_set(error, "the %s plot has no use for %s; leave it out", job->kind->name, option);
+}
+
+static bool check_options(Job *job, Error *error)
+{
+    const char *extension = strrchr(job->out, '.');
+    job->plot.svg = extension && strcasecmp(extension, ".svg") == 0;
+    if (!job->plot.svg && !(extension && strcasecmp(extension, ".png") == 0)) {
+        return error_set(error, "--out: \"%.200s\" must end in .png or .svg", job->out);
+    }
+    if (job->csv && (strcmp(job->csv, job->out) == 0 || strcmp(job->csv, job->layout) == 0)) {
+        return error_set(error, "--csv would overwrite \"%.200s\"; give it another name", job->csv);
+    }
+    return check_option(job, job->plot.frequency > 0, "--frequency", error) &&
+           check_option(job, job->has_height, "--height", error) &&
+           check_option(job, job->area, "--area", error) &&
+           check_option(job, job->seats, "--seats", error) &&
+           check_option(job, job->plot.arrows, "--arrows", error);
+}
+
+static bool take_keys(Job *job, char **words, int count, Error *error)
+{
+    for (int i = 0; i < count; i++) {
+        char *value = strchr(words[i], '=');
+        if (!value) {
+            return error_set(error, "unexpected \"%.200s\"; a source key is written as width=0.3",
+                             words[i]);
+        }
+        *value++ = '\0';
+        if (!plot_set_key(&job->plot.ideal.source, words[i], value, error)) {
+            return false;
+        }
+        job->plot.has_source |= source_key(words[i]) == KEY_POSITION;
+    }
+    return true;
+}
+
+static bool make_source(Job *job, char **words, int count, Error *error)
+{
+    Source *source = &job->plot.ideal.source;
+    if (job->has_plane && job->plot.has_source) {
+        return error_set(error, "a plane wave has no position; give --position or --plane");
+    }
+    if (job->has_plane) {
+        source->type = SOURCE_PLANE;
+        source->direction = job->plane;
+    }
+    if ((job->method && !plot_set_key(source, "method", job->method, error)) ||
+        !take_keys(job, words, count, error)) {
+        return false;
+    }
+    if (source->type == SOURCE_PLANE && vec_length(source->direction) == 0) {
+        return error_set(error, "a plane wave needs a direction to travel in, as in --plane 0,-1");
+    }
+    job->plot.has_source |= source->type == SOURCE_PLANE;
+    return job->plot.has_source || job->kind->draw == plot_layout ||
+           error_set(error, "the %s plot needs a source: --position X,Y or --plane X,Y",
+                     job->kind->name);
+}
+
+static bool place_view(Job *job, const Layout *layout, Error *error)
+{
+    Plot *plot = &job->plot;
+    plot->ideal.layout = layout;
+    plot->height = job->has_height ? plot->height : layout->reference.z;
+    if ((job->seats && !plot_set_seats(plot, job->seats, error)) ||
+        (job->area && !plot_set_area(plot, job->area, error))) {
+        return false;
+    }
+    const bool is_row =
+        plot->seat_count == 2 && vec_distance(plot->seats[0], plot->seats[1]) >= 0.1;
+    return job->kind->draw != plot_wavefront || !job->seats || is_row ||
+           error_set(error, "--seats: give the two ends of a row at least 0.1 m long, as -2,0:2,0");
+}
+
+/* A file is drawn in memory and saved whole, so a failure leaves the old one as it was. */
+typedef struct {
+    char *bytes;
+    size_t size;
+} Draft;
+
+static bool close_draft(FILE *stream)
+{
+    const bool whole = !ferror(stream);
+    return fclose(stream) == 0 && whole;
+}
+
+static bool draw_and_save(Job *job, Error *error)
+{
+    Plot *plot = &job->plot;
+    Draft image = {0};
+    Draft csv = {0};
+    plot->image = open_memstream(&image.bytes, &image.size);
+    plot->csv = job->csv ? open_memstream(&csv.bytes, &csv.size) : NULL;
+    error_set(error, "out of memory");
+    bool ok = plot->image && (plot->csv || !job->csv) && job->kind->draw(plot, error);
+    ok = plot->image && close_draft(plot->image) && ok;
+    ok = (!plot->csv || close_draft(plot->csv)) && ok;
+    ok = ok && atomic_write(job->out, image.bytes, image.size, error) &&
+         (!job->csv || atomic_write(job->csv, csv.bytes, csv.size, error));
+    free(image.bytes);
+    free(csv.bytes);
+    return ok;
+}
+
+static bool run(Job *job, Error *error)
+{
+    if (job->kind->draw == plot_layout) {
+        return draw_and_save(job, error);
+    }
+    const Ideal *ideal = &job->plot.ideal;
+    Feeds *feeds = feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, error);
+    if (!feeds) {
+        return false;
+    }
+    job->plot.field = field_new(feeds);
+    const bool ok = job->plot.field ? draw_and_save(job, error) : error_set(error, "out of memory");
+    field_free(job->plot.field);
+    feeds_free(feeds);
+    return ok;
+}
+
+static bool parse(Job *job, int *argc, char **argv, int *status)
+{
+    Plot *plot = &job->plot;
+    const Option options[] = {
+        {"layout", "FILE", "the venue", .text = &job->layout, .required = true},
+        {"out", "FILE", "the picture: .png or .svg", .text = &job->out, .required = true},
+        {"position", "X,Y[,Z]", "a point source", .vector = &plot->ideal.source.position,
+         .given = &plot->has_source},
+        {"plane", "X,Y[,Z]", "a plane wave that travels this way", .vector = &job->plane,
+         .given = &job->has_plane},
+        {"method", "NAME", "how the loudspeakers make the wave (default wfs)",
+         .text = &job->method},
+        {"frequency", "HZ", "of the field, the middle of the octave or the top of the impulse",
+         .number = &plot->frequency, .low = 20, .high = 16000},
+        {"seats", "X,Y:X,Y...", "the seats of a response, or the ends of a wavefront's row",
+         .text = &job->seats},
+        {"area", "X,Y:X,Y", "corners of the part of the plan to show", .text = &job->area},
+        {"height", "Z", "of the listeners (default: the reference's)", .number = &plot->height,
+         .low = -MAX_COORDINATE, .high = MAX_COORDINATE, .given = &job->has_height},
+        {"arrows", NULL, "add intensity arrows to the field", .flag = &plot->arrows},
+        {"csv", "FILE", "also save the numbers", .text = &job->csv},
+        {0},
+    };
+    const Usage usage = {"plot", "PLOT [KEY=VALUE...]", summary, options};
+    return options_parse(&usage, argc, argv, status);
+}
+
+int plot_main(int argc, char **argv)
+{
+    Job job = {.plot.ideal = {.acoustics = acoustics_default(), .source = source_default()}};
+    int status = 0;
+    if (!parse(&job, &argc, argv, &status)) {
+        return status;
+    }
+    Error error;
+    if (!choose_kind(&job, argc > 1 ? argv[1] : NULL, &error) || !check_options(&job, &error) ||
+        !make_source(&job, argv + 2, argc - 2, &error)) {
+        return report_error(&error, EXIT_USAGE);
+    }
+    Layout *layout = layout_read(job.layout, &error);
+    if (!layout || !place_view(&job, layout, &error)) {
+        status = report_error(&error, EXIT_USAGE);
+    } else if (!run(&job, &error)) {
+        status = report_error(&error, EXIT_FAILED);
+    }
+    layout_free(layout);
+    return status;
+}
