@@ -4,10 +4,24 @@ import { find, isPressed, setPressed, setText, setValue } from "./dom.js";
 import { formatDb } from "./levels.js";
 import { commands, send, setToken } from "./link.js";
 
-/** @import { Show } from "./types.js" */
+/** @import { Show, Status } from "./types.js" */
 
 const NOTICE_MS = 6000;
-const HIGH_LOAD = 0.8;
+const HIGH_LOAD_PERCENT = 80;
+
+/** What each state of the daemon means, where it is not playing. @param {Status} status */
+function trouble({ state, last_error }) {
+  switch (state) {
+    case "waiting":
+      return "JACK is not running, so there is no sound. wfsd will join it when it is back.";
+    case "stalled":
+      return "JACK has stopped calling wfsd, so there is no sound.";
+    case "silent":
+      return `wfsd cannot play: ${last_error}`;
+    default:
+      return "";
+  }
+}
 
 /** A count that stands out for a while after it has grown. */
 class Counter {
@@ -86,17 +100,16 @@ export class Header {
   update({ venue, settings, status }) {
     document.body.classList.toggle("offline", false);
     this.login.toggleAttribute("hidden", true);
-    this.raise(status.jack?.connected ? "" : "JACK is not running: there is no sound.");
+    this.raise(trouble(status));
 
     const array = venue.speakers.filter((speaker) => !speaker.subwoofer);
     const facts = [`${array.length} loudspeakers`, `${settings.sources.length} sources`];
     setText(this.name, venue.name || "wfsd");
     setText(this.facts, [...facts, status.scene].filter(Boolean).join(" · "));
 
-    const load = status.load ?? 0;
-    setText(this.load, `${Math.round(100 * load)} %`);
-    this.load.classList.toggle("warning", load > HIGH_LOAD);
-    this.xruns.update(status.xruns ?? 0);
+    setText(this.load, `${Math.round(status.load_percent)} %`);
+    this.load.classList.toggle("warning", status.load_percent > HIGH_LOAD_PERCENT);
+    this.xruns.update(status.xruns);
     this.refused.update(status.osc.refused);
     this.refused.element.title = status.osc.last_refusal ?? "";
 

@@ -6,7 +6,7 @@ import { selection } from "./selection.js";
 
 /** @import { Param, Show, Value } from "./types.js" */
 /** @typedef {HTMLInputElement | HTMLSelectElement} Control */
-/** @typedef {(...values: Value[]) => void} Send */
+/** @typedef {(...values: Value[]) => unknown} Send */
 
 /** A wider range than this is too coarse on a slider. */
 const WIDEST_SLIDER = 100;

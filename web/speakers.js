@@ -11,6 +11,7 @@ import { select, selection } from "./selection.js";
 const COLUMNS = 16;
 const LEFT = 42;
 const PADDING = 10;
+const TEST_SECONDS = 5;
 
 export class Speakers {
   canvas = find("speaker-meters", HTMLCanvasElement);
@@ -26,7 +27,7 @@ export class Speakers {
   cell = { width: 1, height: 1 };
 
   constructor() {
-    this.test.onclick = () => this.command("test", !isPressed(this.test));
+    this.test.onclick = () => this.command("test", isPressed(this.test) ? 0 : TEST_SECONDS);
     this.mute.onclick = () => this.command("mute", !isPressed(this.mute));
     this.gain.onchange = () => this.gain.value && this.command("gain_db", this.gain.valueAsNumber);
     find("channel-previous", HTMLElement).onclick = () => this.step(-1);
@@ -59,11 +60,11 @@ export class Speakers {
     const count = this.order.length;
     const testing = isPressed(this.test);
     if (testing) {
-      this.command("test", false);
+      this.command("test", 0);
     }
     this.choose((this.order.indexOf(selection.speaker) + by + count) % count);
     if (testing) {
-      this.command("test", true);
+      this.command("test", TEST_SECONDS);
     }
   }
 

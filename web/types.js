@@ -64,11 +64,12 @@
 
 /**
  * @typedef {object} Status
- * @property {string} [scene]
- * @property {number} [load]
- * @property {number} [xruns]
- * @property {{connected: boolean}} [jack]
- * @property {{refused: number, last_refusal: string}} osc
+ * @property {string} state
+ * @property {string} scene
+ * @property {number} load_percent
+ * @property {number} xruns
+ * @property {string} last_error
+ * @property {{refused: number, last_refusal: string | null}} osc
  */
 
 /**

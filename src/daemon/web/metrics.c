@@ -9,6 +9,11 @@ static const struct {
     const char *group, *key; /* `group` is NULL at the top of the status */
     const char *help;
 } metrics[] = {
+    {"wfsd_jack_connected", "gauge", "jack", "connected", "1 while connected to JACK."},
+    {"wfsd_load_percent", "gauge", NULL, "load_percent", "JACK's DSP load."},
+    {"wfsd_xruns_total", "counter", NULL, "xruns", "Periods that JACK missed."},
+    {"wfsd_frames_total", "counter", "engine", "frames", "Frames rendered by the present engine."},
+    {"wfsd_reloads_total", "counter", NULL, "reloads", "Reloads of the configuration."},
     {"wfsd_sources", "gauge", NULL, "sources", "Source inputs."},
     {"wfsd_limited_frames_total", "counter", NULL, "limited",
      "Frames in which a limiter held a channel down, summed over channels."},
