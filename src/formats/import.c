@@ -100,15 +100,16 @@ bool import_add(Import *import, const char *bytes, size_t size, const char *file
     if (!text) {
         return false;
     }
-    const int before = import->found->speaker_count + import->found->subwoofer_count;
     const char first = text[strspn(text, " \t\n")];
     bool ok = first != '{' || import_fail(import, 0, NULL, "JSON needs no import; try `wfs check`");
     ok = ok && (first == '<' ? import_xml(import, text) : import_csv(import, text));
     free(text);
-    return ok && (import->found->speaker_count + import->found->subwoofer_count > before ||
-                  import_fail(import, 0, NULL,
-                              "no loudspeakers found; expected WONDER XML, an SSR set-up, or CSV "
-                              "with x and y"));
+    return ok;
+}
+
+int import_count(const Import *import)
+{
+    return import->found->speaker_count + import->found->subwoofer_count;
 }
 
 static bool copy_speakers(Layout *to, Speaker *(*add)(Layout *), const Speaker *from, int count)

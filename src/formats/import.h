@@ -15,6 +15,10 @@ void import_free(Import *import);
 /* Adds one file, whose contents tell its format. Channels go on from the file before. */
 bool import_add(Import *import, const char *bytes, size_t size, const char *file, Error *error);
 
+/* Loudspeakers and subwoofers so far. An XML file may add none: WONDER has one for each renderer,
+ * even an idle one. */
+int import_count(const Import *import);
+
 /* The layout file, for cJSON_Delete(); NULL without memory. Loudspeakers that make no usable array
  * are still written, so that they can be edited, and a note says why. */
 cJSON *import_finish(Import *import);

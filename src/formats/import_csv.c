@@ -93,9 +93,12 @@ static bool read_row(Table *table, const CsvRow *row)
     return import_speaker(import, speaker, is_subwoofer(table, row), row->line);
 }
 
+/* Not a row labelled "#1", nor one that starts with a spreadsheet's "#REF!" or "#N/A". */
 static bool is_comment(const CsvRow *row)
 {
-    return *row->cells[0] == '#' && csv_count_numbers(row) < 2;
+    const char *first = row->cells[0];
+    const int numbers = csv_count_numbers(row);
+    return *first == '#' && (numbers == 0 || (numbers == 1 && !strpbrk(first, "!?/")));
 }
 
 /* Leaves `csv` after the header, if there is one before the numbers start. */
@@ -146,7 +149,7 @@ static bool skip_titles(Table *table, Csv *csv, CsvRow *row)
     Csv before = *csv;
     for (; csv_next(csv, row); before = *csv) {
         const int numbers = csv_count_numbers(row);
-        if (2 * numbers < row->count || row->count < 2 || *row->cells[0] == '#') {
+        if (2 * numbers < row->count || row->count < 2 || is_comment(row)) {
             if (numbers == 0 && row->count >= 2 && csv->separator != ' ' && !is_comment(row)) {
                 return import_fail(table->import, row->line, NULL,
                                    "this header has no columns named x and y; rename them");
@@ -178,5 +181,9 @@ bool import_csv(Import *import, const char *text)
                            "the first column could be x or a row number, as it counts up; %s",
                            ADD_HEADER);
     }
-    return ok;
+    return ok &&
+           (table.rows > 0 ||
+            import_fail(
+                import, 0, NULL,
+                "no loudspeakers found; expected WONDER XML, an SSR set-up, or CSV with x and y"));
 }

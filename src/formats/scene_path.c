@@ -59,6 +59,10 @@ static bool read_circle(JsonNode node, Path *path)
 static bool read_course(JsonNode node, Path **path)
 {
     const JsonNode circle = json_member(node, "circle");
+    int spline = 0;
+    if (!json_choice(json_member(node, "curve"), curves, &spline)) {
+        return false;
+    }
     if (circle.item) {
         if (json_member(node, "points").item || json_member(node, "curve").item) {
             return json_fail(circle, "a circle has no \"points\" or \"curve\"; keep one kind");
@@ -66,9 +70,7 @@ static bool read_course(JsonNode node, Path **path)
         *path = path_new(0);
         return *path ? read_circle(circle, *path) : json_fail(node, "out of memory");
     }
-    int spline = 0;
-    if (!json_choice(json_member(node, "curve"), curves, &spline) ||
-        !read_points(json_member(node, "points"), path) || !*path) {
+    if (!read_points(json_member(node, "points"), path) || !*path) {
         return false;
     }
     (*path)->kind = spline ? PATH_SPLINE : PATH_LINES;

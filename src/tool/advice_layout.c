@@ -10,7 +10,8 @@ static const double SPARSE = 0.5;       /* metres: aliasing starts near 340 Hz *
 static const double IMPLAUSIBLE = 5;    /* metres between neighbours */
 static const double LARGE_TRIM = 12;    /* dB */
 static const double LONG_TRIM = 20;     /* ms */
-static const double SLIGHT_DENT = 0.01; /* metres */
+static const double AT_REFERENCE = 0.3; /* metres */
+static const double SLIGHT_DENT = 0.03; /* metres */
 
 void advise(cJSON *warnings, const char *file, const Origin *origin, const char *format, ...)
 {
@@ -117,6 +118,24 @@ static void advise_on_gaps(const Layout *layout, cJSON *warnings)
     }
 }
 
+static void advise_on_subwoofers(const Layout *layout, cJSON *warnings)
+{
+    for (int i = 0; i < layout->subwoofer_count; i++) {
+        const Speaker *subwoofer = &layout->subwoofers[i];
+        if (vec_distance(subwoofer->position, layout->reference) < AT_REFERENCE) {
+            advise(warnings, layout->file, &subwoofer->origin,
+                   "the subwoofer on channel %d is at the reference; give its real place, which "
+                   "sets its delay and level",
+                   subwoofer->channel);
+        }
+    }
+    if (layout->subwoofer_count && layout->crossover_hz > layout->geometry.aliasing_hz) {
+        advise(warnings, layout->file, NULL,
+               "\"crossover_hz\" is above the aliasing frequency of %.0f Hz; lower it",
+               layout->geometry.aliasing_hz);
+    }
+}
+
 void advise_on_layout(const Layout *layout, cJSON *warnings)
 {
     const Geometry *geometry = &layout->geometry;
@@ -145,9 +164,5 @@ void advise_on_layout(const Layout *layout, cJSON *warnings)
                "audience",
                geometry->nearest);
     }
-    if (layout->subwoofer_count && layout->crossover_hz > geometry->aliasing_hz) {
-        advise(warnings, layout->file, NULL,
-               "\"crossover_hz\" is above the aliasing frequency of %.0f Hz; lower it",
-               geometry->aliasing_hz);
-    }
+    advise_on_subwoofers(layout, warnings);
 }

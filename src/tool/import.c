@@ -31,6 +31,10 @@ static int convert(Import *import, int count, char **paths)
             return report_error(&error, EXIT_USAGE);
         }
     }
+    if (import_count(import) == 0) {
+        error_at(&error, paths[0], 0, NULL, "no loudspeakers found; give all of the venue's files");
+        return report_error(&error, EXIT_USAGE);
+    }
     cJSON *top = import_finish(import);
     if (!print_json(top)) {
         return EXIT_FAILED;

@@ -32,7 +32,7 @@ def table(header, row, scale=1):
 
 def test_wonder_files_make_one_venue_in_their_order(tmp_path):
     second = WONDER.replace('"-0.4"', '"1.4"').replace('"0.4"', '"0.6"')
-    layout, notes = convert(tmp_path, WONDER, second.encode("utf-16"))
+    layout, notes = convert(tmp_path, WONDER, "<speakerarray/>", second.encode("utf-16"))
     assert column(layout, "channel") == list(range(1, 11))
     assert column(layout, "position") == [
         [x, 2, 1.5] for x in (-0.4, -0.2, 0, 0.2, 0.4, 1.4, 1.2, 1, 0.8, 0.6)]
@@ -92,6 +92,7 @@ def test_what_is_no_array_is_written_and_explained(tmp_path):
 
 @pytest.mark.parametrize("content, expected", [
     ("", "no loudspeakers found"),
+    ("<speakerarray/>", "no loudspeakers found"),
     (b"PK\3\4\0\0", "save the sheet as CSV"),
     (table("x,y\n", "{x},{y}\n", 1000), "millimetres"),
     (table("", "{n},{x},{y}\n"), "x or a row number"),
@@ -103,6 +104,7 @@ def test_what_is_no_array_is_written_and_explained(tmp_path):
     ("x;y\n1,5;2\n1.250;2\n", 'part0:3: x: "1.250" is ambiguous'),
     ("x,y\n1,2\n2,\n", "part0:3: y: empty"),
     ("1,2\n2,2o\n", 'part0:2: y: "2o" is not a number'),
+    ("#REF!,2\n1,2\n2,2\n", 'part0:1: x: "#REF!" is not a number'),
     ("channel,x,y\n0,1,2\n", "count channels from 1"),
     (WONDER.replace(' endy="2"', ""), "part0:4: segment.endy: missing"),
     (WONDER.replace('"5"', '"5000"'), "limit of 4096"),

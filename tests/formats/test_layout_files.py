@@ -91,6 +91,7 @@ def test_bad_filters_are_refused(tmp_path, taps, expected):
     ({"speakers": [{"ring": {"radius": 3, "count": 12}}]}, "too sparse"),
     ({"speakers": [{"ring": {"radius": 140, "count": 56}}]}, "centimetres"),
     (frontal({"position": [-1, 2]}, {"position": [1, 2]}), "too few"),
+    (frontal(LINE, subwoofers=[{"position": [0, 0]}]), "channel 22 is at the reference"),
 ])
 def test_warnings(tmp_path, layout, expected):
     [warning] = check(tmp_path, "layout", layout)["warnings"]

@@ -61,6 +61,15 @@ def test_block_size_and_channel_range_change_no_sample(tmp_path):
         assert part.any() and np.array_equal(part, whole[:, 1:3])
 
 
+def test_a_filter_file_gives_each_loudspeaker_its_channel(tmp_path):
+    gains = np.linspace(-1, 1, 16)
+    soundfile.write(tmp_path / "fir.wav", gains[None], RATE, subtype="FLOAT")
+    plain = feeds(tmp_path, PINK, "--seconds", 0.1)
+    layout = {"speakers": [{**RING["speakers"][0], "fir": "fir.wav"}]}
+    filtered = feeds(tmp_path, PINK, "--seconds", 0.1, layout=layout)
+    np.testing.assert_allclose(filtered, plain * gains, atol=1e-4 * np.abs(plain).max())
+
+
 def test_events_change_source_and_master_on_time(tmp_path):
     events = [{"time": 1.0, "master": {"gain_db": -6}}, {"time": 1.5, "source": 1, "mute": True},
               {"time": 0.5, "source": 1, "gain_db": -10}]
