@@ -16,6 +16,14 @@
 #define CLOCK_SECONDS 0.8
 #define END_SECONDS 5.0
 
+static bool check_version(JsonNode node)
+{
+    int version = 0;
+    return json_require(node, "1") && json_integer(node, 1, INT_MAX, &version) &&
+           (version == 1 ||
+            json_fail(node, "version %d was saved by a later wfsd; this one reads 1", version));
+}
+
 static bool read_state(const char *path, Show *show, Error *error)
 {
     JsonDocument *document = json_open(path, error);
@@ -23,10 +31,9 @@ static bool read_state(const char *path, Show *show, Error *error)
         return false;
     }
     const JsonNode top = json_root(document);
-    const bool valid =
-        json_header(top, JSON_KEYS("scene", "seconds", "master", "speakers", "groups")) &&
-        json_require(json_member(top, "scene"), "{}") &&
-        show_from_json(show, top.item, path, error);
+    const bool valid = check_version(json_member(top, "version")) &&
+                       json_require(json_member(top, "scene"), "{}") &&
+                       show_from_json(show, top.item, path, error);
     json_close(document);
     return valid;
 }

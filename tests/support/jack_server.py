@@ -47,7 +47,10 @@ def _claim_name():
 
 
 class JackServer:
-    """Synchronous, so that a busy machine makes cycles late but loses none."""
+    """Synchronous, so that a busy machine makes cycles late but loses none.
+
+    It waits ten timeouts for a client, so it also stands still that long for one that is killed.
+    """
 
     def __init__(self, folder):
         self.name, self._lock = _claim_name()
@@ -61,7 +64,7 @@ class JackServer:
         self.rate = rate
         with open(self.log_file, "a") as log:
             self.process = subprocess.Popen(
-                ["jackd", "--name", self.name, "--no-realtime", "--sync", "--timeout", "5000",
+                ["jackd", "--name", self.name, "--no-realtime", "--sync", "--timeout", "300",
                  "-d", "dummy", "--rate", str(rate), "--period", str(period),
                  "--playback", str(playback), "--capture", str(capture)],
                 env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
