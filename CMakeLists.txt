@@ -30,6 +30,7 @@ wfs_program(wfs tool wfs_control wfs_analysis)
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)
 include(cmake/Web.cmake)
+include(cmake/Packaging.cmake)
 
 if(WFS_TESTS)
   enable_testing()
