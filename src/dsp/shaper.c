@@ -47,35 +47,44 @@ VECTORISED void shaper_fit(const ShaperBank *bank, const float band_db[SHAPER_BA
         from_real += lanes_load(bank->fit[i]) * target[i];
         from_imaginary += lanes_load(bank->fit[SHAPER_GRID + i]) * target[SHAPER_GRID + i];
     }
-    *response = (ShaperResponse){0};
+
     lanes_store(response->weights, from_real + from_imaginary);
 
     Lanes taps = {0};
+    float first_tap = 0;
     for (int m = 0; m < LANES; m++) {
         taps += lanes_load(bank->impulse[m]) * response->weights[m];
-        response->direct += direct[m];
+        first_tap += direct[m];
     }
-    lanes_store(response->taps + LANES, taps);
-    response->taps[LANES] = response->direct;
+    lanes_store(response->taps, taps);
+    response->taps[0] = first_tap;
 }
 
 void shaper_reset(Shaper *shaper, const ShaperResponse *response)
 {
-    *shaper = (Shaper){.from = *response};
+    *shaper = (Shaper){.from = *response, .to = *response};
 }
 
-static void aim(float *from, float *change, float progress, const float *to)
+INLINE Lanes between(const float *first, const float *middle, const float *third, float back,
+                     float on)
 {
+    const Lanes centre = lanes_load(middle);
+    return centre + back * (lanes_load(first) - centre) + on * (lanes_load(third) - centre);
+}
+
+VECTORISED void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], float back, float on)
+{
+    const ShaperResponse *r = responses;
+    shaper->from = shaper->to;
+    lanes_store(shaper->to.weights, between(r[0].weights, r[1].weights, r[2].weights, back, on));
+    lanes_store(shaper->to.taps, between(r[0].taps, r[1].taps, r[2].taps, back, on));
+    int differences = 0;
+#pragma omp simd reduction(+ : differences)
     for (int i = 0; i < LANES; i++) {
-        from[i] += progress * change[i];
-        change[i] = to[i] - from[i];
+        differences += (shaper->from.weights[i] != shaper->to.weights[i]) +
+                       (shaper->from.taps[i] != shaper->to.taps[i]);
     }
-}
-
-void shaper_aim(Shaper *shaper, float progress, const ShaperResponse *response)
-{
-    aim(shaper->from.weights, shaper->change.weights, progress, response->weights);
-    aim(shaper->from.taps + LANES, shaper->change.taps + LANES, progress, response->taps + LANES);
+    shaper->moving = differences > 0;
 }
 
 /* Exchanges the real and imaginary halves. */
@@ -96,7 +105,19 @@ INLINE Lanes weigh(Lanes w, Lanes state)
     return real * state + sign * imaginary * swap_halves(state);
 }
 
-INLINE Lanes respond(const ShaperBank *bank, const ShaperResponse *response, const float *weighed,
+/* Row i is the taps, i frames late. */
+INLINE void stagger(Lanes taps, Lanes rows[LANES])
+{
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) {
+        const Lanes v = taps;
+        rows[i] = v;
+        taps = (Lanes){0,    v[0], v[1], v[2],  v[3],  v[4],  v[5],  v[6],
+                       v[7], v[8], v[9], v[10], v[11], v[12], v[13], v[14]};
+    }
+}
+
+INLINE Lanes respond(const ShaperBank *bank, const Lanes taps[LANES], const float *weighed,
                      const float *in)
 {
     Lanes ringing = {0};
@@ -104,7 +125,7 @@ INLINE Lanes respond(const ShaperBank *bank, const ShaperResponse *response, con
 #pragma GCC unroll 16
     for (int i = 0; i < LANES; i++) {
         ringing += lanes_load(bank->ring[i]) * weighed[i];
-        driven += lanes_load(response->taps + LANES - i) * in[i];
+        driven += taps[i] * in[i];
     }
     return ringing + driven;
 }
@@ -112,12 +133,19 @@ INLINE Lanes respond(const ShaperBank *bank, const ShaperResponse *response, con
 VECTORISED void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length,
                            const float *in, float *out, int frames)
 {
+    const Lanes weights = lanes_load(shaper->from.weights);
+    const Lanes weights_change = lanes_load(shaper->to.weights) - weights;
+    Lanes taps[LANES];
+    Lanes taps_change[LANES];
+    stagger(lanes_load(shaper->from.taps), taps);
+    stagger(lanes_load(shaper->to.taps) - lanes_load(shaper->from.taps), taps_change);
+
     Lanes state = lanes_load(shaper->state);
     for (int n = 0; n < frames; n += LANES) {
         float from[LANES];
         float change[LANES];
-        lanes_store(from, weigh(lanes_load(shaper->from.weights), state));
-        lanes_store(change, weigh(lanes_load(shaper->change.weights), state));
+        lanes_store(from, weigh(weights, state));
+        lanes_store(change, weigh(weights_change, state));
 
         Lanes fed = {0};
 #pragma GCC unroll 16
@@ -127,11 +155,12 @@ VECTORISED void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int
         state = fed + lanes_load(bank->decay_real) * state +
                 lanes_load(bank->decay_imaginary) * swap_halves(state);
 
-        const Lanes ramp = done + n < length
-                               ? (lanes_index() + (float)(done + n)) * (1.0F / (float)length)
-                               : (Lanes){0} + 1;
-        lanes_store(out + n, respond(bank, &shaper->from, from, in + n) +
-                                 ramp * respond(bank, &shaper->change, change, in + n));
+        Lanes result = respond(bank, taps, from, in + n);
+        if (shaper->moving) {
+            const Lanes ramp = (lanes_index() + (float)(done + n)) * (1.0F / (float)length);
+            result += ramp * respond(bank, taps_change, change, in + n);
+        }
+        lanes_store(out + n, result);
     }
     lanes_store(shaper->state, state);
 }

@@ -6,17 +6,17 @@
 
 #include "vectorise.h"
 
+#include <stdbool.h>
+
 enum {
     SHAPER_BANDS = 10, /* octaves from 31.25 Hz to 16 kHz */
     SHAPER_POLES = LANES / 2,
     SHAPER_GRID = 3 * LANES, /* frequencies at which a response is fitted */
 };
 
-/* The resonators' real parts, then their imaginary parts. */
 typedef struct {
-    float direct;
-    float weights[LANES];
-    float taps[2 * LANES]; /* LANES zeros, then the start of the impulse response */
+    float weights[LANES]; /* the resonators' real parts, then their imaginary parts */
+    float taps[LANES];    /* the start of the impulse response */
 } ShaperResponse;
 
 /* What all shapers at one rate share. */
@@ -34,7 +34,8 @@ typedef struct {
 
 typedef struct {
     float state[LANES];
-    ShaperResponse from, change;
+    ShaperResponse from, to;
+    bool moving;
 } Shaper;
 
 void shaper_bank_design(ShaperBank *bank, double rate);
@@ -48,10 +49,11 @@ void shaper_fit(const ShaperBank *bank, const float band_db[SHAPER_BANDS],
 /* Silent, and at `response`. */
 void shaper_reset(Shaper *shaper, const ShaperResponse *response);
 
-/* Starts a new ramp, to `response`, from where the last one stands at `progress`. */
-void shaper_aim(Shaper *shaper, float progress, const ShaperResponse *response);
+/* Starts a ramp from the last one's end to the middle one of three responses, moved by the shares
+ * `back` towards the first and `on` towards the third. */
+void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], float back, float on);
 
 /* `frames` is a multiple of LANES, and `in` may be `out`. The ramp stands at done / length at the
- * first frame, and stops at 1; both are multiples of LANES. */
+ * first frame. */
 void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length, const float *in,
                 float *out, int frames);

@@ -147,8 +147,13 @@ static void begin(Beam *beam, const Rig *rig)
         beam->delay[i] = drive->delay[i] * (float)rig->frames_per_metre + rig->fine_delay[i];
     }
     memset(beam->active, 0, sizeof *beam->active * rig->tiles);
-    beam->valid = beam->head = INT64_MIN / 2;
+    beam->valid = beam->head = beam->newest = INT64_MIN / 2;
     beam->running = true;
+}
+
+static int64_t earlier(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
 }
 
 static int64_t group_after(int64_t frame)
@@ -156,8 +161,9 @@ static int64_t group_after(int64_t frame)
     return (frame + LANES - 1) & ~(int64_t)(LANES - 1);
 }
 
-/* If the planes do not hold what this tick reads, starts them again a whole ring back. */
-static void keep_planes_valid(Beam *beam, const Rig *rig)
+/* If the planes do not hold what this tick reads, starts them again a whole ring back. Returns the
+ * frames that the tick will add. */
+static int keep_planes_valid(Beam *beam, const Rig *rig)
 {
     const int64_t end = group_after(beam->newest + TICK);
     const int64_t head = beam->head > end ? beam->head : end;
@@ -167,9 +173,10 @@ static void keep_planes_valid(Beam *beam, const Rig *rig)
         memset(beam->filtered, 0, KEPT * sizeof(float));
         tone_clear(&beam->tone);
     }
+    return end > beam->head ? (int)(end - beam->head) : 0;
 }
 
-VECTORISED void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to)
+VECTORISED int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to)
 {
     if (!beam->running) {
         begin(beam, rig);
@@ -196,8 +203,11 @@ VECTORISED void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from,
     const int32_t widest = rig->ring - TICK - LANES;
     ramp.least = ramp.least > ramp.most - widest ? ramp.least : ramp.most - widest;
     beam->oldest = frame - (int64_t)whole_base + ramp.least;
-    beam->newest = frame - (int64_t)whole_base + ramp.most;
-    beam->newest = beam->newest < frame ? beam->newest : frame;
+    /* When its earliest loudspeaker falls silent, the filter gives up its lead slowly. If it stood
+     * still instead, it would have a step to make up afterwards. */
+    const int64_t needed = frame - (int64_t)whole_base + ramp.most;
+    const int64_t steady = earlier(beam->newest + TICK - LANES / 2, beam->oldest + widest);
+    beam->newest = earlier(needed > steady ? needed : steady, frame);
 
     const int origin = ring_index(rig, beam->oldest);
     beam->pair_count = 0;
@@ -208,7 +218,7 @@ VECTORISED void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from,
             beam->pair_count += __builtin_popcount(beam->active[tile]);
         }
     }
-    keep_planes_valid(beam, rig);
+    return keep_planes_valid(beam, rig);
 }
 
 VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames)

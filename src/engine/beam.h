@@ -39,8 +39,9 @@ size_t beam_size(const Rig *rig);
 void beam_stop(Beam *beam);
 
 /* Lays the ramps from the last tick's end to `drive`, for the tick that starts at `frame`. The
- * beam is faded by `from` at its start and `to` at its end. */
-void beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
+ * beam is faded by `from` at its start and `to` at its end. Returns the frames that the tick will
+ * filter. */
+int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
 
 /* Fills the planes for the tick's first `frames`, which the input has taken. */
 void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames);

@@ -4,43 +4,77 @@
 
 _Static_assert((int)BANDS == (int)SHAPER_BANDS, "the shaper has a gain for each band");
 
-static double progress(const Tone *tone)
-{
-    return tone->done < tone->length ? (double)tone->done / tone->length : 1;
-}
-
 static bool same(const Svf *a, const Svf *b)
 {
     return a->warp == b->warp && a->damping == b->damping && a->low == b->low &&
            a->band == b->band && a->high == b->high;
 }
 
-void tone_aim(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate, int length)
+static void set_newest(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate)
 {
-    ShaperResponse response;
-    shaper_fit(bank, filter->band_db, &response);
-    if (length == 0) {
-        shaper_reset(&tone->shaper, &response);
-    } else {
-        shaper_aim(&tone->shaper, (float)progress(tone), &response);
-    }
-
-    tone->sections_move = false;
-    for (int i = 0; i < filter->count; i++) {
+    shaper_fit(bank, filter->band_db, &tone->responses[DESIGNS - 1]);
+    for (int i = 0; i < tone->count; i++) {
         const Section *section = &filter->sections[i];
-        const Svf next = {svf_warp(section->hz, rate), section->damping, section->low,
-                          section->band, section->high};
-        tone->from[i] = length ? svf_mix(&tone->from[i], &tone->to[i], progress(tone)) : next;
-        tone->to[i] = next;
-        tone->sections_move = tone->sections_move || !same(&tone->from[i], &next);
+        tone->sections[DESIGNS - 1][i] = (Svf){svf_warp(section->hz, rate), section->damping,
+                                               section->low, section->band, section->high};
     }
+}
+
+static void age(Tone *tone)
+{
+    for (int i = 0; i + 1 < DESIGNS; i++) {
+        tone->responses[i] = tone->responses[i + 1];
+        memcpy(tone->sections[i], tone->sections[i + 1], sizeof(Svf) * tone->count);
+    }
+}
+
+void tone_start(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate)
+{
     tone->branch = filter->branch;
     tone->count = filter->count;
     tone->dry = (float)filter->dry;
     tone->wet = (float)filter->wet;
     tone->convolve = filter->layout_fir && tone->convolver;
+    tone->unsettled = 0;
+    tone->sections_move = false;
+    set_newest(tone, bank, filter, rate);
+    for (int i = 1; i < DESIGNS; i++) {
+        age(tone);
+    }
+    shaper_reset(&tone->shaper, &tone->responses[0]);
+    memcpy(tone->to, tone->sections[0], sizeof(Svf) * tone->count);
+}
+
+void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate)
+{
+    if (filter || tone->unsettled > 0) {
+        age(tone);
+        tone->unsettled = filter ? DESIGNS : tone->unsettled - 1;
+    }
+    if (filter) {
+        set_newest(tone, bank, filter, rate);
+    }
+}
+
+void tone_advance(Tone *tone, float progress, int frames)
+{
     tone->done = 0;
-    tone->length = length;
+    tone->length = frames;
+    tone->sections_move = false;
+    if (frames == 0) {
+        return;
+    }
+    /* The spline, as steps from the middle design towards its neighbours. */
+    const float back = (1 - progress) * (1 - progress) / 2;
+    const float on = progress * progress / 2;
+    shaper_aim(&tone->shaper, tone->responses, back, on);
+    for (int i = 0; tone->unsettled > 0 && i < tone->count; i++) {
+        const Svf early = svf_mix(&tone->sections[1][i], &tone->sections[0][i], 2 * back);
+        const Svf late = svf_mix(&tone->sections[1][i], &tone->sections[2][i], 2 * on);
+        tone->from[i] = tone->to[i];
+        tone->to[i] = svf_mix(&early, &late, 0.5);
+        tone->sections_move = tone->sections_move || !same(&tone->from[i], &tone->to[i]);
+    }
 }
 
 void tone_clear(Tone *tone)
@@ -70,7 +104,7 @@ static void run_sections(Tone *tone, const Svf *sections, float *signal, int fra
 static void run_moving_sections(Tone *tone, float *signal, int frames)
 {
     for (int n = 0; n < frames; n += LANES) {
-        const double share = fmin((double)(tone->done + n + LANES) / tone->length, 1);
+        const double share = (double)(tone->done + n + LANES) / tone->length;
         Svf sections[MAX_SECTIONS];
         for (int i = 0; i < tone->count; i++) {
             sections[i] = svf_mix(&tone->from[i], &tone->to[i], share);
@@ -90,5 +124,5 @@ void tone_run(Tone *tone, const ShaperBank *bank, const float *in, float *out, i
     } else if (tone->count > 0) {
         run_sections(tone, tone->to, out, frames);
     }
-    tone->done = tone->done + frames < tone->length ? tone->done + frames : tone->length;
+    tone->done += frames;
 }

@@ -1,4 +1,7 @@
-/* A beam's filter at work: it ramps from one design to the next. Real-time safe. */
+/* A beam's filter at work. Real-time safe.
+ *
+ * Designs come every few ticks. The filter follows a quadratic B-spline through the last three,
+ * because the corners of straight ramps between them can be heard on a pure tone. */
 #pragma once
 
 #include "drive/drive.h"
@@ -6,20 +9,30 @@
 #include "dsp/shaper.h"
 #include "dsp/svf.h"
 
+enum { DESIGNS = 3 };
+
 typedef struct {
     Shaper shaper;
-    int done, length;     /* frames of the ramp */
-    Convolver *convolver; /* with the layout's pre-filter, if it has one */
-    bool convolve;
-    bool sections_move;
+    int done, length; /* frames of this tick's ramp */
+    int unsettled;    /* designs to go until all three are the same */
+    bool convolve, sections_move;
     int branch, count;
     float dry, wet;
-    Svf from[MAX_SECTIONS], to[MAX_SECTIONS];
+    Convolver *convolver;              /* with the layout's pre-filter, if it has one */
+    ShaperResponse responses[DESIGNS]; /* oldest first */
     SvfState states[MAX_SECTIONS];
+    Svf from[MAX_SECTIONS], to[MAX_SECTIONS];
+    Svf sections[DESIGNS][MAX_SECTIONS];
 } Tone;
 
-/* Ramps to `filter` over `length` frames, a multiple of LANES; at once for 0. */
-void tone_aim(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate, int length);
+/* Starts at `filter`. */
+void tone_start(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate);
+
+/* Takes the next design; NULL repeats the last. */
+void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate);
+
+/* Once a tick: over the next `frames`, moves on to `progress` of the time between two designs. */
+void tone_advance(Tone *tone, float progress, int frames);
 
 /* Forgets the signal so far. */
 void tone_clear(Tone *tone);

@@ -104,7 +104,7 @@ static float fade_gain(const Track *track, const Rig *rig, int voice, int ticks)
     return (float)(track->alike ? share : sin(M_PI / 2 * share));
 }
 
-static void drive_voice(Voice *voice, const Rig *rig, Work *work, bool design_is_due)
+static void drive_voice(Voice *voice, Work *work, bool design_is_due)
 {
     const bool starting = !voice->beams[0]->running;
     work->design = starting || (voice->stale && design_is_due);
@@ -117,30 +117,42 @@ static void drive_voice(Voice *voice, const Rig *rig, Work *work, bool design_is
     }
     beams_drive(work, &voice->plan, &voice->pose, drives);
     voice->moved = false;
-    if (work->design) {
-        const int ramp = starting ? 0 : ticks_in(rig, DESIGN_SECONDS) * TICK;
-        for (int i = 0; i < voice->plan.count; i++) {
-            tone_aim(&voice->beams[i]->tone, &rig->bank, &drives[i]->filter, rig->rate, ramp);
+    voice->stale = voice->stale && !work->design;
+}
+
+static void design_voice(Voice *voice, const Rig *rig, bool designed)
+{
+    for (int i = 0; i < voice->plan.count; i++) {
+        Beam *beam = voice->beams[i];
+        if (!beam->running) {
+            tone_start(&beam->tone, &rig->bank, &beam->drive.filter, rig->rate);
+        } else {
+            tone_design(&beam->tone, &rig->bank, designed ? &beam->drive.filter : NULL, rig->rate);
         }
-        voice->stale = false;
     }
 }
 
 static void plan_tick(Track *track, const Rig *rig, Work *work, int64_t tick_start)
 {
-    const bool due = (tick_start / TICK + track->number) % ticks_in(rig, DESIGN_SECONDS) == 0;
+    const int interval = ticks_in(rig, DESIGN_SECONDS);
+    const int since_design = (int)((tick_start / TICK + track->number) % interval);
     track->reach = 0;
     for (int v = 0; v < VOICES; v++) {
         Voice *voice = &track->voices[v];
         if (voice->plan.count == 0) {
             continue;
         }
-        drive_voice(voice, rig, work, due);
+        drive_voice(voice, work, since_design == 0);
+        if (since_design == 0 || work->design) {
+            design_voice(voice, rig, work->design);
+        }
         const float from = fade_gain(track, rig, v, track->fade - 1);
         const float to = fade_gain(track, rig, v, track->fade);
         for (int i = 0; i < voice->plan.count; i++) {
-            beam_plan(voice->beams[i], rig, tick_start, from, to);
-            const int64_t reach = tick_start - voice->beams[i]->oldest;
+            Beam *beam = voice->beams[i];
+            const int frames = beam_plan(beam, rig, tick_start, from, to);
+            tone_advance(&beam->tone, (float)(since_design + 1) / (float)interval, frames);
+            const int64_t reach = tick_start - beam->oldest;
             track->reach = reach > track->reach ? reach : track->reach;
         }
     }
