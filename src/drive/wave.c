@@ -12,8 +12,9 @@ static const float TAPER_DETOUR = 0.2F;
 /* Within this distance of the listener, a focus has no direction and draws on all sides. */
 static const double ALL_ROUND = 0.5;
 
-/* A focus takes full gain from loudspeakers whose cosine to its axis is at least this. */
-static const float FOCUS_WINDOW = 0.5F;
+/* A focus fades out from its axis to this far, as a cosine, beyond the loudspeakers at its sides.
+ * A steeper window sends edge waves across the audience. */
+static const float FOCUS_OVERLAP = 0.15F;
 
 typedef struct {
     float x, y, z;
@@ -126,10 +127,12 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
     wave->power = power_of(array, listener, gain);
 }
 
-/* 2.5D: w cos(phi) sqrt(D). 3D: A cos(phi). */
+/* 2.5D: w cos(phi) sqrt(D), where D runs to the wavefront through the reference, so that the level
+ * is even along it. 3D: A cos(phi). */
 VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave)
 {
     const Point along = point(travel);
+    const float curved = array->layout->curve.kind != CURVE_POINT ? 1 : 0;
     const float surface = array->layout->geometry.surface ? 1 : 0;
     float *gain = wave->gain;
     float *delay = wave->delay;
@@ -138,7 +141,8 @@ VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec tra
 #pragma omp simd reduction(min : detour)
     for (int i = 0; i < array->lanes; i++) {
         const float cosine = greater(dot(along, normal(array, i)), 0);
-        const float line = sqrtf(ahead[i]);
+        const float to_front = greater(-dot(along, place(array, i)), 0.1F * ahead[i]);
+        const float line = sqrtf(curved > 0 ? ahead[i] : to_front);
         gain[i] = array->weight[i] * cosine * (surface > 0 ? 1 : line);
         delay[i] = dot(along, place(array, i));
         detour =
@@ -172,7 +176,7 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
         const float line = sqrtf((r + rest) * r / rest);
         const float cosine = greater(-dot(from, normal(array, i)), 0) * inverse;
         const float behind = 1 - sure - dot(from, axis) * inverse;
-        const float t = lesser(greater(behind * (1 / FOCUS_WINDOW), 0), 1);
+        const float t = lesser(greater((behind + FOCUS_OVERLAP) / (1 + FOCUS_OVERLAP), 0), 1);
         gain[i] =
             array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (surface > 0 ? 1 : line);
         delay[i] = -r - distance;

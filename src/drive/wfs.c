@@ -20,21 +20,20 @@ static double scale_of(const Wave *wave)
     return 1 / sqrt(wave->power + 1e-24);
 }
 
-/* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. A crossing
- * wave bends as a whole. Otherwise each loudspeaker keeps the delay of the wave that it mostly
- * plays. */
+/* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. Each
+ * loudspeaker keeps close to the delay of the wave that it mostly plays. */
 static VECTORISED void blend(const Array *array, const Listener *listener, Wave *wave,
-                             const Wave *other, double share, bool as_a_whole)
+                             const Wave *other, double share)
 {
     const float own_scale = (float)((1 - share) * scale_of(wave));
     const float other_scale = (float)(share * scale_of(other));
-    const float whole = as_a_whole ? (float)share : -1;
+
     float power = 0;
 #pragma omp simd reduction(+ : power)
     for (int i = 0; i < array->lanes; i++) {
         const float added = other->gain[i] * other_scale;
         const float gain = wave->gain[i] * own_scale + added;
-        const float pull = whole >= 0 ? whole : added / (gain + 1e-12F);
+        const float pull = added / (gain + 1e-12F);
         wave->delay[i] += pull * (other->delay[i] - wave->delay[i]);
         wave->gain[i] = gain;
         power += gain * gain / (listener->reach[i] * listener->reach[i]);
@@ -91,7 +90,7 @@ static double point_source(Work *work, const Pose *pose, const Target *target, L
         wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
     }
     if (inside > 0 && inside < 1) {
-        blend(array, listener, wave, &within, inside, focused);
+        blend(array, listener, wave, &within, inside);
     }
     return focused ? inside : 0;
 }
@@ -119,7 +118,7 @@ static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
     if (covered < 1) {
         Wave nearest = {.gain = work->columns[1], .delay = work->columns[2]};
         wave_nearest(array, &listener, target.at, &nearest);
-        blend(array, &listener, &wave, &nearest, drive->nearest, false);
+        blend(array, &listener, &wave, &nearest, drive->nearest);
     }
 
     drive_finish(array, &target, target.level * scale_of(&wave), drive);

@@ -10,9 +10,10 @@ static const double DEGREE = M_PI / 180;
 static const double DENT_METRES = 0.1;
 static const double DENT_SHARE = 0.003;
 
-/* The default taper at a free end: this share of the run, up to this length. */
-static const double TAPER_SHARE = 0.2;
-static const double TAPER_METRES = 1.5;
+/* The default taper at a free end: this share of the run, up to this length. A longer one softens
+ * the edge wave further, but narrows the area in which slanting waves are right. */
+static const double TAPER_SHARE = 0.07;
+static const double TAPER_METRES = 1;
 
 static bool is_stacked(const Outline *outline)
 {
