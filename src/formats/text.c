@@ -144,7 +144,7 @@ static void tidy_lines(char *text)
 
 char *text_decode(const char *bytes, size_t size, const char *file, Error *error)
 {
-    char *text = malloc(3 * size + 1);
+    char *text = calloc(3 * size + 1, 1);
     if (!text) {
         error_at(error, file, 0, NULL, "out of memory");
         return NULL;
