@@ -6,9 +6,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Points and events. None takes more than about 100 bytes of a scene file's 16 MiB. */
 enum { MAX_ENTRIES = 150000 };
+
+enum { SETTLE_MICROSECONDS = 100 };
 
 #define SAMPLE_SECONDS 0.03
 #define JUMP_SPEED 60.0 /* metres a second; anything faster is recorded as a jump */
@@ -17,6 +20,11 @@ typedef struct {
     PathPoint *points;
     size_t count, room;
 } Track;
+
+typedef struct {
+    double time;
+    Vec positions[MAX_SOURCES];
+} Reading;
 
 struct Recorder {
     const Show *show;
@@ -142,12 +150,11 @@ static void add_point(Recorder *recorder, Track *track, double time, Vec positio
 }
 
 /* A source at rest takes no points: one at each end of the rest holds it. */
-static void sample_source(Recorder *recorder, int id, double time)
+static void sample_source(Recorder *recorder, int id, double time, Vec position)
 {
     Track *track = &recorder->tracks[id - 1];
     const PathPoint first = {-1, recorder->scene->sources[id - 1].source.position};
     const PathPoint last = track->count ? track->points[track->count - 1] : first;
-    const Vec position = position_now(recorder, id);
     if (vec_same(position, last.position)) {
         return;
     }
@@ -159,19 +166,47 @@ static void sample_source(Recorder *recorder, int id, double time)
     add_point(recorder, track, time, position);
 }
 
-static void sample_all(Recorder *recorder, double time)
+static Reading take_reading(const Recorder *recorder)
 {
+    Reading reading = {.time = elapsed(recorder)};
     for (int id = 1; id <= recorder->show->source_count; id++) {
-        sample_source(recorder, id, time);
+        reading.positions[id - 1] = position_now(recorder, id);
     }
-    recorder->sampled = time;
+    return reading;
+}
+
+/* The engine moves its sources all through a period, but its clock only at the end. A reading from
+ * the middle would put a kink in the path, and shows itself by not staying the same. */
+static bool is_settled(const Recorder *recorder, const Reading *reading)
+{
+    if (!recorder->show->engine) {
+        return true;
+    }
+    usleep(SETTLE_MICROSECONDS);
+    const Reading again = take_reading(recorder);
+    bool same = again.time == reading->time;
+    for (int i = 0; same && i < MAX_SOURCES; i++) {
+        same = vec_same(again.positions[i], reading->positions[i]);
+    }
+    return same;
+}
+
+static void sample_all(Recorder *recorder, bool insist)
+{
+    const Reading reading = take_reading(recorder);
+    if (insist || is_settled(recorder, &reading)) {
+        for (int id = 1; id <= recorder->show->source_count; id++) {
+            sample_source(recorder, id, reading.time, reading.positions[id - 1]);
+        }
+        recorder->sampled = reading.time;
+    }
 }
 
 bool recorder_sample(Recorder *recorder)
 {
-    const double time = elapsed(recorder);
-    if (time - recorder->sampled >= SAMPLE_SECONDS) {
-        sample_all(recorder, time);
+    const double waited = elapsed(recorder) - recorder->sampled;
+    if (waited >= SAMPLE_SECONDS) {
+        sample_all(recorder, waited >= 3 * SAMPLE_SECONDS);
     }
     const bool ends = recorder->full && !recorder->ended;
     recorder->ended = recorder->full;
@@ -180,9 +215,8 @@ bool recorder_sample(Recorder *recorder)
 
 const Scene *recorder_scene(Recorder *recorder)
 {
-    const double time = elapsed(recorder);
-    if (time > recorder->sampled) {
-        sample_all(recorder, time);
+    if (elapsed(recorder) > recorder->sampled) {
+        sample_all(recorder, true);
     }
     for (int i = 0; i < MAX_SOURCES; i++) {
         const Track *track = &recorder->tracks[i];

@@ -5,7 +5,7 @@
 #include "control/show.h"
 
 /* How often recorder_sample() wants to be called. */
-#define RECORDER_POLL_SECONDS 0.01
+#define RECORDER_POLL_SECONDS 0.007
 
 typedef struct Recorder Recorder;
 

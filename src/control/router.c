@@ -10,15 +10,12 @@
 
 enum { MAX_PARTS = 5, PART_BYTES = 64 };
 
-static const struct {
-    const Route *routes;
-    Dialect dialect;
-} tables[] = {
+const RouteTable route_tables[] = {
     {wfs_source_routes, DIALECT_COUNT},  {wfs_group_routes, DIALECT_COUNT},
     {wfs_output_routes, DIALECT_COUNT},  {wfs_cue_routes, DIALECT_COUNT},
     {wfs_service_routes, DIALECT_COUNT}, {adm_routes, DIALECT_ADM},
     {ds100_routes, DIALECT_DS100},       {spatgris_routes, DIALECT_SPATGRIS},
-    {wonder_routes, DIALECT_WONDER},
+    {wonder_routes, DIALECT_WONDER}, {0},
 };
 
 typedef enum { BLANK_SOURCE, BLANK_KEY, BLANK_CHANNEL, BLANK_AREA, BLANK_GROUP } Blank;
@@ -129,7 +126,6 @@ static bool fill_blank(Request *request, Blank blank, int value, char *name)
         request->index = value - 1;
         snprintf(name, PART_BYTES, "%s", source_params[value - 1].name);
     } else if (blank == BLANK_GROUP) {
-        /* From the end, so that removing one group does not move those still to come. */
         snprintf(name, PART_BYTES, "%s", draft_groups(request->draft)->list[value - 1].config.name);
         snprintf(request->group, sizeof request->group, "%s", name);
     } else {
@@ -215,6 +211,7 @@ static bool expand(Search *search, const char *rest, int part, size_t used)
         if (!request_spend(request, 1)) {
             return false;
         }
+        /* Groups go from the end, so that removing one does not move those still to come. */
         if (fill_blank(request, blank, blank == BLANK_GROUP ? count + 1 - i : i, name) &&
             part_matches(search, part, name) && !expand(search, rest, part, used + strlen(name))) {
             return false;
@@ -242,9 +239,9 @@ bool router_run(Request *request)
 {
     Search search = {.request = request};
     const bool fits = split_address(&search, request->message->address);
-    for (size_t i = 0; fits && i < sizeof tables / sizeof *tables; i++) {
-        request->dialect = tables[i].dialect;
-        if (!search_table(&search, tables[i].routes)) {
+    for (const RouteTable *table = route_tables; fits && table->routes; table++) {
+        request->dialect = table->dialect;
+        if (!search_table(&search, table->routes)) {
             return false;
         }
     }

@@ -1,0 +1,84 @@
+/* Any bytes, as a packet and as a SLIP stream, leave a show that can be saved and read back and a
+ * status that is valid text. No port is open and there is no scenes folder, so nothing leaves the
+ * process. */
+#include "control/control_state.h"
+#include "control/osc/slip.h"
+#include "formats/text.h"
+#include "fuzz.h"
+
+#include <string.h>
+
+enum { SOURCES = 4, SPEAKERS = 8 };
+
+static const Layout *ring(void)
+{
+    static Layout *layout;
+    if (!layout) {
+        layout = layout_new();
+        for (int i = 0; i < SPEAKERS; i++) {
+            *layout_add_speaker(layout) =
+                (Speaker){.position = vec_from_azimuth(360.0 * i / SPEAKERS), .channel = 2 * i + 1};
+        }
+        fuzz_require(layout_prepare(layout, NULL), "the ring is a layout");
+    }
+    return layout;
+}
+
+static void require_clean(const char *text)
+{
+    char *clean = strdup(text);
+    text_clean(clean, strlen(text) + 1, text);
+    fuzz_require(strcmp(clean, text) == 0, "text is one line of UTF-8");
+    free(clean);
+}
+
+static void check_log(void *context, int priority, const char *text)
+{
+    (void)context;
+    (void)priority;
+    require_clean(text);
+}
+
+/* Each packet is copied, so that a read past its end is caught. */
+static void feed_stream(Control *control, const Peer *peer, const uint8_t *data, size_t size)
+{
+    static SlipReader reader;
+    reader.size = 0;
+    reader.escaped = false;
+    size_t used = 0;
+    for (size_t at = 0; slip_read(&reader, data + at, size - at, &used) == SLIP_FRAME; at += used) {
+        uint8_t *packet = malloc(reader.size);
+        dispatch_packet(control, peer, memcpy(packet, reader.frame, reader.size), reader.size);
+        free(packet);
+    }
+}
+
+static void check_show(Control *control)
+{
+    cJSON *status = control_status(control);
+    char *text = cJSON_PrintUnformatted(status);
+    require_clean(text);
+    cJSON_free(text);
+    cJSON_Delete(status);
+
+    Error error = {""};
+    cJSON *state = show_to_json(control->show);
+    fuzz_require(show_from_json(control->show, state, FUZZ_FILE, &error), error.text);
+    cJSON_Delete(state);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    /* The socket is none of the server's, so answers are made and then dropped. */
+    const Peer peer = {.endpoint.port = 1, .socket = UINT64_MAX};
+    Show *show = show_new(NULL, SOURCES, &(ShowHost){.log = check_log});
+    show_attach(show, NULL, ring());
+    Control *control = control_new(show, &(OscConfig){0}, NULL);
+    dispatch_packet(control, &peer, data, size);
+    feed_stream(control, &peer, data, size);
+    control_run(control);
+    check_show(control);
+    control_free(control);
+    show_free(show);
+    return 0;
+}

@@ -1,0 +1,102 @@
+/* Keeps docs/osc.md in step with the parameter table and the routes. */
+#include "control/router.h"
+#include "formats/file_name.h"
+#include "formats/text.h"
+#include "unit.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int load_reference(void **state)
+{
+    size_t size = 0;
+    char *path = file_name_resolve(__FILE__, "../../docs/osc.md");
+    *state = text_load(path, &size, NULL);
+    free(path);
+    return *state ? 0 : -1;
+}
+
+static int free_reference(void **state)
+{
+    free(*state);
+    return 0;
+}
+
+static void write_row(FILE *out, const Param *param)
+{
+    fprintf(out, "| `%s` | ", param->name);
+    if (param->type == PARAM_CHOICE) {
+        for (int i = 0; param->choices[i]; i++) {
+            fprintf(out, "%s`%s`", i ? ", " : "", param->choices[i]);
+        }
+        fprintf(out, " | `%s`", param->choices[(int)param->initial]);
+    } else if (param->type == PARAM_VECTOR) {
+        fprintf(out, "x y [z], %g to %g | 0 0 0", param->low, param->high);
+    } else {
+        fprintf(out, "%g %s %g | %g", param->low, param->type == PARAM_FLAG ? "or" : "to",
+                param->high, param->initial);
+    }
+    fprintf(out, " | %s |\n", param->help);
+}
+
+static void the_table_of_keys_is_the_parameter_table(void **state)
+{
+    char table[8192] = "";
+    FILE *out = fmemopen(table, sizeof table - 1, "w");
+    assert_non_null(out);
+    fputs("---|\n", out);
+    for (int key = 0; key < KEY_COUNT; key++) {
+        write_row(out, &source_params[key]);
+    }
+    fputs("\n", out);
+    fclose(out);
+    if (!strstr(*state, table)) {
+        fputs(table, stderr);
+        fail_msg("the table of keys in docs/osc.md should have the rows above");
+    }
+}
+
+/* The address as the reference writes it: in backquotes, with a capital for each blank. */
+static void write_address(const char *route, char *text)
+{
+    static const char *const blanks[][2] = {
+        {"<source>", "N"}, {"<channel>", "N"}, {"<key>", "KEY"}, {"<group>", "NAME"}, {"<area>", "M"},
+    };
+    *text++ = '`';
+    while (*route) {
+        size_t i = 0;
+        while (i < 5 && strncmp(route, blanks[i][0], strlen(blanks[i][0])) != 0) {
+            i++;
+        }
+        if (i < 5) {
+            text = stpcpy(text, blanks[i][1]);
+            route += strlen(blanks[i][0]);
+        } else {
+            *text++ = *route++;
+        }
+    }
+    stpcpy(text, "`");
+}
+
+static void every_address_is_described(void **state)
+{
+    for (const RouteTable *table = route_tables; table->routes; table++) {
+        for (const Route *route = table->routes; route->address; route++) {
+            char address[MAX_ADDRESS_BYTES];
+            write_address(route->address, address);
+            if (!strstr(*state, address)) {
+                fail_msg("docs/osc.md does not describe %s", address);
+            }
+        }
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_table_of_keys_is_the_parameter_table),
+        cmocka_unit_test(every_address_is_described),
+    };
+    return cmocka_run_group_tests(tests, load_reference, free_reference);
+}
