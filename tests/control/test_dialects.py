@@ -1,0 +1,169 @@
+"""Other systems' messages, sent by liblo's clients."""
+
+import math
+import subprocess
+
+import liblo
+import numpy as np
+import pytest
+from pytest import approx
+
+from support import field
+from support.control import (SPEAKERS, Listener, answers, assert_heard_from, burst, oscsend, position,
+                             start)
+from support.live import live, message, wait_for  # noqa: F401
+from support.programs import ROOT
+
+# The ring's radius is 2 m, so 1 is 4 m in ADM-OSC and 2 m in SpatGRIS. Each case moves source 2.
+LEFT, AHEAD_RIGHT = [-3, 0, 0], [2, 2, 0]
+DIAGONAL = math.sqrt(2)
+PLACES = {
+    "native": [(["/wfs/source/2/position", "ff", -3, 0], LEFT),
+               (["/wfs/source/2/move", "ffff", 2, 2, 0, 0], AHEAD_RIGHT)],
+    "adm": [(["/adm/obj/2/aed", "fff", 90, 0, 0.75], LEFT),
+            (["/adm/obj/2/xyz", "fff", 0.5, 0.5, 0], AHEAD_RIGHT)],
+    "ds100": [(["/dbaudio1/positioning/source_position_xy/2", "ff", -3, 0], LEFT),
+              (["/dbaudio1/coordinatemapping/source_position_xy/1/2", "ff", 0.75, 0.75],
+               AHEAD_RIGHT)],
+    "spatgris": [(["/spat/serv", "sifffff", "deg", 2, -90, 0, 1.5, 0, 0], LEFT),
+                 (["/spat/serv", "sifffff", "car", 2, 1, 1, 0, 0, 0], AHEAD_RIGHT),
+                 (["/spat/serv", "iffffff", 1, 1.5 * math.pi, math.pi / 2, 0, 0, 1.5, 0], LEFT),
+                 (["/spat/serv", "sifffff", "pol", 2, math.pi / 4, 0, DIAGONAL, 0, 0], AHEAD_RIGHT)],
+    "wonder": [(["/WONDER/source/position", "iff", 1, -3, 0], LEFT),
+               (["/WONDER/source/position3D", "iffff", 1, 2, 2, 0, 0], AHEAD_RIGHT)],
+}
+
+
+@pytest.mark.parametrize("dialect", PLACES)
+def test_left_is_left_and_ids_land_on_their_source(live, dialect):
+    daemon = start(live)
+    for words, place in PLACES[dialect]:
+        oscsend(daemon, *words)
+        assert position(daemon, 2) == approx(place, abs=1e-4)
+        assert position(daemon, 1) == position(daemon, 3) == [0, 0, 0]
+        assert_heard_from(daemon.play(burst(), source=2), place)
+
+
+def test_a_wonder_plane_wave_travels_along_its_angle(live):
+    daemon = start(live)
+    oscsend(daemon, "/WONDER/source/angle", "if", 0, 90)
+    assert daemon.ask("/wfs/source/1/direction") == [0, 0, 0]
+    oscsend(daemon, "/WONDER/source/type", "ii", 0, 0)
+    assert_heard_from(daemon.play(burst()), [0, -1])
+    oscsend(daemon, "/WONDER/source/angle", "if", 0, 0)
+    assert_heard_from(daemon.play(burst()), [-1, 0])
+    oscsend(daemon, "/WONDER/source/deactivate", "i", 0)
+    assert not daemon.play(burst())[:, 4800:].any()
+
+
+def level_db(feeds):
+    frequencies = [180, 220, 260]
+    pressure = field.pressure(field.spectra(feeds, frequencies), frequencies, SPEAKERS, [0, 0])
+    return field.db(np.linalg.norm(pressure))
+
+
+def test_adm_gain_width_and_dref_are_heard(live):
+    daemon = start(live)
+    oscsend(daemon, "/adm/obj/1/dmax", "f", 12)
+    oscsend(daemon, "/adm/obj/1/xy", "ff", 0, 0.5)
+    narrow = daemon.play(burst())
+    oscsend(daemon, "/adm/obj/1/dref", "f", 1)
+    assert level_db(daemon.play(burst())) - level_db(narrow) == approx(-6, abs=0.3)
+    oscsend(daemon, "/adm/obj/1/gain", "f", 2)
+    assert level_db(daemon.play(burst())) - level_db(narrow) == approx(0, abs=0.3)
+
+    oscsend(daemon, "/adm/obj/1/w", "f", 0.6)
+    wide = daemon.play(burst())
+    assert level_db(wide) - level_db(narrow) == approx(0, abs=3)
+
+    def share_ahead(feeds):
+        power = (feeds ** 2).sum(axis=1)
+        return power[SPEAKERS[:, 1] > 1.2].sum() / power.sum()
+    assert share_ahead(wide) < share_ahead(narrow) - 0.15
+
+
+def test_adm_clamps_and_answers_every_query(live):
+    daemon = start(live, sound=False)
+    for key, sent, held in [
+            ("xyz", (5.0, -0.25, -5.0), (1, -0.25, -1)), ("x", (0.5,), (0.5,)), ("y", (2,), (1,)),
+            ("z", (0,), (0,)), ("xy", (0.1, 0.2), (0.1, 0.2)), ("aed", (200, -100, 2), (180, -90, 1)),
+            ("azim", (30,), (30,)), ("elev", (10,), (10,)), ("dist", (-1,), (0,)), ("w", (3,), (1,)),
+            ("gain", (-1,), (0,)), ("gain", (0.5,), (0.5,)), ("mute", (7,), (1,)),
+            ("dref", (0,), (0,)), ("dref", (0.3,), (0.3,)), ("dmax", (21.5,), (21.5,))]:
+        liblo.send(("127.0.0.1", daemon.osc_port), f"/adm/obj/3/{key}", *sent)
+        assert daemon.ask(f"/adm/obj/3/{key}") == approx(held, abs=1e-6), key
+    assert daemon.ask("/adm/obj/3/dref") == approx([0.3])
+
+    # The angles outlast a visit to the centre.
+    daemon.set("/adm/obj/3/dist", 0.5)
+    assert daemon.ask("/adm/obj/3/aed") == approx([30, 10, 0.5])
+    daemon.set("/wfs/source/3/position", -10.75, 0)
+    assert daemon.ask("/adm/obj/3/aed") == approx([90, 0, 0.5])
+
+    daemon.set("/adm/obj/[1-2]/name", "kick")
+    assert [values[0] for _, values in answers(daemon, message("/adm/obj/*/name"))] == [
+        "kick", "kick", "", ""]
+    daemon.set("/adm/lis/ypr", -45, 30, 500)
+    assert daemon.ask("/adm/lis/ypr") == [-45, 30, 180]
+    assert daemon.ask("/wfs/source/1/near") == [0]
+
+
+def test_the_config_maps_each_space_onto_the_venue(live):
+    daemon = start(live, sound=False, osc={
+        "adm": {"scale": [10, 20, 1], "offset": [0, 1]},
+        "wonder": {"scale": [1, -1, 1]},
+        "spatgris": {"scale": 5, "rotation": 90},
+        "ds100": {"rotation": 180, "areas": [{"from": [-6, 4], "to": [6, 10]}]}})
+    for words, place in [
+            (["/adm/obj/1/xy", "ff", -0.5, 0.5], [-5, 11, 0]),
+            (["/WONDER/source/position", "iff", 0, 1, 2], [1, -2, 0]),
+            (["/spat/serv", "sifffff", "car", 1, 0, 1, 0, 0, 0], [-5, 0, 0]),
+            (["/dbaudio1/coordinatemapping/source_position_xy/1/1", "ff", 0.25, 1], [3, -10, 0])]:
+        oscsend(daemon, *words)
+        assert position(daemon) == approx(place, abs=1e-5)
+    assert daemon.ask("/dbaudio1/positioning/source_position/1") == approx([-3, 10, 0])
+
+
+def test_senders_get_the_replies_that_show_online(live):
+    with Listener(0) as plugin:
+        port = {"reply_port": plugin.own_port}
+        daemon = start(live, sound=False, osc={"ds100": port, "adm": port})
+        oscsend(daemon, "/ping")
+        assert plugin.receive() == ("/pong", [])
+        for address, value in [("/dbaudio1/positioning/source_spread/2", 0.25),
+                               ("/dbaudio1/positioning/source_delaymode/2", 0),
+                               ("/dbaudio1/positioning/source_delaymode/2", 1),
+                               ("/dbaudio1/matrixinput/reverbsendgain/2", -12.0),
+                               ("/dbaudio1/matrixinput/gain/2", -6.0),
+                               ("/adm/obj/2/mute", 1)]:
+            daemon.set(address, value)
+            oscsend(daemon, address)
+            reply = plugin.receive()
+            assert reply == (address, [value]) and type(reply[1][0]) is type(value)
+    daemon.send("/WONDER/stream/visual/connect", "score")
+    assert daemon.receive()[0] == "/WONDER/stream/visual/ping"
+
+
+def test_spatgris_clears_a_source_until_its_next_position(live):
+    daemon = start(live, sound=False)
+    for muted_before in (0, 1):
+        daemon.set("/wfs/source/1/mute", muted_before)
+        oscsend(daemon, "/spat/serv", "si", "clr", 1)
+        assert daemon.ask("/wfs/source/1/mute") == [1]
+        oscsend(daemon, "/spat/serv", "sifffff", "deg", 1, 0, 0, 1, 0.5, 0)
+        assert daemon.ask("/wfs/source/1/mute") == [muted_before]
+    assert daemon.ask("/wfs/source/1/width") == [0.5]
+
+
+def test_the_pure_data_recipe(live):
+    daemon = start(live)
+    patch = (ROOT / "docs" / "recipes.md").read_text().split("```pd\n")[1].split("```")[0]
+    assert "127.0.0.1 4001" in patch
+    (live.folder / "wfs.pd").write_text(patch.replace("4001", str(daemon.osc_port)))
+    with subprocess.Popen(["pd", "-nogui", "-nosound", "-nomidi", "-nrt", "-noprefs",
+                           live.folder / "wfs.pd"]) as pd:
+        try:
+            wait_for(lambda: position(daemon) == [-2, 4, 0], "Pd's message")
+        finally:
+            pd.kill()
+    assert_heard_from(daemon.play(burst()), [-2, 4])

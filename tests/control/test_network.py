@@ -1,0 +1,165 @@
+"""Ports, TCP, the allow-list and floods."""
+
+import os
+import random
+import socket
+import struct
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from support import field
+from support.control import (Listener, SlipClient, assert_heard_from, burst, position, refusal, start,
+                             start_with_tcp)
+from support.live import bundle, free_port, live, message, wait_for  # noqa: F401
+from support.programs import ROOT, write_json
+from support.render import RATE, tone
+
+
+def test_tcp_takes_packets_however_they_are_cut(live):
+    daemon, port = start_with_tcp(live)
+    with SlipClient(port) as client:
+        client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # -2.0 starts with SLIP's end byte.
+        for byte in client.frame(message("/wfs/source/1/position", -2.0, 3.0)):
+            client.socket.send(bytes([byte]))
+        client.socket.sendall(b"".join(client.frame(message("/wfs/source/2/x", n))
+                                       for n in range(5000)))
+        assert client.ask("/wfs/source/1/position") == [-2, 3, 0]
+        assert client.ask("/wfs/source/2/x") == [4999]
+    assert daemon.wait_status(lambda status: status["osc"]["clients"] == 0)["osc"]["refused"] == 0
+
+
+def test_tcp_limits_clients_and_packets(live):
+    daemon, port = start_with_tcp(live)
+    for stream, reason in [(b"/" * 70000, "64 KiB"), (b"/\xdb\x00", "not valid SLIP"),
+                           (struct.pack(">I", 16) + message("/wfs/ping"), "length prefix")]:
+        with SlipClient(port) as client:
+            client.socket.sendall(stream)
+            assert client.ask("/wfs/master/mute") is None
+        assert reason in daemon.status()["osc"]["last_refusal"]
+    clients = [SlipClient(port) for _ in range(33)]
+    assert [client.ask("/wfs/master/mute") for client in clients] == [[0]] * 32 + [None]
+    for client in clients:
+        client.socket.close()
+
+
+def test_a_tcp_client_that_never_reads_still_gives_cues(live):
+    daemon, port = start_with_tcp(live)
+    with SlipClient(port) as client:
+        client.socket.sendall(client.frame(message("/wfs/status")) * 5000)
+        client.socket.sendall(client.frame(message("/wfs/master/mute", 1)))
+        wait_for(lambda: daemon.ask("/wfs/master/mute") == [1])
+
+
+def test_a_reload_opens_ports_and_a_busy_one_leaves_the_old(live):
+    daemon, tcp = start_with_tcp(live)
+    extra = free_port()
+
+    def reload(*listen):
+        write_json(live.folder / "config.json", {
+            "layout": "ring.json", "osc": {"listen": [daemon.osc_port, *listen], "tcp": [tcp]}})
+        daemon.send("/wfs/reload")
+    with SlipClient(tcp) as client, Listener(extra) as other:
+        reload(extra)
+        assert other.ask("/wfs/master/mute") == [0]
+        reload(other.own_port)
+        daemon.wait_log("cannot listen")
+        assert other.ask("/wfs/master/mute") == client.ask("/wfs/master/mute") == [0]
+
+
+def check_allow_list(live):
+    port = free_port(socket.SOCK_STREAM)
+    daemon = start(live, sound=False, osc={"tcp": [port], "allow": ["192.0.2.0/25"]})
+    for host, allowed in (("192.0.2.200", False), ("192.0.2.100", True)):
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:
+            udp.bind((host, 0))
+            udp.sendto(message("/wfs/master/mute", 1), ("127.0.0.1", daemon.osc_port))
+            assert daemon.ask("/wfs/master/mute") == [allowed]
+            udp.setblocking(False)
+            with pytest.raises(BlockingIOError):
+                udp.recv(1)
+        with SlipClient(port, host) as client:
+            assert client.ask("/wfs/master/mute") == ([1] if allowed else None)
+    osc = daemon.status()["osc"]
+    assert osc["refused"] == 2 and "192.0.2.200" in osc["last_refusal"]
+
+
+def test_only_allowed_networks_are_heard(live, request):
+    """It runs itself again in a network namespace of its own, where it can have other addresses."""
+    if os.environ.get("WFS_TEST_NAMESPACE"):
+        return check_allow_list(live)
+    enter = ["unshare", "--map-root-user", "--net"]
+    if subprocess.run([*enter, "true"], capture_output=True).returncode != 0:
+        pytest.skip("this machine allows no network namespace")
+    script = 'PATH=$PATH:/sbin; ip link set lo up && ip addr add 192.0.2.1/24 dev lo && exec "$@"'
+    subprocess.run([*enter, "sh", "-c", script, "sh", sys.executable, "-m", "pytest", "-p",
+                    "no:cacheprovider", f"--basetemp={live.folder}/inner", request.node.nodeid],
+                   cwd=ROOT, env={**os.environ, "WFS_TEST_NAMESPACE": "1"}, check=True)
+
+
+def nested(depth):
+    packet = message("/wfs/master/mute", 1)
+    for _ in range(depth):
+        packet = bundle(packet)
+    return packet
+
+
+COSTLY = "/wfs/speaker/" + "{,1,2}*" * 30 + "/*"
+
+
+def test_deep_bundles_and_costly_patterns_are_refused_by_name(live):
+    daemon = start(live, sound=False)
+    assert "nested" in refusal(daemon, nested(3000))
+    assert "too much work" in refusal(daemon, bundle(*[message(COSTLY, 0)] * 200))
+    assert "longer than" in refusal(daemon, message("/" + "*a" * 5000, 0))
+    assert daemon.ask("/wfs/master/mute") == [0]
+
+
+def resident_mib(daemon):
+    pages = int(Path(f"/proc/{daemon.process.pid}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2 ** 20
+
+
+def flood_packets():
+    """Nothing here may touch source 1, so the damaged packets keep their address."""
+    rng = random.Random(1)
+    good = [message(f"/wfs/source/{2 + n % 3}/position", rng.uniform(-5, 5), rng.uniform(-5, 5))
+            for n in range(400)]
+    damaged = [packet[:24] + rng.randbytes(rng.randrange(24)) for packet in good[:100]]
+    far = bundle(good[0], at=time.time() + 3600)
+    return (good + damaged + [rng.randbytes(rng.randrange(200)) for _ in range(50)] + [far] * 50 +
+            [bundle(*good[:100])] * 4 + [nested(100), message(COSTLY), message("/wfs/status")])
+
+
+def test_a_flood_leaves_sound_memory_and_log_in_order(live):
+    daemon = start(live)
+    daemon.set("/wfs/source/1/position", 0, 3)
+    packets = flood_packets()
+
+    def flood(messages):
+        """As fast as this machine can, until the daemon has read that many."""
+        goal = daemon.status()["osc"]["received"] + messages
+        with Listener(daemon.osc_port) as sender:
+            while daemon.status()["osc"]["received"] < goal:
+                for packet in packets * 5:
+                    sender.send_packet(packet)
+    flood(100000)
+    memory, began = resident_mib(daemon), time.monotonic()
+    tape = daemon.tape(tone(500, 60), channels=[1, 2])
+    flood(300000)
+    print("messages a second:", 300000 / (time.monotonic() - began), resident_mib(daemon) - memory)
+    tape.wait(RATE // 2)
+    assert field.spurious_db(tape.stop()[:, 9600:]) < -80
+
+    # AddressSanitizer holds freed memory back on purpose.
+    if "libasan" not in Path(f"/proc/{daemon.process.pid}/maps").read_text():
+        assert resident_mib(daemon) - memory < 8
+    assert daemon.status()["osc"]["refused"] > 30000
+    assert daemon.log().count("\n") < 60
+    daemon.set("/wfs/source/1/position", -3, 0)
+    assert position(daemon) == [-3, 0, 0]
+    assert_heard_from(daemon.play(burst())[:, 4800:], [-3, 0])
