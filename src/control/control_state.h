@@ -8,7 +8,13 @@
 #include "control/recorder.h"
 #include "control/timed.h"
 
-enum { ERROR_LIMITS = 61 };
+/* Senders are hashed to these, so that one's flood is not held against the others. */
+enum { ACCOUNTS = 61 };
+
+typedef struct {
+    RateLimit errors;  /* that it was sent */
+    RateLimit seconds; /* that its costly packets took */
+} Account;
 
 struct Control {
     Show *show;
@@ -32,8 +38,7 @@ struct Control {
     Error last_refusal;
     uint64_t unwatched;
     RateLimit log_limit, watch_limit;
-    RateLimit
-        error_limits[ERROR_LIMITS]; /* by sender, so that a flood silences no other's errors */
+    Account accounts[ACCOUNTS];
 };
 
 /* Saves the recording and ends it. If it cannot be saved, it is kept. */

@@ -10,8 +10,10 @@
 #include <string.h>
 #include <syslog.h>
 
-enum { LOG_BURST = 10, ERROR_BURST = 500, ERRORS_PER_SECOND = 100 };
+enum { LOG_BURST = 10, ERROR_BURST = 500, ERRORS_PER_SECOND = 100, PLAIN_WORK = 100 };
 #define LOGS_PER_SECOND 0.2
+#define TIME_SHARE 0.5
+#define TIME_BURST 0.5 /* seconds */
 
 static const Message unreadable = {"", NULL, 0};
 
@@ -29,10 +31,11 @@ static void log_refusal(Control *control)
     show_log(control->show, LOG_WARNING, "refused %s%s", control->last_refusal.text, more);
 }
 
-static bool may_answer_error(Control *control, const Endpoint *to)
+static Account *account_of(Control *control, const Peer *peer)
 {
-    const int slot = (to->port + 257 * to->host.bytes[sizeof to->host.bytes - 1]) % ERROR_LIMITS;
-    return rate_limit_take(&control->error_limits[slot], ERROR_BURST, ERRORS_PER_SECOND);
+    const IpAddress *host = &peer->endpoint.host;
+    const int hash = peer->endpoint.port + 257 * host->bytes[sizeof host->bytes - 1];
+    return &control->accounts[hash % ACCOUNTS];
 }
 
 void dispatch_refuse(Control *control, const Sender *sender, const Message *message,
@@ -49,16 +52,18 @@ void dispatch_refuse(Control *control, const Sender *sender, const Message *mess
     text_clean(control->last_refusal.text, sizeof(Error), control->last_refusal.text);
     log_refusal(control);
     watch_refusal(control, sender, message ? message : &unreadable, clean.text);
-    if (message && !sender->name && may_answer_error(control, &sender->peer.endpoint)) {
+    if (message && !sender->name &&
+        rate_limit_take(&account_of(control, &sender->peer)->errors, ERROR_BURST,
+                        ERRORS_PER_SECOND)) {
         sender_send(control, sender,
                     &(Message){"/wfs/error", VALUES(TEXT(address), TEXT(clean.text))});
     }
 }
 
-static void begin_work(Control *control)
+static void allow_work(Control *control, long work)
 {
-    control->work[false] = WORK_PER_PACKET;
-    control->work[true] = WORK_PER_PACKET;
+    control->work[false] = work;
+    control->work[true] = work;
 }
 
 static Request new_request(Control *control, const Sender *sender, const Message *message)
@@ -173,7 +178,7 @@ static void queue_piece(Control *control, const Piece *piece)
     }
 }
 
-void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size)
+static void run_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size)
 {
     const Sender sender = {.peer = *peer};
     const Slice *slices = control->slices;
@@ -185,7 +190,6 @@ void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, s
         return;
     }
     control->received += count;
-    begin_work(control);
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && slices[end].due == slices[first].due) {
             end++;
@@ -195,22 +199,39 @@ void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, s
     }
 }
 
+/* A socket can hold minutes' worth of costly packets. So a UDP sender that has had more than its
+ * share of the time is allowed only plain messages, and the rest are refused quickly. A TCP sender
+ * is held back by its own stream. */
+void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size)
+{
+    RateLimit *seconds = &account_of(control, peer)->seconds;
+    const bool over = rate_limit_used(seconds, TIME_SHARE) > TIME_BURST && !peer->endpoint.tcp;
+    const long plain = PLAIN_WORK + (long)size;
+    const long allowed = over ? plain : WORK_PER_PACKET;
+    allow_work(control, allowed);
+    run_packet(control, peer, bytes, size);
+    const long spent = 2 * allowed - control->work[false] - control->work[true];
+    if (!over && !peer->endpoint.tcp && spent > plain) {
+        seconds->used += clock_steady() - seconds->when;
+    }
+}
+
 bool dispatch_message(Control *control, const Sender *sender, const Message *message, Error *error)
 {
     control->received++;
-    begin_work(control);
+    allow_work(control, WORK_PER_PACKET);
     return perform(control, sender, message, error);
 }
 
 void dispatch_piece(Control *control, const Piece *piece)
 {
-    begin_work(control);
+    allow_work(control, WORK_PER_PACKET);
     run_piece(control, piece);
 }
 
 bool dispatch_foresee(Control *control, const Piece *piece, Draft *draft)
 {
-    begin_work(control);
+    allow_work(control, WORK_PER_PACKET);
     return rehearse(control, piece, draft, false);
 }
 
@@ -220,6 +241,6 @@ void dispatch_tell(Control *control, const Peer *peer, const char *address)
     const Message query = {address, NULL, 0};
     Request request = new_request(control, &sender, &query);
     draft_reset(request.draft, control->show);
-    begin_work(control);
+    allow_work(control, WORK_PER_PACKET);
     router_run(&request);
 }

@@ -63,5 +63,6 @@ void draft_keep(const Draft *draft)
     }
     if (draft->has_groups) {
         show->groups = draft->groups;
+        show->revision++;
     }
 }

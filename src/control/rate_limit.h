@@ -1,4 +1,4 @@
-/* A token bucket. It starts zeroed, which is full. */
+/* A leaky bucket. It starts zeroed. */
 #pragma once
 
 #include "control/clock.h"
@@ -10,12 +10,18 @@ typedef struct {
     double used, when;
 } RateLimit;
 
-static inline bool rate_limit_take(RateLimit *limit, double burst, double per_second)
+/* How much is used, after draining for the time since the last call. */
+static inline double rate_limit_used(RateLimit *limit, double per_second)
 {
     const double now = clock_steady();
     limit->used = fmax(limit->used - (now - limit->when) * per_second, 0);
     limit->when = now;
-    if (limit->used + 1 > burst) {
+    return limit->used;
+}
+
+static inline bool rate_limit_take(RateLimit *limit, double burst, double per_second)
+{
+    if (rate_limit_used(limit, per_second) + 1 > burst) {
         return false;
     }
     limit->used++;

@@ -75,7 +75,7 @@ static bool install_source(Control *control, int id, SceneSource *next, bool tim
 {
     Show *show = control->show;
     SceneSource *now = &show->scene->sources[id - 1];
-    const bool looping = now->source.loop && next->source.loop && !timed && !next->path;
+    const bool looping = now->source.loop && next->source.loop && !timed;
     const bool restart = !same_sound(now, next) || (next->file && !looping);
     if (strcmp(now->name, next->name) != 0) {
         show_rename(show, id, next->name);

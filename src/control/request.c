@@ -13,8 +13,10 @@ bool request_spend(Request *request, long work)
 {
     long *left = &request->control->work[request->rehearsal];
     *left -= work;
-    return *left >= 0 || error_set(&request->error, "too much work for one packet; use simpler "
-                                                    "patterns or smaller bundles");
+    return *left >= 0 ||
+           error_set(
+               &request->error,
+               "too much work; use simpler patterns or smaller bundles, or send them less often");
 }
 
 bool request_expect(Request *request, int least, int most, const char *usage)

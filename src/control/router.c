@@ -15,7 +15,7 @@ const RouteTable route_tables[] = {
     {wfs_output_routes, DIALECT_COUNT},  {wfs_cue_routes, DIALECT_COUNT},
     {wfs_service_routes, DIALECT_COUNT}, {adm_routes, DIALECT_ADM},
     {ds100_routes, DIALECT_DS100},       {spatgris_routes, DIALECT_SPATGRIS},
-    {wonder_routes, DIALECT_WONDER}, {0},
+    {wonder_routes, DIALECT_WONDER},     {0},
 };
 
 typedef enum { BLANK_SOURCE, BLANK_KEY, BLANK_CHANNEL, BLANK_AREA, BLANK_GROUP } Blank;

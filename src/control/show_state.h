@@ -53,7 +53,7 @@ struct Show {
     Groups groups;
     Groups configured; /* those of the config, which a saved state cannot override */
     SourceMemory memory[MAX_SOURCES];
-    bool moved[MAX_SOURCES]; /* a controller has set its position or direction */
+    bool moved[MAX_SOURCES]; /* a controller has set its position */
     Glide glides[MAX_SOURCES][KEY_COUNT];
     Glide master_glide;
     uint64_t revision;

@@ -29,6 +29,8 @@ static void add_source_hints(cJSON *hints, const Show *show)
             error_set(&hint,
                       "source %d has sound but was never placed; send /wfs/source/%d/position", id,
                       id);
+        } else if (moves_unheard(show, id) && show->scene->sources[id - 1].file) {
+            error_set(&hint, "source %d is moved but has no sound from its file; see the log", id);
         } else if (moves_unheard(show, id)) {
             error_set(&hint, "source %d is moved but has no sound; is anything connected to in_%d?",
                       id, id);

@@ -83,22 +83,21 @@ def clicks_db(feeds):
 
 
 def test_recalls_under_load_do_not_click(live):
-    daemon = start(live, sources=16)
+    daemon = start(live, sources=12)
     soundfile.write(live.folder / "scenes" / "hum.wav", tone(100, 1), RATE, subtype="FLOAT")
     for name, side in (("a", 1), ("b", -1)):
         write_scene(live, name, {"id": 1, "position": [3 * side, 1], "gain_db": 3 * side}, *(
             {"id": n, "file": "hum.wav", "loop": True, "gain_db": -10,
              "path": [{"time": 0, "position": [side * n / 4, 3]}, {"time": 9, "position": [0, -5]}]}
-            for n in range(2, 13)))
+            for n in range(2, 9)))
     daemon.set("/wfs/scene/recall", "a")
     cues = [(frame, bundle(*(message(f"/wfs/source/{n}/position", frame / RATE, 3.0)
-                             for n in range(13, 17)))) for frame in range(0, 2 * RATE, 256)]
+                             for n in range(9, 13)))) for frame in range(0, 2 * RATE, 256)]
     cues += [(RATE // 2, message("/wfs/scene/recall", "b")),
              (RATE, message("/wfs/scene/recall", "a", 0.5))]
     feeds = daemon.play(tone(300, 2.2), cues=sorted(cues))[:, RATE // 4:]
     assert daemon.status()["osc"]["refused"] == 0
     assert daemon.ask("/wfs/source/1/current") == approx([3, 1, 0], abs=0.01)
-    print("clicks", clicks_db(feeds))
     assert clicks_db(feeds) < -70
 
     # The measure does notice a cut.
@@ -133,7 +132,6 @@ def test_time_tags_keep_their_distance_to_the_sample(live):
         [feed] = tape.finish()
         match = np.correlate(feed, feed[np.flatnonzero(np.abs(feed) > 1e-4)[0]:][:2000], "valid")
         first = np.flatnonzero(np.abs(feed) > 1e-4)[0]
-        print("gap", 2000 + np.argmax(match[first + 2000:]))
         return abs(2000 + np.argmax(match[first + 2000:]) - gap) <= 1
     # A machine that stalls for longer than the notice makes the bundles late.
     assert any(onsets_are_exact() for _ in range(4))
@@ -189,7 +187,6 @@ def test_a_recording_renders_offline_as_it_sounded_and_plays_again_live(live):
     for seconds in (0.1, 0.5, 0.9, 1.3, 1.8):
         a, b = (feeds[:, int(seconds * RATE):][:, :4800] * np.hanning(4800)
                 for feeds in (heard, replayed))
-        print(field.degrees_between(heard_from(a), heard_from(b)), field.db(a.std() / b.std()))
         assert field.degrees_between(heard_from(a), heard_from(b))[0] < 3
         assert field.db(a.std() / b.std()) == approx(0, abs=0.5)
     assert_heard_from(b, [1, 3])

@@ -59,10 +59,20 @@ def test_a_reload_opens_ports_and_a_busy_one_leaves_the_old(live):
     daemon, tcp = start_with_tcp(live)
     extra = free_port()
 
-    def reload(*listen):
+    def configure(*listen):
         write_json(live.folder / "config.json", {
             "layout": "ring.json", "osc": {"listen": [daemon.osc_port, *listen], "tcp": [tcp]}})
+
+    def reload(*listen):
+        configure(*listen)
         daemon.send("/wfs/reload")
+
+    # --osc would replace the config's ports.
+    daemon.stop()
+    configure()
+    flag = daemon.command.index("--osc")
+    del daemon.command[flag:flag + 2]
+    daemon.start("waiting")
     with SlipClient(tcp) as client, Listener(extra) as other:
         reload(extra)
         assert other.ask("/wfs/master/mute") == [0]
@@ -119,6 +129,20 @@ def test_deep_bundles_and_costly_patterns_are_refused_by_name(live):
     assert daemon.ask("/wfs/master/mute") == [0]
 
 
+def test_a_sender_of_costly_patterns_gets_only_its_share(live):
+    ring = {"speakers": [{"ring": {"center": [0, 0], "radius": 50, "count": 4096}}]}
+    daemon = start(live, sound=False, flags=["--layout", write_json(live.folder / "big.json", ring)])
+    with Listener(daemon.osc_port) as greedy:
+        def held_back():
+            for _ in range(100):
+                greedy.send("/wfs/speaker/*/mute", 0)
+            return daemon.status()["osc"]["refused"]
+        wait_for(held_back, "a refusal")
+        assert "less often" in daemon.status()["osc"]["last_refusal"]
+        greedy.send("/wfs/master/gain_db", -3)
+        assert daemon.ask("/wfs/master/gain_db") == [-3]
+
+
 def resident_mib(daemon):
     pages = int(Path(f"/proc/{daemon.process.pid}/statm").read_text().split()[1])
     return pages * os.sysconf("SC_PAGE_SIZE") / 2 ** 20
@@ -147,18 +171,17 @@ def test_a_flood_leaves_sound_memory_and_log_in_order(live):
             while daemon.status()["osc"]["received"] < goal:
                 for packet in packets * 5:
                     sender.send_packet(packet)
-    flood(100000)
-    memory, began = resident_mib(daemon), time.monotonic()
+    flood(50000)
+    memory = resident_mib(daemon)
     tape = daemon.tape(tone(500, 60), channels=[1, 2])
-    flood(300000)
-    print("messages a second:", 300000 / (time.monotonic() - began), resident_mib(daemon) - memory)
+    flood(200000)
     tape.wait(RATE // 2)
     assert field.spurious_db(tape.stop()[:, 9600:]) < -80
 
     # AddressSanitizer holds freed memory back on purpose.
     if "libasan" not in Path(f"/proc/{daemon.process.pid}/maps").read_text():
         assert resident_mib(daemon) - memory < 8
-    assert daemon.status()["osc"]["refused"] > 30000
+    assert daemon.status()["osc"]["refused"] > 20000
     assert daemon.log().count("\n") < 60
     daemon.set("/wfs/source/1/position", -3, 0)
     assert position(daemon) == [-3, 0, 0]

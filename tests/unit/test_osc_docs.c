@@ -61,7 +61,8 @@ static void the_table_of_keys_is_the_parameter_table(void **state)
 static void write_address(const char *route, char *text)
 {
     static const char *const blanks[][2] = {
-        {"<source>", "N"}, {"<channel>", "N"}, {"<key>", "KEY"}, {"<group>", "NAME"}, {"<area>", "M"},
+        {"<source>", "N"},   {"<channel>", "N"}, {"<key>", "KEY"},
+        {"<group>", "NAME"}, {"<area>", "M"},
     };
     *text++ = '`';
     while (*route) {

@@ -118,7 +118,8 @@ static void slip_is_read_in_pieces_of_any_size(void **state)
     size_t used = 0;
     for (size_t cut = 0; cut < sizeof rfc1055; cut++) {
         assert_int_equal(slip_read(&reader, rfc1055, cut, &used), SLIP_MORE);
-        assert_int_equal(slip_read(&reader, rfc1055 + cut, sizeof rfc1055 - cut, &used), SLIP_FRAME);
+        assert_int_equal(slip_read(&reader, rfc1055 + cut, sizeof rfc1055 - cut, &used),
+                         SLIP_FRAME);
         assert_int_equal(reader.size, sizeof plain);
         assert_memory_equal(reader.frame, plain, sizeof plain);
     }

@@ -80,8 +80,8 @@ static void render(Stage *stage, int frames, int from, int to)
     for (int n = 0; n < FRAMES; n++) {
         input[n] = n >= from && n < to ? 0.1F : 0;
     }
-    engine_process(stage->engine, (const float *[]){input, NULL},
-                   (float *[SPEAKERS]){stage->heard}, frames);
+    engine_process(stage->engine, (const float *[]){input, NULL}, (float *[SPEAKERS]){stage->heard},
+                   frames);
 }
 
 static bool anything_heard(const Stage *stage)

@@ -11,7 +11,8 @@
 
 enum {
     SLOTS = MAX_OSC_PORTS + MAX_TCP_CLIENTS,
-    STEPS_PER_TURN = 64,
+    DATAGRAMS_PER_TURN = 32,
+    STREAM_READS_PER_TURN = 4,
     STREAM_CHUNK_BYTES = 2048,
 };
 
@@ -275,7 +276,8 @@ ServerResult server_next(Server *server, Arrival *arrival)
     arrival->bytes = server->received;
     Slot *slot = &server->slots[server->ready[server->turn].data.u32];
     const ServerResult result = serve(server, slot, arrival);
-    if (result == SERVER_EMPTY || ++server->steps == STEPS_PER_TURN) {
+    const int turn = slot->port.tcp ? STREAM_READS_PER_TURN : DATAGRAMS_PER_TURN;
+    if (result == SERVER_EMPTY || ++server->steps >= turn) {
         server->turn++;
         server->steps = 0;
     }
