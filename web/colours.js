@@ -9,6 +9,7 @@ export const colours = {
   wave: "#5ec2f2",
   chosen: "#ffc72c",
   level: "#4fd1a5",
+  meter: "#35866f",
   hot: "#ff7a59",
   text: "#e6eaf0",
 };

@@ -1,14 +1,15 @@
 // The floor, the grid and the loudspeakers.
 
 import { colours } from "./colours.js";
-import { add, subtract, unit } from "./geometry.js";
-import { HOT_DB, meterShare } from "./levels.js";
+import { add, subtract, unit, withoutStraights } from "./geometry.js";
+import { HOT_DB, meterShare, mutedChannels } from "./levels.js";
 
 /** @import { Show, Speaker, Vec, Venue } from "./types.js" */
 /** @import { View } from "./view.js" */
 
 const SPEAKER_DEPTH = 7;
-const METER_LENGTH = 18;
+const METER_LENGTH = 20;
+const REACH = SPEAKER_DEPTH + METER_LENGTH + 12;
 
 /** @param {CanvasPath} path @param {Vec[]} pixels */
 export function trace(path, pixels) {
@@ -30,11 +31,12 @@ export function audienceOutline(venue) {
   };
   points.sort((a, b) => bearing(a) - bearing(b));
   if (venue.closed) {
-    return points;
+    return withoutStraights(points);
   }
   const far = 300;
   const ends = [add(points[points.length - 1], left, far), add(points[0], left, -far)];
-  return [...points, ends[0], add(ends[0], front, -far), add(ends[1], front, -far), ends[1]];
+  const corners = [ends[0], add(ends[0], front, -far), add(ends[1], front, -far), ends[1]];
+  return [...withoutStraights(points), ...corners];
 }
 
 /** @param {CanvasRenderingContext2D} context @param {View} view */
@@ -56,7 +58,7 @@ function drawGrid(context, view) {
         context.fillRect(0, at, view.width, 1);
       }
       context.fillStyle = colours.label;
-      if (axis === 0 ? at > 48 : at > 56 && at < view.height - 20) {
+      if (axis === 0 ? at > 48 && at < view.width - 40 : at > 16 && at < view.height - 20) {
         context.fillText(label, axis === 0 ? at + 4 : 5, axis === 0 ? view.height - 4 : at - 2);
       }
     }
@@ -64,37 +66,33 @@ function drawGrid(context, view) {
 }
 
 /**
- * A box behind the loudspeaker's mouth, between two depths in pixels.
- * @param {CanvasPath} path @param {View} view @param {Speaker} speaker
+ * A box behind the loudspeaker's mouth, between two depths in pixels. Hundreds of rectangles are
+ * far quicker to draw than one path through them all.
+ * @param {CanvasRenderingContext2D} context @param {View} view @param {Speaker} speaker
  */
-function traceBox(path, view, speaker, from = 0, to = SPEAKER_DEPTH) {
-  const pitch = speaker.subwoofer ? 16 : speaker.spacing * view.scale;
-  const half = pitch < 5 ? pitch / 2 + 0.2 : Math.min(pitch * 0.39, 11);
-  const facing = unit(speaker.facing);
-  const back = [-facing[0], facing[1]];
-  const across = [back[1], -back[0]];
-  const at = view.toScreen(speaker.position);
-  const corners = [[from, half], [from, -half], [to, -half], [to, half]];
-  trace(path, corners.map(([depth, side]) => add(add(at, back, depth), across, side)));
+export function fillSpeaker(context, view, speaker, from = 0, to = SPEAKER_DEPTH) {
+  const pitch = speaker.subwoofer ? 20 : speaker.spacing * view.scale;
+  const half = pitch < 5 ? pitch / 2 + 0.3 : Math.min(pitch * 0.39, 11);
+  const [x, y] = view.toScreen(speaker.position);
+  if (x < -REACH || y < -REACH || x > view.width + REACH || y > view.height + REACH) {
+    return;
+  }
+  const ratio = devicePixelRatio;
+  const [right, down] = add([0, 0], inward(speaker), ratio);
+  const start = speaker.subwoofer && from === 0 ? -SPEAKER_DEPTH : from;
+  context.setTransform(-right, -down, down, -right, x * ratio, y * ratio);
+  context.fillRect(start, -half, to - start, 2 * half);
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
 }
 
-/**
- * @param {CanvasRenderingContext2D} context @param {View} view
- * @param {Speaker[]} speakers @param {string} colour
- */
-export function fillSpeakers(context, view, speakers, colour) {
-  context.fillStyle = colour;
-  context.beginPath();
-  for (const speaker of speakers) {
-    traceBox(context, view, speaker, speaker.subwoofer ? -SPEAKER_DEPTH : 0);
-  }
-  context.fill();
+/** Which way it faces on the screen. A subwoofer has no front. @param {Speaker} speaker */
+function inward({ facing, subwoofer }) {
+  return subwoofer ? [0, 1] : unit([facing[0], -facing[1]]);
 }
 
 /** @param {CanvasRenderingContext2D} context @param {View} view @param {Speaker} speaker */
 function drawChannel(context, view, speaker) {
-  const facing = unit(speaker.facing);
-  const [x, y] = add(view.toScreen(speaker.position), [facing[0], -facing[1]], 16);
+  const [x, y] = add(view.toScreen(speaker.position), inward(speaker), 16);
   context.fillText(speaker.subwoofer ? "sub" : String(speaker.channel), x, y);
 }
 
@@ -109,7 +107,8 @@ export function drawVenue(context, view, venue, outline) {
   trace(context, outline.map((point) => view.toScreen(point)));
   context.fill();
   drawGrid(context, view);
-  fillSpeakers(context, view, venue.speakers, colours.speaker);
+  context.fillStyle = colours.speaker;
+  venue.speakers.forEach((speaker) => fillSpeaker(context, view, speaker));
 
   context.fillStyle = colours.label;
   context.textAlign = "center";
@@ -130,25 +129,19 @@ export function drawVenue(context, view, venue, outline) {
  * @param {CanvasRenderingContext2D} context @param {View} view @param {Show} show
  */
 export function drawSpeakerStates(context, view, { venue, readings, settings }) {
-  const [calm, hot] = [new Path2D(), new Path2D()];
+  const muted = mutedChannels(settings);
   venue.speakers.forEach((speaker, i) => {
     const db = readings.speakers_db[i];
     const length = meterShare(db) * METER_LENGTH;
     if (length > 0) {
-      const from = SPEAKER_DEPTH + 2;
-      traceBox(db >= HOT_DB ? hot : calm, view, speaker, from, from + length);
+      context.fillStyle = db >= HOT_DB ? colours.hot : colours.meter;
+      fillSpeaker(context, view, speaker, SPEAKER_DEPTH + 2, SPEAKER_DEPTH + 2 + length);
+    }
+    if (muted.has(speaker.channel) || readings.testing.includes(speaker.channel)) {
+      context.fillStyle = muted.has(speaker.channel) ? colours.hot : colours.text;
+      fillSpeaker(context, view, speaker);
     }
   });
-  context.fillStyle = `${colours.level}99`;
-  context.fill(calm);
-  context.fillStyle = colours.hot;
-  context.fill(hot);
-
-  const muted = new Set(settings.trims.filter((trim) => trim.mute).map((trim) => trim.channel));
-  const among = (/** @type {Set<number>} */ channels) =>
-    venue.speakers.filter((speaker) => channels.has(speaker.channel));
-  fillSpeakers(context, view, among(muted), colours.hot);
-  fillSpeakers(context, view, among(new Set(readings.testing)), colours.text);
 }
 
 /** @param {CanvasRenderingContext2D} context @param {View} view @param {Speaker} speaker */

@@ -46,3 +46,18 @@ export function bounds(points) {
 export function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
 }
+
+/** Leaves out the points at which a line hardly turns. @param {Vec[]} points */
+export function withoutStraights(points) {
+  const leastTurn = 0.02;
+  let kept = points[0];
+  return points.filter((point, i) => {
+    const next = points[i + 1];
+    const turn = next && cross(unit(subtract(point, kept)), unit(subtract(next, point)));
+    if (i > 0 && next && Math.abs(turn) < leastTurn) {
+      return false;
+    }
+    kept = point;
+    return true;
+  });
+}

@@ -56,7 +56,7 @@ export class Gestures {
 
   /** @param {PointerEvent} event */
   press(event) {
-    if (event.button !== 0 || (event.target instanceof Element && event.target.closest("#zoom"))) {
+    if (event.button !== 0) {
       return;
     }
     const marker = markerAt(event);

@@ -1,6 +1,6 @@
 // Levels and numbers as people read them.
 
-const FLOOR_DB = -66;
+const FLOOR_DB = -80;
 
 /** From here up, a meter warns. */
 export const HOT_DB = -3;
@@ -18,4 +18,9 @@ export function formatNumber(value, digits) {
 /** @param {number} db */
 export function formatDb(db) {
   return db <= -120 ? "off" : `${db > 0 ? "+" : ""}${formatNumber(db, 1)} dB`;
+}
+
+/** @param {import("./types.js").Settings} settings */
+export function mutedChannels({ trims }) {
+  return new Set(trims.filter((trim) => trim.mute).map((trim) => trim.channel));
 }

@@ -70,6 +70,7 @@ follower.run(
   () => selection.source,
   (show) => {
     header.update(show);
+    plan.live = true;
     drawPanels(show);
   },
   (needsToken) => {

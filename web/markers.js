@@ -1,7 +1,7 @@
 // The sources on the plan. They are buttons, so that mouse, touch and keyboard all reach them.
 
 import { SETTLE_MS, find, make, setText } from "./dom.js";
-import { add, clamp, distance, dot, subtract, unit } from "./geometry.js";
+import { add, distance, dot, subtract, unit } from "./geometry.js";
 import { meterShare } from "./levels.js";
 import { sendSource } from "./link.js";
 import { select, selection } from "./selection.js";
@@ -9,8 +9,8 @@ import { select, selection } from "./selection.js";
 /** @import { Show, Vec } from "./types.js" */
 /** @import { View } from "./view.js" */
 
-/** A source beyond the plan waits this many pixels inside its edge. */
-const EDGE = 20;
+/** A source beyond the plan waits in its direction, this many pixels inside the edge. */
+const EDGE = 26;
 const MOST_NAMES = 16;
 
 /** Where a source is drawn. A plane wave stands outside the array, on the side it comes from.
@@ -24,7 +24,7 @@ export function sourcePlace({ venue, settings, readings }, id) {
   const depths = venue.speakers.map(({ position }) =>
     dot(subtract(venue.reference, position), travel),
   );
-  return add(venue.reference, travel, -1.2 * Math.max(...depths, 1));
+  return add(venue.reference, travel, -(1.15 * Math.max(...depths, 0) + 1));
 }
 
 export class Markers {
@@ -81,13 +81,15 @@ export class Markers {
   /** @param {Show} show */
   arrange(show) {
     const { view } = this;
+    const middle = [view.width / 2, view.height / 2];
     this.buttons.forEach((button, i) => {
       if (button.hidden) {
         return;
       }
       const wanted = view.toScreen(this.place(show, i + 1));
-      const x = clamp(wanted[0], EDGE, view.width - EDGE);
-      const y = clamp(wanted[1], EDGE, view.height - EDGE);
+      const offset = subtract(wanted, middle);
+      const excess = [0, 1].map((axis) => Math.abs(offset[axis]) / (middle[axis] - EDGE));
+      const [x, y] = add(middle, offset, 1 / Math.max(...excess, 1));
       button.style.transform = `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`;
       button.classList.toggle("beyond", distance(wanted, [x, y]) > EDGE);
     });

@@ -1,12 +1,13 @@
-// The live plan: a canvas for what stands still, one for what moves, and the sources over both.
+// The live plan: canvases for the venue, the meters and the wave, and the sources over them.
 
 import { find, freshContext, setText } from "./dom.js";
 import { audienceOutline, drawSpeakerStates, drawVenue, ringSpeaker } from "./draw-venue.js";
-import { Wave } from "./draw-wave.js";
+import { drawDrive, drawFronts } from "./draw-wave.js";
 import { add, distance, subtract } from "./geometry.js";
 import { Markers, sourcePlace } from "./markers.js";
 import { select, selection } from "./selection.js";
 import { View } from "./view.js";
+import { Wave } from "./wave.js";
 
 /** @import { Show, Vec } from "./types.js" */
 
@@ -20,7 +21,8 @@ const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 export class Plan {
   element = find("plan", HTMLElement);
   venueLayer = find("venue-layer", HTMLCanvasElement);
-  liveLayer = find("live-layer", HTMLCanvasElement);
+  speakerLayer = find("speaker-layer", HTMLCanvasElement);
+  waveLayer = find("wave-layer", HTMLCanvasElement);
   caption = find("caption", HTMLElement);
   view = new View();
   markers = new Markers(this.view);
@@ -30,7 +32,8 @@ export class Plan {
   wave = null;
   /** @type {Vec[]} */
   outline = [];
-  drawn = { key: "", time: 0 };
+  drawn = { key: "", speakers: false, time: 0 };
+  /** The wave stands still while the connection is lost. */
   live = false;
 
   constructor() {
@@ -57,7 +60,7 @@ export class Plan {
     const around = speakers.map(({ position: at }) => add(at, subtract(at, reference), 0.15));
     const sources = show.settings.sources
       .flatMap((source, i) => (source.in_use ? [sourcePlace(show, i + 1)] : []))
-      .filter((place) => distance(place, reference) < 2.2 * radius);
+      .filter((place) => distance(place, reference) < 2 * radius + 4);
     const behind = show.venue.closed ? [] : [add(reference, subtract(reference, around[0]), 0.4)];
     this.view.fit([reference, ...around, ...sources, ...behind]);
   }
@@ -66,19 +69,22 @@ export class Plan {
   update(show) {
     const before = this.show;
     this.show = show;
-    this.live = true;
+    this.drawn.speakers = false;
     if (show.venue !== before?.venue) {
       this.outline = audienceOutline(show.venue);
       this.resize();
     }
     const source = show.settings.sources[selection.source - 1];
-    if (!source || show.preview?.source !== selection.source) {
+    const choosingSpeaker = selection.tab === "speakers";
+    if (choosingSpeaker || show.preview?.source !== selection.source) {
       this.wave = null;
     } else if (!this.wave || show.preview !== before?.preview) {
       this.wave = new Wave(show.venue, source, show.preview);
     }
-    const name = source?.name || `Source ${selection.source}`;
-    setText(this.caption, this.wave ? `${name}: ${this.wave.describe(source)}` : "");
+    const name = source.name || `Source ${selection.source}`;
+    const hint = choosingSpeaker ? "Select a loudspeaker on the plan, or among the meters" : "";
+    setText(this.caption, this.wave ? `${name}: ${this.wave.describe()}` : hint);
+    this.markers.layer.toggleAttribute("inert", choosingSpeaker);
     this.markers.update(show);
   }
 
@@ -93,37 +99,52 @@ export class Plan {
     }
   }
 
-  /** @param {Show} show @param {number} time */
-  drawLive(show, time) {
-    const { view } = this;
-    const context = freshContext(this.liveLayer, view.width, view.height);
-    const speaker = show.venue.speakers[selection.speaker];
-    if (selection.tab !== "speakers") {
-      this.wave?.draw(context, view, this.outline, stillness.matches ? 0.5 : time / 1000);
+  /** @param {HTMLCanvasElement} layer */
+  clear(layer) {
+    return freshContext(layer, this.view.width, this.view.height);
+  }
+
+  /** @param {Show} show */
+  drawSpeakers(show) {
+    const context = this.clear(this.speakerLayer);
+    if (this.wave) {
+      drawDrive(context, this.view, this.wave, this.outline);
     }
-    drawSpeakerStates(context, view, show);
-    if (selection.tab === "speakers" && speaker) {
-      ringSpeaker(context, view, speaker);
+    drawSpeakerStates(context, this.view, show);
+    if (selection.tab === "speakers") {
+      ringSpeaker(context, this.view, show.venue.speakers[selection.speaker]);
     }
+  }
+
+  /** @param {number} time */
+  drawWave(time) {
+    const context = this.clear(this.waveLayer);
+    if (this.wave) {
+      drawFronts(context, this.view, this.wave, this.outline, stillness.matches ? 0 : time / 1000);
+    }
+    this.drawn.time = time;
   }
 
   /** @param {number} time */
   frame(time) {
     requestAnimationFrame((next) => this.frame(next));
-    const { show, view } = this;
+    const { show, view, drawn } = this;
     if (!show) {
       return;
     }
     const key = `${show.venue.stamp} ${view.key}`;
-    const viewChanged = key !== this.drawn.key;
+    const viewChanged = key !== drawn.key;
     if (viewChanged) {
-      const context = freshContext(this.venueLayer, view.width, view.height);
-      drawVenue(context, view, show.venue, this.outline);
+      drawVenue(this.clear(this.venueLayer), view, show.venue, this.outline);
     }
-    if (viewChanged || (this.live && time - this.drawn.time >= FRAME_MS)) {
-      this.drawLive(show, time);
-      this.drawn = { key, time };
+    if (viewChanged || !drawn.speakers) {
+      this.drawSpeakers(show);
     }
+    if (viewChanged || (this.live && time - drawn.time >= FRAME_MS)) {
+      this.drawWave(time);
+    }
+    drawn.key = key;
+    drawn.speakers = true;
     this.markers.arrange(show);
   }
 }

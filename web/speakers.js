@@ -2,7 +2,7 @@
 
 import { colours } from "./colours.js";
 import { find, freshContext, isPressed, setPressed, setText, setValue } from "./dom.js";
-import { HOT_DB, formatDb, formatNumber, meterShare } from "./levels.js";
+import { HOT_DB, formatDb, formatNumber, meterShare, mutedChannels } from "./levels.js";
 import { send } from "./link.js";
 import { select, selection } from "./selection.js";
 
@@ -74,7 +74,7 @@ export class Speakers {
     const rows = Math.ceil(this.order.length / COLUMNS);
     const cell = { width: (width - LEFT - PADDING) / COLUMNS, height: rows > 12 ? 18 : 40 };
     const context = freshContext(this.canvas, width, rows * cell.height + 2 * PADDING);
-    const muted = new Set(settings.trims.filter((trim) => trim.mute).map((trim) => trim.channel));
+    const muted = mutedChannels(settings);
     this.cell = cell;
     context.textAlign = "right";
     context.textBaseline = "middle";

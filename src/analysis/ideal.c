@@ -1,12 +1,7 @@
 #include "analysis/ideal.h"
 
+#include "analysis/audience.h"
 #include "model/units.h"
-
-/* A contour ignores height. */
-static Vec as_heard(const Layout *layout, Vec offset)
-{
-    return layout->geometry.surface ? offset : vec_flat(offset);
-}
 
 static double source_distance(const Ideal *ideal, Vec seat)
 {
@@ -43,20 +38,4 @@ double ideal_direction_error(const Ideal *ideal, Vec seat, Vec flow)
     const Vec wanted = ideal_travel(ideal, seat);
     const Vec actual = as_heard(ideal->layout, flow);
     return atan2(vec_length(vec_cross(wanted, actual)), vec_dot(wanted, actual)) * 180 / M_PI;
-}
-
-double audience_depth(const Layout *layout, Vec point)
-{
-    const Speaker *nearest = layout->speakers;
-    double least = INFINITY;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Vec offset = as_heard(layout, vec_sub(point, layout->speakers[i].position));
-        const double squared = vec_dot(offset, offset);
-        if (squared < least) {
-            least = squared;
-            nearest = &layout->speakers[i];
-        }
-    }
-    const Vec offset = as_heard(layout, vec_sub(point, nearest->position));
-    return copysign(sqrt(least), vec_dot(offset, nearest->normal));
 }

@@ -1,4 +1,4 @@
-/* The sound that a source is meant to make, and where people can listen to it. */
+/* The sound that a source is meant to make. */
 #pragma once
 
 #include "model/layout.h"
@@ -19,6 +19,3 @@ Vec ideal_travel(const Ideal *ideal, Vec seat);
 
 /* Degrees between that and `flow`; in plan, unless the loudspeakers form a surface. */
 double ideal_direction_error(const Ideal *ideal, Vec seat, Vec flow);
-
-/* Metres from `point` to the nearest loudspeaker, negative behind it. */
-double audience_depth(const Layout *layout, Vec point);

@@ -1,6 +1,7 @@
 /* The plots of `wfs plot`. docs/plots.md describes each, and the columns of its CSV. */
 #pragma once
 
+#include "analysis/audience.h"
 #include "analysis/field.h"
 #include "analysis/grid.h"
 #include "analysis/ideal.h"

@@ -88,6 +88,14 @@ def test_error_shows_the_wave_running_backwards_before_a_focus(plot):
     assert np.max(near(table, (0, -0.5), 0.3)["direction_error"]) < 10
 
 
+def test_error_keeps_to_the_room_beside_a_door_in_its_corner(plot, tmp_path):
+    walls = [([-2, 2], [0.8, 2]), ([2, 2], [2, -2]), ([1.8, -2], [-1.8, -2]), ([-2, -2], [-2, 1.8])]
+    layout = write_json(tmp_path / "room.json", {"speakers": [
+        {"line": {"from": start, "to": end, "count": 20}} for start, end in walls]})
+    table = plot("error", layout, "--position", "-4,0")
+    assert 1.5 < np.max(table["y"]) <= 2
+
+
 def test_response_is_flat_below_aliasing_and_ragged_above(plot):
     table = plot("response", LINE, "--position", "0,5", "--seats", "0,0:1,0")
     assert {(row["seat"], row["x"]) for row in table} == {(1, 0), (2, 1)}

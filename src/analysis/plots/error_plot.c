@@ -104,6 +104,12 @@ static void draw_map(const Plot *plot, const Panel *panel, const Grid *map, cons
     panel_colour_bar(panel, scale, WHOLE_HEIGHT);
 }
 
+/* Rounded down, so that 100 means all. */
+static double percent(int part, int whole)
+{
+    return floor(100.0 * part / fmax(whole, 1));
+}
+
 static bool draw_survey(const Plot *plot, Panel panel, double frequency, const Survey *survey,
                         Error *error)
 {
@@ -119,15 +125,14 @@ static bool draw_survey(const Plot *plot, Panel panel, double frequency, const S
         figure_open(plot, 2 * column, FIGURE_TOP + panel.height + FIGURE_BOTTOM, title, note);
 
     char caption[96];
-    const double percent = 100 / fmax(survey->seats, 1);
     panel.caption = caption;
     snprintf(caption, sizeof caption, "Level: %.0f %% of the area within ±%d dB",
-             survey->good_level * percent, GOOD_DB);
+             percent(survey->good_level, survey->seats), GOOD_DB);
     draw_map(plot, &panel, survey->level, survey->outside, &level_scale);
 
     panel.left += column;
     snprintf(caption, sizeof caption, "Direction: %.0f %% of the area within %d°",
-             survey->good_direction * percent, GOOD_DEGREES);
+             percent(survey->good_direction, survey->seats), GOOD_DEGREES);
     draw_map(plot, &panel, survey->direction, survey->outside, &direction_scale);
     return figure_close(panel.cr, plot, error);
 }

@@ -80,29 +80,12 @@ static void draw_labels(Labels *labels, const Layout *layout)
     }
 }
 
-/* The start of the next run to the left of `end`, or NULL past the last of an open array. */
-static const Speaker *across_gap(const Layout *layout, const Speaker *end)
-{
-    const Vec from = vec_flat(vec_sub(end->position, layout->reference));
-    const Speaker *found = NULL;
-    double least = M_PI;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Vec to = vec_flat(vec_sub(layout->speakers[i].position, layout->reference));
-        const double angle = atan2(vec_cross(from, to).z, vec_dot(from, to));
-        if (layout->speakers[i].previous < 0 && angle > 0 && angle < least) {
-            least = angle;
-            found = &layout->speakers[i];
-        }
-    }
-    return found;
-}
-
 static void draw_gaps(Labels *labels, const Layout *layout)
 {
     const Panel *panel = labels->panel;
     for (int i = 0; !layout->geometry.surface && i < layout->speaker_count; i++) {
         const Speaker *end = &layout->speakers[i];
-        const Speaker *start = end->next < 0 ? across_gap(layout, end) : NULL;
+        const Speaker *start = end->next < 0 ? audience_across_gap(layout, end) : NULL;
         if (!start) {
             continue;
         }
@@ -112,7 +95,7 @@ static void draw_gaps(Labels *labels, const Layout *layout)
         snprintf(text, sizeof text, "gap %.2f m", vec_distance(end->position, start->position));
         draw_line(panel->cr, plan_point(panel, end->position), plan_point(panel, start->position),
                   series_colour(1), 2);
-        place_label(labels, plan_point(panel, middle), vec_scale(inward, 1.15), text);
+        place_label(labels, plan_point(panel, middle), vec_scale(inward, 1.4), text);
     }
 }
 

@@ -1,0 +1,169 @@
+"""The page in Chromium, against a real wfsd."""
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+
+from support.live import wait_for
+from support.page import RING
+
+
+def wait_value(daemon, address, values, tolerance=0.001):
+    wait_for(lambda: daemon.ask(address) == pytest.approx(values, abs=tolerance),
+             f"{address} to be {values}")
+
+
+def pixels_per_metre(page):
+    """Sources 1 and 2 start 2.5 m apart in x."""
+    return (page.pixel(2) - page.pixel(1)).real / 2.5
+
+
+def retype(element, text):
+    element.send_keys(Keys.CONTROL, "a")
+    element.send_keys(text, Keys.ENTER)
+
+
+def test_mouse_touch_and_keyboard_move_a_source(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    metre = pixels_per_metre(page)
+    address = "/wfs/source/2/position"
+
+    ActionChains(page.driver).drag_and_drop_by_offset(page.marker(2), -100, 150).perform()
+    x, y = 2.5 - 100 / metre, 1 - 150 / metre
+    wait_value(daemon, address, [x, y, 0], 0.03)
+    page.wait_text("#caption", "Bass: focused")
+
+    page.touch((page.pixel(2), page.pixel(2) - metre))
+    wait_value(daemon, address, [x - 1, y, 0], 0.04)
+
+    page.marker(2).send_keys(Keys.UP, Keys.UP, Keys.SHIFT, Keys.LEFT)
+    wait_value(daemon, address, [x - 2, y + 0.2, 0], 0.04)
+    assert daemon.ask("/wfs/source/1/position") == [0, 3, 0]
+
+    page.touch((page.pixel(3), page.pixel(1) + 5j * metre))
+    wait_value(daemon, "/wfs/source/3/direction", [0, 1, 0], 0.02)
+
+
+def test_an_osc_move_appears(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    expected = page.pixel(1) + (-1 + 2j) * pixels_per_metre(page)
+    daemon.set("/wfs/source/1/position", -1, 1)
+    wait_for(lambda: abs(page.pixel(1) - expected) < 2, "the marker to move")
+    page.wait_text("#caption", "heard correctly")
+
+
+def test_pan_and_zoom_leave_the_sources_alone(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    metre, home = pixels_per_metre(page), page.pixel(1)
+    middle = home + 3j * metre
+
+    page.touch((middle, middle + 40 + 30j))
+    wait_for(lambda: abs(page.pixel(1) - home - 40 - 30j) < 2, "the plan to follow the finger")
+    page.touch((middle - 80, middle - 40), (middle + 80, middle + 40))
+    wait_for(lambda: pixels_per_metre(page) == pytest.approx(metre / 2, rel=0.03), "the pinch")
+    page.one("#zoom-fit").click()
+    wait_for(lambda: abs(page.pixel(1) - home) < 2, "the first view")
+    assert daemon.ask("/wfs/source/1/position") == [0, 3, 0]
+
+
+def test_the_page_outlives_jack_and_the_daemon(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    assert not page.one("#alarm").is_displayed()
+
+    daemon.stop()
+    page.wait_text("#alarm", "No connection")
+    site.write(layout={**RING, "name": "Rebuilt"}, sources=[{"id": 1, "position": [1, 3]}])
+    daemon.start()
+    page.wait_text("#venue-name", "Rebuilt")
+    assert not page.one("#alarm").is_displayed()
+    assert len(page.all(".marker")) == 1
+    page.marker(1).send_keys(Keys.RIGHT)
+    wait_value(daemon, "/wfs/source/1/position", [1.1, 3, 0])
+
+    site.live.server.stop()
+    page.wait_text("#alarm", "JACK")
+
+
+def test_every_source_key_has_a_field_and_the_mixer_works(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    keys = {param["name"] for param in site.get("/api/venue")["params"]}
+    assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == keys
+    wait_for(lambda: "scaleX(0." in page.one("#source-list .level").get_attribute("style"), "level")
+
+    page.one('[aria-label="Mute source 2"]').click()
+    wait_value(daemon, "/wfs/source/2/mute", [1])
+    page.wait_text("#source-title", "Source 2")
+    retype(page.one('[name="gain_db"]'), "-7.5")
+    wait_value(daemon, "/wfs/source/2/gain_db", [-7.5])
+    page.one('[aria-label="Gain of source 1"]').send_keys(Keys.LEFT)
+    wait_value(daemon, "/wfs/source/1/gain_db", [-0.5])
+    page.one('[name="type"]').send_keys("plane")
+    wait_for(lambda: daemon.ask("/wfs/source/2/type") == ["plane"], "a plane wave")
+    page.one("#master-mute").click()
+    wait_value(daemon, "/wfs/master/mute", [1])
+
+    retype(page.one('[name="width"][type="number"]'), "3")
+    page.wait_text("#notice", "0 to 1")
+    page.wait_text("#refused", "1")
+
+
+def test_loudspeaker_test_and_scenes(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    page.one("#speakers-tab").click()
+    retype(page.one("#channel"), "13")
+    page.one("#speaker-test").click()
+    wait_for(lambda: site.get("/api/state")["readings"]["speakers_db"][12] > -90, "test noise")
+    page.one("#speaker-mute").click()
+    wait_value(daemon, "/wfs/speaker/13/mute", [1])
+
+    page.one("#scenes-tab").click()
+    retype(page.one("#scene-name"), "opening")
+    page.wait_text("#scene-store", "Replace")
+    daemon.set("/wfs/source/2/position", 5, 5)
+    page.one('[aria-label="Recall opening"]').click()
+    wait_value(daemon, "/wfs/source/2/position", [2.5, 1, 0])
+
+
+def test_names_stay_text(site, page):
+    markup = "<b id=leak>Saal & ü</b>"
+    daemon = site.start(layout={**RING, "name": markup})
+    daemon.set("/wfs/source/1/name", markup)
+    page.open(site.url)
+    for selector in ["#venue-name", "#caption", "#source-list .name", ".marker span"]:
+        page.wait_text(selector, markup)
+    assert not page.all("#leak")
+
+
+def test_the_token_comes_from_a_form_or_a_link(site, page):
+    site.start(token="open+sesame&co")
+    page.driver.get(site.url)
+    wait_for(page.one("#token").is_displayed, "the form")
+    retype(page.one("#token"), "open-barley")
+    page.wait_text("#alarm", "did not accept")
+    retype(page.one("#token"), "open+sesame&co")
+    page.wait_online()
+
+    page.driver.execute_script("sessionStorage.clear()")
+    page.driver.get("about:blank")
+    page.open(site.url + "#token=open+sesame&co")
+    assert page.driver.current_url == site.url
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (768, 1024)])
+def test_a_large_show_fits_a_tablet(site, page, size):
+    site.start(layout={"speakers": [{"ring": {"center": [0, 0], "radius": 13, "count": 832}}]},
+               sources=[{"id": n + 1, "position": [n % 8 * 3 - 10, n // 8 * 3 - 10]}
+                        for n in range(64)])
+    page.driver.set_window_size(*size)
+    page.open(site.url)
+    assert len(page.all(".marker[style]:not(.beyond)")) == 64
+    assert page.driver.execute_script("""
+        return [...document.querySelectorAll("#plan, #master-mute, #editor, nav, .marker")]
+            .map((element) => element.getBoundingClientRect())
+            .every((box) => box.right <= innerWidth + 1 && box.bottom <= innerHeight + 1
+                            && box.height >= 24);""")
