@@ -57,14 +57,16 @@ static bool make_channels(Engine *engine, double ceiling_db)
     return engine->outputs && engine->spare && engine->spare_rows;
 }
 
-static bool make_threads(Engine *engine, int priority)
+static bool make_threads(Engine *engine, const EngineOptions *options)
 {
     engine->benches = lanes_alloc(engine->info.threads, sizeof(Bench));
     bool made = engine->benches;
     for (int i = 0; made && i < engine->info.threads; i++) {
+        engine->benches[i].watch.on = options->profile;
         made = work_init(&engine->benches[i].work, engine->rig->array);
     }
-    engine->workers = workers_new(engine->info.threads, priority, &engine->info.priority_refused);
+    engine->workers =
+        workers_new(engine->info.threads, options->priority, &engine->info.priority_refused);
     return made && engine->workers;
 }
 
@@ -90,7 +92,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
             mailbox_new(options->sources, layout->geometry.channels, ENGINE_SCHEDULE_SIZE);
     }
     if (!engine || !engine->rig || !engine->mailbox || !make_sources(engine) ||
-        !make_channels(engine, options->ceiling_db) || !make_threads(engine, options->priority)) {
+        !make_channels(engine, options->ceiling_db) || !make_threads(engine, options)) {
         engine_free(engine);
         error_set(error, "out of memory or threads for %d sources and %d loudspeakers",
                   options->sources, layout->speaker_count);
@@ -209,4 +211,19 @@ float engine_channel_level(const Engine *engine, int channel)
 EngineCounters engine_counters(const Engine *engine)
 {
     return (EngineCounters){engine->limited, engine->nonfinite, engine->pairs};
+}
+
+void engine_profile(const Engine *engine, double shares[STAGE_COUNT])
+{
+    double total = 0;
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        shares[stage] = 0;
+        for (int i = 0; i < engine->info.threads; i++) {
+            shares[stage] += (double)engine->benches[i].watch.nanoseconds[stage];
+        }
+        total += shares[stage];
+    }
+    for (int stage = 0; total > 0 && stage < STAGE_COUNT; stage++) {
+        shares[stage] /= total;
+    }
 }

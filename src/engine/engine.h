@@ -23,6 +23,7 @@ typedef struct {
     int priority;       /* SCHED_FIFO priority of the workers; 0 for none */
     double ceiling_db;  /* of the limiters; 0 is full scale */
     const char *kernel; /* NULL for the best that this CPU runs */
+    bool profile;       /* keep time for engine_profile() */
 } EngineOptions;
 
 /* Fixed for the life of an engine. */
@@ -101,3 +102,16 @@ SourceReading engine_source(const Engine *engine, int id);
 /* A channel's falling peak; 0 outside the engine's share. */
 float engine_channel_level(const Engine *engine, int channel);
 EngineCounters engine_counters(const Engine *engine);
+
+typedef enum {
+    STAGE_MOTION,
+    STAGE_DRIVE,
+    STAGE_RAMPS,
+    STAGE_FILTERS,
+    STAGE_SUM,
+    STAGE_OUTPUTS,
+    STAGE_COUNT
+} EngineStage;
+
+/* AUDIO. Each stage's share of the time so far, if options->profile was set. */
+void engine_profile(const Engine *engine, double shares[STAGE_COUNT]);

@@ -89,10 +89,12 @@ static void source_job(void *context, int source, int thread)
     const Stretch *stretch = &engine->stretch;
     Bench *bench = &engine->benches[thread];
     Track *track = &engine->tracks[source];
+    stopwatch_start(&bench->watch);
     bench->nonfinite +=
         input_take(&track->input, engine->inputs[source], engine->input_offset,
                    stretch->tick_start + stretch->from, stretch->to - stretch->from, stretch->fall);
-    track_render(track, engine->rig, &bench->work, stretch->tick_start, stretch->to);
+    stopwatch_lap(&bench->watch, STAGE_FILTERS);
+    track_render(track, engine->rig, &bench->work, &bench->watch, stretch->tick_start, stretch->to);
 }
 
 static VECTORISED void tile_job(void *context, int tile, int thread)
@@ -104,6 +106,7 @@ static VECTORISED void tile_job(void *context, int tile, int thread)
     if (!rig->rendered[tile]) {
         return;
     }
+    stopwatch_start(&bench->watch);
     for (int n = stretch->from; n < stretch->to; n += LANES) {
         for (int row = 0; row < TILE; row++) {
             lanes_store(bench->sums[row] + n, (Lanes){0});
@@ -120,7 +123,9 @@ static VECTORISED void tile_job(void *context, int tile, int thread)
             rig->kernel->mix(&mix);
         }
     }
+    stopwatch_lap(&bench->watch, STAGE_SUM);
     bench->limited += outputs_finish(engine->outputs, tile, bench->sums, stretch);
+    stopwatch_lap(&bench->watch, STAGE_OUTPUTS);
 }
 
 static void count(_Atomic uint64_t *counter, uint64_t more)
@@ -155,7 +160,9 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
                                 .offset = offset,
                                 .fall = (float)(1 - METER_FALL * frames / engine->info.rate)};
     if (from == 0) {
+        stopwatch_start(&engine->benches[0].watch);
         begin_tick(engine, engine->rendered);
+        stopwatch_lap(&engine->benches[0].watch, STAGE_MOTION);
     }
     workers_run(engine->workers, source_job, engine, engine->info.sources);
     list_beams(engine, frames);

@@ -12,6 +12,7 @@
 typedef struct {
     _Alignas(64) float sums[TILE][TICK];
     Work work;
+    Stopwatch watch;
     uint64_t limited, nonfinite;
 } Bench;
 

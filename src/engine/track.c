@@ -132,7 +132,8 @@ static void design_voice(Voice *voice, const Rig *rig, bool designed)
     }
 }
 
-static void plan_tick(Track *track, const Rig *rig, Work *work, int64_t tick_start)
+static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch,
+                      int64_t tick_start)
 {
     const int interval = ticks_in(rig, DESIGN_SECONDS);
     const int since_design = (int)((tick_start / TICK + track->number) % interval);
@@ -146,6 +147,7 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, int64_t tick_sta
         if (since_design == 0 || work->design) {
             design_voice(voice, rig, work->design);
         }
+        stopwatch_lap(watch, STAGE_DRIVE);
         const float from = fade_gain(track, rig, v, track->fade - 1);
         const float to = fade_gain(track, rig, v, track->fade);
         for (int i = 0; i < voice->plan.count; i++) {
@@ -155,24 +157,27 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, int64_t tick_sta
             const int64_t reach = tick_start - beam->oldest;
             track->reach = reach > track->reach ? reach : track->reach;
         }
+        stopwatch_lap(watch, STAGE_RAMPS);
     }
     track->planned = tick_start;
 }
 
-void track_render(Track *track, const Rig *rig, Work *work, int64_t tick_start, int frames)
+void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
+                  int frames)
 {
     if (!track->awake && track->input.last_sound <= tick_start) {
         return;
     }
     if (!track->awake || track->planned != tick_start) {
         track->awake = true;
-        plan_tick(track, rig, work, tick_start);
+        plan_tick(track, rig, work, watch, tick_start);
     }
     for (int v = 0; v < VOICES; v++) {
         for (int i = 0; i < track->voices[v].plan.count; i++) {
             beam_fill(track->voices[v].beams[i], rig, &track->input, frames);
         }
     }
+    stopwatch_lap(watch, STAGE_FILTERS);
 }
 
 int track_list(const Track *track, const Beam **list)

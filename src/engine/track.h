@@ -6,6 +6,7 @@
 
 #include "drive/beams.h"
 #include "engine/pool.h"
+#include "engine/stopwatch.h"
 
 enum { VOICES = 2 };
 
@@ -34,7 +35,8 @@ typedef struct {
 void track_steer(Track *track, const Rig *rig, Pool *pool, const Pose *pose, int64_t tick_start);
 
 /* After the input has taken the tick's first `frames`, on any thread: readies the beams. */
-void track_render(Track *track, const Rig *rig, Work *work, int64_t tick_start, int frames);
+void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
+                  int frames);
 
 /* Appends the beams that sound in this engine's share to `list`, and returns their number. */
 int track_list(const Track *track, const Beam **list);
