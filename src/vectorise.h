@@ -1,6 +1,7 @@
 /* Portable vector code. It belongs to no layer, and knows none. */
 #pragma once
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,6 +36,20 @@ INLINE Lanes lanes_index(void)
     return (Lanes){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 }
 
+/* Eight floats at any address: the widest vector for which compilers write good code everywhere. */
+enum { OCTET = 8 };
+typedef float Octet __attribute__((vector_size(4 * OCTET), aligned(4), may_alias));
+
+INLINE Octet octet_load(const float *from)
+{
+    return *(const Octet *)from;
+}
+
+INLINE void octet_store(float *to, Octet value)
+{
+    *(Octet *)to = value;
+}
+
 /* Unlike fminf() and fmaxf(), these are one instruction. */
 INLINE float lesser(float a, float b)
 {
@@ -46,9 +61,47 @@ INLINE float greater(float a, float b)
     return a > b ? a : b;
 }
 
-static inline int whole_lanes(int count)
+/* For a count that is a multiple of LANES. Told so, the compiler leaves out the scalar remainder.
+ */
+INLINE int whole_lanes(int count)
 {
-    return (count + LANES - 1) / LANES * LANES;
+    return count & ~(LANES - 1);
+}
+
+INLINE void lanes_copy(float *to, const float *from)
+{
+#pragma omp simd
+    for (int i = 0; i < LANES; i++) {
+        to[i] = from[i];
+    }
+}
+
+INLINE float lanes_sum(const float *values)
+{
+    float quarter[4];
+#pragma omp simd
+    for (int i = 0; i < 4; i++) {
+        quarter[i] = (values[i] + values[i + 8]) + (values[i + 4] + values[i + 12]);
+    }
+    return (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
+}
+
+/* The greatest magnitude in a multiple of LANES samples; NaN if there is one. Magnitudes order as
+ * their bits do, and integers can be compared in any order. */
+INLINE float lanes_peak(const float *signal, int frames)
+{
+    typedef int32_t __attribute__((may_alias)) Bits;
+    union {
+        int32_t bits;
+        float value;
+    } peak = {0};
+    int32_t most = 0;
+    for (int n = 0; n < whole_lanes(frames); n++) {
+        const int32_t bits = ((const Bits *)signal)[n] & INT32_MAX;
+        most = bits > most ? bits : most;
+    }
+    peak.bits = most;
+    return peak.value;
 }
 
 /* Zeroed and aligned to a cache line; release it with free(). NULL without memory. */

@@ -155,14 +155,22 @@ VECTORISED void convolver_run(Convolver *convolver, const float *in, float *out,
     const Response *response = convolver->response;
     for (int n = 0; n < frames; n += LANES) {
         float *now = convolver->window + BLOCK + convolver->filled;
-        lanes_store(now, lanes_load(in + n));
-        Lanes sums[4] = {lanes_load(convolver->tail + BLOCK + convolver->filled)};
-        for (int tap = 0; tap < BLOCK; tap += 4) {
+        lanes_copy(now, in + n);
+        float sums[4][LANES] = {{0}};
+        for (int tap = 0; tap < BLOCK / 4; tap++) {
+#pragma GCC unroll 4
             for (int k = 0; k < 4; k++) {
-                sums[k] += lanes_load(now - tap - k) * response->head[tap + k];
+#pragma omp simd
+                for (int j = 0; j < LANES; j++) {
+                    sums[k][j] += now[j - 4 * tap - k] * response->head[4 * tap + k];
+                }
             }
         }
-        lanes_store(out + n, (sums[0] + sums[1]) + (sums[2] + sums[3]));
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            out[n + j] = (sums[0][j] + sums[1][j]) + (sums[2][j] + sums[3][j]) +
+                         convolver->tail[BLOCK + convolver->filled + j];
+        }
 
         convolver->filled += LANES;
         if (convolver->filled == BLOCK) {

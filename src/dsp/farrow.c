@@ -72,25 +72,33 @@ void farrow_design(Farrow *farrow)
 VECTORISED void farrow_run(const Farrow *farrow, const float *signal, int frames, float *planes,
                            size_t stride)
 {
-    for (int n = 0; n < frames; n += LANES) {
+    /* Two vectors at a time share each tap, and give eight sums that do not wait for each other. */
+    for (int n = 0; n < frames; n += 2 * OCTET) {
         const float *centre = signal + n - FARROW_DELAY;
-        Lanes c0 = lanes_load(centre) * farrow->taps[0][0];
-        Lanes c2 = lanes_load(centre) * farrow->taps[2][0];
-        Lanes c1 = {0};
-        Lanes c3 = {0};
-#pragma GCC unroll 16
+        Octet c[2][PLANES] = {{{0}}};
+        for (int half = 0; half < 2; half++) {
+            c[half][0] = octet_load(centre + OCTET * half) * farrow->taps[0][0];
+            c[half][2] = octet_load(centre + OCTET * half) * farrow->taps[2][0];
+        }
+#pragma GCC unroll 1
         for (int m = 1; m < HALF; m++) {
-            const Lanes later = lanes_load(centre + m);
-            const Lanes earlier = lanes_load(centre - m);
-            c0 += (later + earlier) * farrow->taps[0][m];
-            c1 += (later - earlier) * farrow->taps[1][m];
-            c2 += (later + earlier) * farrow->taps[2][m];
-            c3 += (later - earlier) * farrow->taps[3][m];
+            for (int half = 0; half < 2; half++) {
+                const Octet later = octet_load(centre + OCTET * half + m);
+                const Octet earlier = octet_load(centre + OCTET * half - m);
+                c[half][0] += (later + earlier) * farrow->taps[0][m];
+                c[half][1] += (later - earlier) * farrow->taps[1][m];
+                c[half][2] += (later + earlier) * farrow->taps[2][m];
+                c[half][3] += (later - earlier) * farrow->taps[3][m];
+            }
         }
         /* From powers of t to powers of f = t + 1.5. */
-        lanes_store(planes + n, c0 - 1.5F * c1 + 2.25F * c2 - 3.375F * c3);
-        lanes_store(planes + stride + n, c1 - 3 * c2 + 6.75F * c3);
-        lanes_store(planes + 2 * stride + n, c2 - 4.5F * c3);
-        lanes_store(planes + 3 * stride + n, c3);
+        for (int half = 0; half < 2; half++) {
+            const Octet *t = c[half];
+            float *at = planes + n + OCTET * half;
+            octet_store(at, t[0] - 1.5F * t[1] + 2.25F * t[2] - 3.375F * t[3]);
+            octet_store(at + stride, t[1] - 3 * t[2] + 6.75F * t[3]);
+            octet_store(at + 2 * stride, t[2] - 4.5F * t[3]);
+            octet_store(at + 3 * stride, t[3]);
+        }
     }
 }

@@ -19,21 +19,6 @@ void limiter_reset(Limiter *limiter)
     *limiter = (Limiter){.gain = 1, .needed = 1};
 }
 
-/* Compared as integers, a NaN is the greatest magnitude of all. */
-INLINE float peak_of(const float *signal, int frames)
-{
-    int32_t peak = 0;
-    for (int n = 0; n < frames; n++) {
-        int32_t bits;
-        memcpy(&bits, signal + n, sizeof bits);
-        bits &= INT32_MAX;
-        peak = bits > peak ? bits : peak;
-    }
-    float result;
-    memcpy(&result, &peak, sizeof result);
-    return result;
-}
-
 /* The gain moves in a straight line over each group, and at both ends is low enough for it. */
 INLINE void limit_group(Limiter *limiter, const LimiterSettings *settings, const float *in,
                         float *out, unsigned *limited)
@@ -42,7 +27,7 @@ INLINE void limit_group(Limiter *limiter, const LimiterSettings *settings, const
     for (int n = 0; n < LANES; n++) {
         next[n] = fabsf(in[n]) <= FLT_MAX ? in[n] : 0;
     }
-    const float needed = settings->ceiling / greater(peak_of(next, LANES), settings->ceiling);
+    const float needed = settings->ceiling / greater(lanes_peak(next, LANES), settings->ceiling);
     float gain = limiter->gain;
     if (needed < 1 && needed < 1.02F * gain) {
         limiter->held = settings->hold;
@@ -67,19 +52,17 @@ INLINE void limit_group(Limiter *limiter, const LimiterSettings *settings, const
 VECTORISED float limiter_run(Limiter *limiter, const LimiterSettings *settings, const float *in,
                              float *out, int frames, unsigned *limited)
 {
-    const float peak = peak_of(in, frames);
+    const float peak = lanes_peak(in, frames);
     if (limiter->gain == 1 && peak <= settings->ceiling) {
-        Lanes waiting = lanes_load(limiter->waiting);
-        for (int n = 0; n < frames; n += LANES) {
-            const Lanes next = lanes_load(in + n);
-            lanes_store(out + n, waiting);
-            waiting = next;
+        lanes_copy(out, limiter->waiting);
+        for (int n = LANES; n < frames; n += LANES) {
+            lanes_copy(out + n, in + n - LANES);
         }
-        lanes_store(limiter->waiting, waiting);
+        lanes_copy(limiter->waiting, in + frames - LANES);
         return peak;
     }
     for (int n = 0; n < frames; n += LANES) {
         limit_group(limiter, settings, in + n, out + n, limited);
     }
-    return peak_of(out, frames);
+    return lanes_peak(out, frames);
 }

@@ -21,7 +21,8 @@ typedef struct {
 LimiterSettings limiter_settings(double ceiling, double rate);
 void limiter_reset(Limiter *limiter);
 
-/* `frames` is a multiple of LANES. No output passes the ceiling, and what is not finite comes out
- * as zero. Returns the output's peak, and adds the frames that were turned down to `*limited`. */
+/* `frames` is a multiple of LANES, and `in` is not `out`. No output passes the ceiling, and what is
+ * not finite comes out as zero. Returns the output's peak, and adds the frames that were turned
+ * down to `*limited`. */
 float limiter_run(Limiter *limiter, const LimiterSettings *settings, const float *in, float *out,
                   int frames, unsigned *limited);

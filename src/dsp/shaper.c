@@ -3,19 +3,21 @@
 
 /* exp(real + j imaginary) for magnitudes up to about 8: a short series on 1/32 of it, squared five
  * times. */
-INLINE void complex_exp(Lanes *real, Lanes *imaginary)
+INLINE void complex_exp(float *real, float *imaginary)
 {
-    const Lanes x = *real / 32;
-    const Lanes y = *imaginary / 32;
-    Lanes re = 1 + x / 5;
-    Lanes im = y / 5;
-    for (int term = 4; term >= 1; term--) {
-        const Lanes next = 1 + (re * x - im * y) * (1.0F / (float)term);
+    const float x = *real / 32;
+    const float y = *imaginary / 32;
+    float re = 1;
+    float im = 0;
+#pragma GCC unroll 5
+    for (int term = 5; term >= 1; term--) {
+        const float next = 1 + (re * x - im * y) * (1.0F / (float)term);
         im = (re * y + im * x) * (1.0F / (float)term);
         re = next;
     }
+#pragma GCC unroll 5
     for (int i = 0; i < 5; i++) {
-        const Lanes next = re * re - im * im;
+        const float next = re * re - im * im;
         im = 2 * re * im;
         re = next;
     }
@@ -23,144 +25,156 @@ INLINE void complex_exp(Lanes *real, Lanes *imaginary)
     *imaginary = im;
 }
 
+/* Column j of LANES rows, each scaled by its factor, in two sums that do not wait for each other.
+ */
+INLINE float combine(const float (*rows)[LANES], const float *factors, int j)
+{
+    float even = 0;
+    float odd = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < LANES; i += 2) {
+        even += rows[i][j] * factors[i];
+        odd += rows[i + 1][j] * factors[i + 1];
+    }
+    return even + odd;
+}
+
 VECTORISED void shaper_fit(const ShaperBank *bank, const float band_db[SHAPER_BANDS],
                            ShaperResponse *response)
 {
     float target[2 * SHAPER_GRID];
-    Lanes direct = {0};
-    for (int i = 0; i < SHAPER_GRID; i += LANES) {
-        Lanes real = {0};
-        Lanes imaginary = {0};
-        for (int band = 0; band < SHAPER_BANDS; band++) {
-            real += lanes_load(bank->log_gain[band] + i) * band_db[band];
-            imaginary += lanes_load(bank->phase[band] + i) * band_db[band];
-        }
-        complex_exp(&real, &imaginary);
-        lanes_store(target + i, real);
-        lanes_store(target + SHAPER_GRID + i, imaginary);
-        direct += real * lanes_load(bank->fit_direct + i) +
-                  imaginary * lanes_load(bank->fit_direct + SHAPER_GRID + i);
-    }
-    Lanes from_real = {0};
-    Lanes from_imaginary = {0};
+#pragma omp simd
     for (int i = 0; i < SHAPER_GRID; i++) {
-        from_real += lanes_load(bank->fit[i]) * target[i];
-        from_imaginary += lanes_load(bank->fit[SHAPER_GRID + i]) * target[SHAPER_GRID + i];
+        target[i] = target[SHAPER_GRID + i] = 0;
+#pragma GCC unroll 10
+        for (int band = 0; band < SHAPER_BANDS; band++) {
+            target[i] += bank->log_gain[band][i] * band_db[band];
+            target[SHAPER_GRID + i] += bank->phase[band][i] * band_db[band];
+        }
+        complex_exp(&target[i], &target[SHAPER_GRID + i]);
     }
 
-    lanes_store(response->weights, from_real + from_imaginary);
-
-    Lanes taps = {0};
-    float first_tap = 0;
-    for (int m = 0; m < LANES; m++) {
-        taps += lanes_load(bank->impulse[m]) * response->weights[m];
-        first_tap += direct[m];
+    float weights[LANES] = {0};
+    float direct[LANES] = {0};
+    for (int first = 0; first < 2 * SHAPER_GRID; first += LANES) {
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            weights[j] += combine(bank->fit + first, target + first, j);
+            direct[j] += bank->fit_direct[first + j] * target[first + j];
+        }
     }
-    lanes_store(response->taps, taps);
-    response->taps[0] = first_tap;
+#pragma omp simd
+    for (int j = 0; j < LANES; j++) {
+        response->weights[j] = weights[j];
+        response->taps[j] = combine(bank->impulse, weights, j);
+    }
+    response->taps[0] = lanes_sum(direct);
+}
+
+INLINE void lay_out(ShaperBlock *block, const ShaperResponse *response)
+{
+    lanes_copy(block->taps + LANES, response->taps);
+    const Octet real = octet_load(response->weights);
+    const Octet imaginary = octet_load(response->weights + SHAPER_POLES);
+    octet_store(block->real, real);
+    octet_store(block->real + SHAPER_POLES, real);
+    octet_store(block->imaginary, -imaginary);
+    octet_store(block->imaginary + SHAPER_POLES, imaginary);
 }
 
 void shaper_reset(Shaper *shaper, const ShaperResponse *response)
 {
-    *shaper = (Shaper){.from = *response, .to = *response};
-}
-
-INLINE Lanes between(const float *first, const float *middle, const float *third, float back,
-                     float on)
-{
-    const Lanes centre = lanes_load(middle);
-    return centre + back * (lanes_load(first) - centre) + on * (lanes_load(third) - centre);
+    *shaper = (Shaper){.to = *response};
+    lay_out(&shaper->from, response);
 }
 
 VECTORISED void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], float back, float on)
 {
     const ShaperResponse *r = responses;
-    shaper->from = shaper->to;
-    lanes_store(shaper->to.weights, between(r[0].weights, r[1].weights, r[2].weights, back, on));
-    lanes_store(shaper->to.taps, between(r[0].taps, r[1].taps, r[2].taps, back, on));
-    int differences = 0;
-#pragma omp simd reduction(+ : differences)
+    ShaperResponse change;
+    lay_out(&shaper->from, &shaper->to);
+#pragma omp simd
     for (int i = 0; i < LANES; i++) {
-        differences += (shaper->from.weights[i] != shaper->to.weights[i]) +
-                       (shaper->from.taps[i] != shaper->to.taps[i]);
+        const float weight = r[1].weights[i] + back * (r[0].weights[i] - r[1].weights[i]) +
+                             on * (r[2].weights[i] - r[1].weights[i]);
+        const float tap = r[1].taps[i] + back * (r[0].taps[i] - r[1].taps[i]) +
+                          on * (r[2].taps[i] - r[1].taps[i]);
+        change.weights[i] = weight - shaper->to.weights[i];
+        change.taps[i] = tap - shaper->to.taps[i];
+        shaper->to.weights[i] = weight;
+        shaper->to.taps[i] = tap;
     }
-    shaper->moving = differences > 0;
+    lay_out(&shaper->change, &change);
 }
 
-/* Exchanges the real and imaginary halves. */
-INLINE Lanes swap_halves(Lanes v)
+/* Eight complex products. */
+INLINE void multiply(const float *real, const float *imaginary, const Octet state[2],
+                     float *product)
 {
-    return (Lanes){v[8], v[9], v[10], v[11], v[12], v[13], v[14], v[15],
-                   v[0], v[1], v[2],  v[3],  v[4],  v[5],  v[6],  v[7]};
-}
-
-/* The complex product of the weights and the state. */
-INLINE Lanes weigh(Lanes w, Lanes state)
-{
-    const Lanes real = {w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7],
-                        w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]};
-    const Lanes imaginary = {w[8], w[9], w[10], w[11], w[12], w[13], w[14], w[15],
-                             w[8], w[9], w[10], w[11], w[12], w[13], w[14], w[15]};
-    const Lanes sign = {-1, -1, -1, -1, -1, -1, -1, -1, 1, 1, 1, 1, 1, 1, 1, 1};
-    return real * state + sign * imaginary * swap_halves(state);
-}
-
-/* Row i is the taps, i frames late. */
-INLINE void stagger(Lanes taps, Lanes rows[LANES])
-{
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) {
-        const Lanes v = taps;
-        rows[i] = v;
-        taps = (Lanes){0,    v[0], v[1], v[2],  v[3],  v[4],  v[5],  v[6],
-                       v[7], v[8], v[9], v[10], v[11], v[12], v[13], v[14]};
+    for (int half = 0; half < 2; half++) {
+        octet_store(product + OCTET * half,
+                    octet_load(real + OCTET * half) * state[half] +
+                        octet_load(imaginary + OCTET * half) * state[!half]);
     }
 }
 
-INLINE Lanes respond(const ShaperBank *bank, const Lanes taps[LANES], const float *weighed,
-                     const float *in)
-{
-    Lanes ringing = {0};
-    Lanes driven = {0};
-#pragma GCC unroll 16
-    for (int i = 0; i < LANES; i++) {
-        ringing += lanes_load(bank->ring[i]) * weighed[i];
-        driven += taps[i] * in[i];
-    }
-    return ringing + driven;
-}
-
+/* The loops over a block stay rolled up: unrolled, the compiler runs out of registers. */
 VECTORISED void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length,
                            const float *in, float *out, int frames)
 {
-    const Lanes weights = lanes_load(shaper->from.weights);
-    const Lanes weights_change = lanes_load(shaper->to.weights) - weights;
-    Lanes taps[LANES];
-    Lanes taps_change[LANES];
-    stagger(lanes_load(shaper->from.taps), taps);
-    stagger(lanes_load(shaper->to.taps) - lanes_load(shaper->from.taps), taps_change);
+    const ShaperBlock *from = &shaper->from;
+    const ShaperBlock *change = &shaper->change;
+    const float step = 1.0F / (float)length;
+    Octet state[2] = {octet_load(shaper->state), octet_load(shaper->state + OCTET)};
 
-    Lanes state = lanes_load(shaper->state);
     for (int n = 0; n < frames; n += LANES) {
-        float from[LANES];
-        float change[LANES];
-        lanes_store(from, weigh(weights, state));
-        lanes_store(change, weigh(weights_change, state));
+        float weighed[LANES];
+        float weighed_change[LANES];
+        float decayed[LANES];
+        multiply(from->real, from->imaginary, state, weighed);
+        multiply(change->real, change->imaginary, state, weighed_change);
+        multiply(bank->decay_real, bank->decay_imaginary, state, decayed);
 
-        Lanes fed = {0};
-#pragma GCC unroll 16
-        for (int i = 0; i < LANES; i++) {
-            fed += lanes_load(bank->excite[i]) * in[n + i];
+        Octet fed[2] = {{0}};
+        Octet sum[2] = {{0}};
+        Octet sum_change[2] = {{0}};
+#pragma GCC unroll 1
+        for (int i = 0; i < OCTET; i++) {
+            const float early = in[n + i];
+            const float late = in[n + OCTET + i];
+            for (int half = 0; half < 2; half++) {
+                fed[half] += octet_load(bank->excite[i] + OCTET * half) * early +
+                             octet_load(bank->excite[OCTET + i] + OCTET * half) * late;
+            }
+            const Octet taps = octet_load(from->taps + LANES - i);
+            const Octet taps_change = octet_load(change->taps + LANES - i);
+            sum[0] += taps * early;
+            sum[1] += taps * late + octet_load(from->taps + LANES + OCTET - i) * early;
+            sum_change[0] += taps_change * early;
+            sum_change[1] +=
+                taps_change * late + octet_load(change->taps + LANES + OCTET - i) * early;
         }
-        state = fed + lanes_load(bank->decay_real) * state +
-                lanes_load(bank->decay_imaginary) * swap_halves(state);
-
-        Lanes result = respond(bank, taps, from, in + n);
-        if (shaper->moving) {
-            const Lanes ramp = (lanes_index() + (float)(done + n)) * (1.0F / (float)length);
-            result += ramp * respond(bank, taps_change, change, in + n);
+        Octet ringing[2] = {{0}};
+        Octet ringing_change[2] = {{0}};
+#pragma GCC unroll 1
+        for (int i = 0; i < OCTET; i++) {
+            for (int half = 0; half < 2; half++) {
+                const Octet real = octet_load(bank->ring[i] + OCTET * half);
+                const Octet imaginary = octet_load(bank->ring[OCTET + i] + OCTET * half);
+                sum[half] += real * weighed[i];
+                sum_change[half] += real * weighed_change[i];
+                ringing[half] += imaginary * weighed[OCTET + i];
+                ringing_change[half] += imaginary * weighed_change[OCTET + i];
+            }
         }
-        lanes_store(out + n, result);
+        for (int half = 0; half < 2; half++) {
+            const int first = n + OCTET * half;
+            const Octet ramp = ((Octet){0, 1, 2, 3, 4, 5, 6, 7} + (float)(done + first)) * step;
+            octet_store(out + first, sum[half] + ringing[half] +
+                                         ramp * (sum_change[half] + ringing_change[half]));
+            state[half] = fed[half] + octet_load(decayed + OCTET * half);
+        }
     }
-    lanes_store(shaper->state, state);
+    octet_store(shaper->state, state[0]);
+    octet_store(shaper->state + OCTET, state[1]);
 }

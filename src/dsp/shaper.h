@@ -6,8 +6,6 @@
 
 #include "vectorise.h"
 
-#include <stdbool.h>
-
 enum {
     SHAPER_BANDS = 10, /* octaves from 31.25 Hz to 16 kHz */
     SHAPER_POLES = LANES / 2,
@@ -32,10 +30,16 @@ typedef struct {
     float decay_real[LANES], decay_imaginary[LANES]; /* the poles to the power LANES */
 } ShaperBank;
 
+/* A response, laid out for a block of LANES frames. */
+typedef struct {
+    float taps[2 * LANES];               /* LANES zeros, then the taps */
+    float real[LANES], imaginary[LANES]; /* multiply the state and its swapped halves */
+} ShaperBlock;
+
 typedef struct {
     float state[LANES];
-    ShaperResponse from, to;
-    bool moving;
+    ShaperResponse to;        /* the ramp's end */
+    ShaperBlock from, change; /* its start, and the way from there */
 } Shaper;
 
 void shaper_bank_design(ShaperBank *bank, double rate);
@@ -53,7 +57,7 @@ void shaper_reset(Shaper *shaper, const ShaperResponse *response);
  * `back` towards the first and `on` towards the third. */
 void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], float back, float on);
 
-/* `frames` is a multiple of LANES, and `in` may be `out`. The ramp stands at done / length at the
+/* `frames` is a multiple of LANES, and `in` is not `out`. The ramp stands at done / length at the
  * first frame. */
 void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length, const float *in,
                 float *out, int frames);

@@ -71,20 +71,21 @@ void svf_lanes_set(SvfLanes *lanes, int lane, const Svf *section)
 
 INLINE void filter_block(SvfLanes *c, float block[LANES][LANES])
 {
-    Lanes first = lanes_load(c->first);
-    Lanes second = lanes_load(c->second);
+    SvfLanes own = *c; /* a copy that can live in registers */
     for (int n = 0; n < LANES; n++) {
-        const Lanes x = lanes_load(block[n]);
-        const Lanes error = x - second;
-        const Lanes band = lanes_load(c->a1) * first + lanes_load(c->a2) * error;
-        const Lanes low = second + lanes_load(c->a2) * first + lanes_load(c->a3) * error;
-        first = 2 * band - first;
-        second = 2 * low - second;
-        lanes_store(block[n], lanes_load(c->from_input) * x + lanes_load(c->from_band) * band +
-                                  lanes_load(c->from_low) * low);
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            const float x = block[n][j];
+            const float error = x - own.second[j];
+            const float band = own.a1[j] * own.first[j] + own.a2[j] * error;
+            const float low = own.second[j] + own.a2[j] * own.first[j] + own.a3[j] * error;
+            own.first[j] = 2 * band - own.first[j];
+            own.second[j] = 2 * low - own.second[j];
+            block[n][j] = own.from_input[j] * x + own.from_band[j] * band + own.from_low[j] * low;
+        }
     }
-    lanes_store(c->first, first);
-    lanes_store(c->second, second);
+    lanes_copy(c->first, own.first);
+    lanes_copy(c->second, own.second);
 }
 
 VECTORISED void svf_lanes_run(SvfLanes *sections, int count, float *rows, size_t stride, int frames)

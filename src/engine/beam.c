@@ -73,7 +73,7 @@ INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
     int32_t least = r.least;
     int32_t most = r.most;
     uint32_t active = 0;
-#pragma omp simd reduction(min : least) reduction(max : most) reduction(| : active)
+#pragma GCC ivdep
     for (int i = 0; i < TILE; i++) {
         /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
          * its place in the signal, so a delay that changes too fast catches up later. */
@@ -112,14 +112,8 @@ INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
 
 INLINE bool is_idle(const Beam *beam, int tile)
 {
-    const float *aim = beam->drive.gain + tile * TILE;
-    const float *gain = beam->gain + tile * TILE;
-    int sounding = 0;
-#pragma omp simd reduction(| : sounding)
-    for (int i = 0; i < TILE; i++) {
-        sounding |= fabsf(aim[i]) + fabsf(gain[i]) > 0;
-    }
-    return !sounding;
+    return lanes_peak(beam->drive.gain + tile * TILE, TILE) == 0 &&
+           lanes_peak(beam->gain + tile * TILE, TILE) == 0;
 }
 
 INLINE int ring_index(const Rig *rig, int64_t frame)
@@ -233,13 +227,13 @@ VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int fr
         tone_run(&beam->tone, &rig->bank, signal, piece, count);
         farrow_run(&rig->farrow, piece, count, beam->planes + index, rig->stride);
         for (int n = 0; n < KEPT; n += LANES) {
-            lanes_store(beam->filtered + n, lanes_load(beam->filtered + count + n));
+            lanes_copy(beam->filtered + n, beam->filtered + count + n);
         }
         /* The ring's start is repeated past its end, so that a pair reads straight on. */
         for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
             for (float *at = beam->planes + n; at < beam->planes + PLANES * rig->stride;
                  at += rig->stride) {
-                lanes_store(at + rig->ring, lanes_load(at));
+                lanes_copy(at + rig->ring, at);
             }
         }
         beam->head += count;

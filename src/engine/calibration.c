@@ -156,8 +156,9 @@ int calibration_tail(const Calibration *calibration)
 
 INLINE void run_trim(Trim *trim, float *signal, int frames)
 {
-    for (int n = 0; n < frames; n += LANES) {
-        lanes_store(signal + n, lanes_load(signal + n) * trim->gain);
+    const float gain = trim->gain;
+    for (int n = 0; n < whole_lanes(frames); n++) {
+        signal[n] *= gain;
     }
     if (trim->convolver) {
         convolver_run(trim->convolver, signal, signal, frames);

@@ -23,24 +23,13 @@ void input_release(Input *input)
     free(input->history);
 }
 
-INLINE float peak_of(const float *signal, int frames)
-{
-    float peak = 0;
-#pragma omp simd reduction(max : peak)
-    for (int n = 0; n < frames; n++) {
-        peak = greater(peak, fabsf(signal[n]));
-    }
-    return peak;
-}
-
-INLINE unsigned copy_safely(float *to, const float *from, int frames)
+static unsigned make_safe(float *signal, int frames)
 {
     unsigned bad = 0;
-#pragma omp simd reduction(+ : bad)
     for (int n = 0; n < frames; n++) {
-        const bool finite = fabsf(from[n]) <= FLT_MAX;
+        const bool finite = fabsf(signal[n]) <= FLT_MAX;
         bad += !finite;
-        to[n] = finite ? greater(lesser(from[n], LOUDEST), -LOUDEST) : 0;
+        signal[n] = finite ? greater(lesser(signal[n], LOUDEST), -LOUDEST) : 0;
     }
     return bad;
 }
@@ -50,19 +39,26 @@ VECTORISED unsigned input_take(Input *input, const float *signal, size_t offset,
 {
     float *to = input->history + frame % input->length;
     const int kept = offset < INPUT_DELAY ? INPUT_DELAY - (int)offset : 0;
-    unsigned bad = kept ? copy_safely(to, input->recent + offset, kept) : 0;
+    if (kept) {
+        memcpy(to, input->recent + offset, sizeof *to * kept);
+    }
     if (signal) {
-        bad += copy_safely(to + kept, signal + (offset + kept - INPUT_DELAY), frames - kept);
+        memcpy(to + kept, signal + (offset + kept - INPUT_DELAY), sizeof *to * (frames - kept));
     } else {
         memset(to + kept, 0, sizeof *to * (frames - kept));
     }
 
-    const float before = peak_of(to, frames);
+    float before = lanes_peak(to, frames);
+    unsigned bad = 0;
+    if (!(before <= LOUDEST)) {
+        bad = make_safe(to, frames);
+        before = lanes_peak(to, frames);
+    }
     float after = before;
     if (!fader_is_unity(&input->gain) || !fader_is_unity(&input->mute)) {
         fader_run(&input->gain, frame, to, frames);
         fader_run(&input->mute, frame, to, frames);
-        after = peak_of(to, frames);
+        after = lanes_peak(to, frames);
     }
     if (after > 0) {
         input->last_sound = frame - frame % TICK + TICK;
@@ -89,7 +85,7 @@ void input_keep(Input *input, const float *signal, size_t frames)
 
 bool input_is_pending(const Input *input)
 {
-    return peak_of(input->recent, INPUT_DELAY) > 0;
+    return lanes_peak(input->recent, INPUT_DELAY) > 0;
 }
 
 const float *input_history(const Input *input, int64_t frame, int *frames)

@@ -184,8 +184,11 @@ VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TIC
     for (uint32_t left = rendered; left; left &= left - 1) {
         const int row = __builtin_ctz(left);
         float *signal = rows[row] + stretch->from;
-        for (int n = 0; outputs->mastered && n < frames; n += LANES) {
-            lanes_store(signal + n, lanes_load(signal + n) * lanes_load(outputs->master + n));
+        if (outputs->mastered) {
+#pragma omp simd
+            for (int n = 0; n < whole_lanes(frames); n++) {
+                signal[n] *= outputs->master[n];
+            }
         }
         float unheard[TICK];
         float *buffer = stretch->buffers[feeds[row].index];

@@ -99,6 +99,7 @@ static void source_job(void *context, int source, int thread)
 
 static VECTORISED void tile_job(void *context, int tile, int thread)
 {
+    static const float silence[LANES];
     Engine *engine = context;
     const Rig *rig = engine->rig;
     const Stretch *stretch = &engine->stretch;
@@ -109,7 +110,7 @@ static VECTORISED void tile_job(void *context, int tile, int thread)
     stopwatch_start(&bench->watch);
     for (int n = stretch->from; n < stretch->to; n += LANES) {
         for (int row = 0; row < TILE; row++) {
-            lanes_store(bench->sums[row] + n, (Lanes){0});
+            lanes_copy(bench->sums[row] + n, silence);
         }
     }
     Mix mix = {
