@@ -238,5 +238,5 @@ void request_answer_number(Request *request, double number)
 void request_answer_vector(Request *request, Vec vector, int parts)
 {
     const Value values[] = {NUMBER(vector.x), NUMBER(vector.y), NUMBER(vector.z)};
-    request_answer(request, values, parts);
+    request_answer(request, values, parts < 3 ? parts : 3);
 }

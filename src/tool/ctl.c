@@ -130,9 +130,9 @@ static bool watch_turn(Link *link, double *heard)
 {
     const double end = clock_steady() + WATCH_RENEW_SECONDS;
     link_send(link, &(Message){"/wfs/watch", VALUES(NUMBER(WATCH_LEASE_SECONDS))}, NULL);
-    for (double now = clock_steady(); now < end; now = clock_steady()) {
+    while (clock_steady() < end) {
         link->absent = link->absent && *heard == 0;
-        const Message *message = link_receive(link, end - now);
+        const Message *message = link_receive(link, end - clock_steady());
         if (!message && *heard == 0) {
             break;
         }
@@ -143,10 +143,10 @@ static bool watch_turn(Link *link, double *heard)
             report_refusal(message);
             return false;
         }
-        if (*heard == 0 || now - *heard > ANSWER_SECONDS) {
+        if (*heard == 0 || clock_steady() - *heard > ANSWER_SECONDS) {
             fprintf(stderr, "Watching %s; Ctrl-C stops.\n", link->name);
         }
-        *heard = now;
+        *heard = clock_steady();
         if (strcmp(message->address, "/wfs/watch/message") == 0) {
             print_watched(message);
         }
