@@ -32,7 +32,7 @@ export class Plan {
   wave = null;
   /** @type {Vec[]} */
   outline = [];
-  drawn = { key: "", speakers: false, time: 0 };
+  drawn = { key: "", speakers: false, wave: this.wave, time: 0 };
   /** The wave stands still while the connection is lost. */
   live = false;
 
@@ -123,6 +123,7 @@ export class Plan {
       drawFronts(context, this.view, this.wave, this.outline, stillness.matches ? 0 : time / 1000);
     }
     this.drawn.time = time;
+    this.drawn.wave = this.wave;
   }
 
   /** @param {number} time */
@@ -140,7 +141,8 @@ export class Plan {
     if (viewChanged || !drawn.speakers) {
       this.drawSpeakers(show);
     }
-    if (viewChanged || (this.live && time - drawn.time >= FRAME_MS)) {
+    const moving = this.live && this.wave && !stillness.matches;
+    if (viewChanged || this.wave !== drawn.wave || (moving && time - drawn.time >= FRAME_MS)) {
       this.drawWave(time);
     }
     drawn.key = key;

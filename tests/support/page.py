@@ -37,6 +37,7 @@ class Site:
             "sources": len(sources), "web": {"listen": f"127.0.0.1:{self.port}", **web}})
 
     def start(self, **files):
+        self.live.jack(period=2048)
         self.daemon = self.live.daemon("--config", self.write(**files))
         return self.daemon
 
@@ -76,6 +77,12 @@ def open_browser(profile):
 class Page:
     def __init__(self, driver):
         self.driver = driver
+        self.animate(False)
+
+    def animate(self, wanted):
+        """Without a graphics card, the moving wave takes much of a core."""
+        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [
+            {"name": "prefers-reduced-motion", "value": "no-preference" if wanted else "reduce"}]})
 
     def open(self, url):
         self.driver.get(url)

@@ -53,6 +53,29 @@ def test_an_osc_move_appears(site, page):
     page.wait_text("#caption", "heard correctly")
 
 
+def test_the_wave_runs_inside_the_array(site, page):
+    site.start()
+    page.open(site.url)
+    page.wait_text("#caption", "point source")
+    metre = pixels_per_metre(page)
+    center = page.pixel(1) + 3j * metre
+
+    def fronts():
+        """Metres from the source to each lit pixel on a line down through the middle."""
+        rows = page.driver.execute_script("""
+            const layer = document.getElementById("wave-layer");
+            const { data } = layer.getContext("2d").getImageData(arguments[0], 0, 1, layer.height);
+            const top = layer.getBoundingClientRect().top;
+            return [...Array(layer.height).keys()]
+                .filter((row) => data[4 * row + 3] > 100).map((row) => row + top);""", center.real)
+        return [3 + (row - center.imag) / metre for row in rows]
+
+    still = wait_for(fronts, "the fronts")
+    assert 0.9 < min(still) < 1.7 and 3.5 < max(still) < 5.1
+    page.animate(True)
+    wait_for(lambda: fronts() != still, "the fronts to move")
+
+
 def test_pan_and_zoom_leave_the_sources_alone(site, page):
     daemon = site.start()
     page.open(site.url)

@@ -110,6 +110,20 @@ static void trace_speaker(const Panel *panel, const Speaker *speaker)
     cairo_restore(cr);
 }
 
+/* On a wall, several stand at one place in plan. The one with the greatest value shows. */
+static bool is_covered(const Layout *layout, const double *values, int index)
+{
+    const Speaker *speaker = &layout->speakers[index];
+    for (int i = 0; layout->geometry.surface && i < layout->speaker_count; i++) {
+        const Vec offset = vec_flat(vec_sub(layout->speakers[i].position, speaker->position));
+        if (vec_length(offset) < speaker->spacing / 4 && !isnan(values[i]) &&
+            !(values[i] <= values[index])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void plan_speakers(const Panel *panel, const Layout *layout, const Scale *scale,
                    const double *values)
 {
@@ -119,17 +133,15 @@ void plan_speakers(const Panel *panel, const Layout *layout, const Scale *scale,
         trace_speaker(panel, &layout->speakers[i]);
         cairo_stroke(panel->cr);
     }
-    /* Idle ones first: on a wall, several stand at one place in plan. */
-    for (int pass = 0; pass < 2; pass++) {
-        for (int i = 0; i < layout->speaker_count; i++) {
-            const bool idle = values && isnan(values[i]);
-            if (idle == (pass == 0)) {
-                trace_speaker(panel, &layout->speakers[i]);
-                draw_colour(panel->cr,
-                            idle ? PAPER : (values ? scale_colour(scale, values[i]) : FAINT_INK));
-                cairo_fill(panel->cr);
-            }
+    for (int i = 0; i < layout->speaker_count; i++) {
+        const double value = values ? values[i] : 0;
+        if (values && is_covered(layout, values, i)) {
+            continue;
         }
+        trace_speaker(panel, &layout->speakers[i]);
+        draw_colour(panel->cr,
+                    isnan(value) ? PAPER : (values ? scale_colour(scale, value) : FAINT_INK));
+        cairo_fill(panel->cr);
     }
 }
 

@@ -36,9 +36,10 @@ static void label_speaker(Labels *labels, const Speaker *speaker)
 {
     char text[16];
     snprintf(text, sizeof text, "%d", speaker->channel);
-    const Vec facing = vec_unit(vec_flat(speaker->facing), (Vec){0, 1, 0});
+    const bool end_on = fabs(speaker->facing.z) > 0.9;
+    const Vec facing = end_on ? (Vec){0, -0.6, 0} : vec_unit(vec_flat(speaker->facing), (Vec){0});
     const Point at = plan_point(labels->panel, speaker->position);
-    if (place_label(labels, at, vec_scale(facing, -1), text)) {
+    if (place_label(labels, at, vec_scale(facing, -1), text) && !end_on) {
         draw_arrow(labels->panel->cr, (Point){at.x + 2 * facing.x, at.y - 2 * facing.y},
                    (Point){at.x + 13 * facing.x, at.y - 13 * facing.y}, FAINT_INK, 0.8);
     }
@@ -131,7 +132,7 @@ static void draw_channels(const Panel *panel, const Layout *layout)
     cairo_restore(panel->cr);
 }
 
-bool plot_layout(const Plot *plot, Error *error)
+static bool draw_layout(const Plot *plot, bool elevation, Error *error)
 {
     const Layout *layout = plot->ideal.layout;
     Panel panel = plan_panel(plot, 800, 700);
@@ -140,6 +141,11 @@ bool plot_layout(const Plot *plot, Error *error)
         return error_set(error, "out of memory");
     }
     labels->panel = &panel;
+    if (elevation) {
+        panel.x_label = "Along the wall (m)";
+        panel.y_label = "z (m)";
+        panel.caption = "Seen from the audience";
+    }
     char note[256];
     snprintf(note, sizeof note,
              "Numbers: channels.  Arrows: facing.  Cross: the reference point.  Spacing %.3g m; "
@@ -155,8 +161,58 @@ bool plot_layout(const Plot *plot, Error *error)
     draw_labels(labels, layout);
     panel_end(&panel);
     free(labels);
-    if (plot->csv) {
-        write_csv(plot->csv, layout);
-    }
     return figure_close(panel.cr, plot, error);
+}
+
+/* The way that an upright surface faces, or zero for any other array. */
+static Vec wall_normal(const Layout *layout)
+{
+    Vec sum = {0};
+    for (int i = 0; layout->geometry.surface && i < layout->speaker_count; i++) {
+        sum = vec_add(sum, vec_flat(layout->speakers[i].normal));
+    }
+    return vec_length(sum) > 0.7 * layout->speaker_count ? vec_unit(sum, sum) : (Vec){0};
+}
+
+static Vec seen_from_front(Vec point, Vec normal)
+{
+    return (Vec){vec_dot(point, (Vec){-normal.y, normal.x, 0}), point.z, vec_dot(point, normal)};
+}
+
+/* In plan, a wall's rows hide each other. So it is laid on its back and drawn as a plan. */
+static bool draw_elevation(const Plot *plot, Vec normal, Error *error)
+{
+    const Layout *layout = plot->ideal.layout;
+    const int count = layout->speaker_count + layout->subwoofer_count;
+    Speaker *speakers = calloc(count, sizeof *speakers);
+    if (!speakers) {
+        return error_set(error, "out of memory");
+    }
+    for (int i = 0; i < count; i++) {
+        const int past = i - layout->speaker_count;
+        speakers[i] = past < 0 ? layout->speakers[i] : layout->subwoofers[past];
+        speakers[i].position = seen_from_front(speakers[i].position, normal);
+        speakers[i].facing = seen_from_front(speakers[i].facing, normal);
+    }
+    Layout turned = *layout;
+    turned.speakers = speakers;
+    turned.subwoofers = speakers + layout->speaker_count;
+    turned.reference = seen_from_front(layout->reference, normal);
+    Plot view = *plot;
+    view.ideal.layout = &turned;
+    view.has_source = false;
+
+    const bool ok = draw_layout(&view, true, error);
+    free(speakers);
+    return ok;
+}
+
+bool plot_layout(const Plot *plot, Error *error)
+{
+    if (plot->csv) {
+        write_csv(plot->csv, plot->ideal.layout);
+    }
+    const Vec normal = wall_normal(plot->ideal.layout);
+    return vec_length(normal) > 0 ? draw_elevation(plot, normal, error)
+                                  : draw_layout(plot, false, error);
 }
