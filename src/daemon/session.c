@@ -199,6 +199,7 @@ static void closed(Session *session)
     free(session->audio);
     session->deck = session->outgoing = NULL;
     session->audio = NULL;
+    session->backend = NULL;
     session->untidy = false;
 }
 

@@ -8,7 +8,7 @@ static const char *state_name(const Session *session)
         return "stalled";
     }
     if (!session->backend || session->jack.lost) {
-        return "waiting";
+        return session->tried ? "waiting" : "starting";
     }
     const bool heard = session->deck && session->audio->settled_deck && session->connected >= 0;
     if (!heard) {

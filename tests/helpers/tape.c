@@ -1,6 +1,6 @@
 /* A player and recorder for the live tests, driven by tests/support/live.py.
  *
- *   tape NAME FOLDER FRAMES OSC_PORT PLAY_TO RECORD_FROM...
+ *   tape NAME FOLDER FRAMES OSC_PORT DAEMON_PID PLAY_TO RECORD_FROM...
  *
  * It plays FOLDER/play (raw floats) into the port PLAY_TO, unless that is "-", and records the
  * other ports into FOLDER/record: a 64-bit count of frames, then interleaved floats. Frame 0 of
@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     jack_port_t *out, *in[MAX_TRACKS];
-    int tracks, socket;
+    int tracks, socket, daemon_stat;
     const float *signal;
     size_t signal_frames, played, length;
     const char *cue, *cues_end;
@@ -55,7 +55,13 @@ static void *map(const char *name, size_t *bytes)
     return data;
 }
 
-/* Holds up the synchronous server until the daemon has read the cue, so that control keeps pace
+static bool daemon_is_busy(const Tape *tape)
+{
+    char stat[128] = "";
+    return pread(tape->daemon_stat, stat, sizeof stat - 1, 0) > 0 && strstr(stat, ") R ");
+}
+
+/* Holds up the synchronous server until the daemon has acted on the cue, so that control keeps pace
  * with the frame clock however busy the machine is. */
 static void send_cues(Tape *tape)
 {
@@ -70,6 +76,10 @@ static void send_cues(Tape *tape)
         send(tape->socket, tape->cue + sizeof head, head[1], 0);
         send(tape->socket, query, sizeof query, 0);
         recv(tape->socket, reply, sizeof reply, 0);
+        /* It answers before it commits, and sleeps after. */
+        while (daemon_is_busy(tape)) {
+            usleep(20);
+        }
         tape->cue += sizeof head + head[1];
     }
 }
@@ -153,11 +163,16 @@ static void load(Tape *tape, const char *folder)
 int main(int count, char **words)
 {
     static Tape tape;
-    require(count >= 6 && count - 6 <= MAX_TRACKS, "the arguments");
+    require(count >= 7 && count - 7 <= MAX_TRACKS, "the arguments");
     load(&tape, words[2]);
     tape.length = strtoul(words[3], NULL, 10);
-    tape.socket = tape.cue ? open_socket(words[4]) : -1;
-    tape.tracks = count - 6;
+    if (tape.cue) {
+        char stat[64];
+        snprintf(stat, sizeof stat, "/proc/%s/stat", words[5]);
+        tape.daemon_stat = open(stat, O_RDONLY);
+        tape.socket = open_socket(words[4]);
+    }
+    tape.tracks = count - 7;
 
     /* One client for both would close a loop in the graph, and be a period late. */
     jack_client_t *player = open_client(words[1], "play", play, &tape);
@@ -167,11 +182,11 @@ int main(int count, char **words)
         tape.in[track] = add_port(recorder, track + 1, JackPortIsInput);
     }
     require(jack_activate(player) == 0 && jack_activate(recorder) == 0, "activating");
-    if (strcmp(words[5], "-") != 0) {
-        require(jack_connect(player, jack_port_name(tape.out), words[5]) == 0, words[5]);
+    if (strcmp(words[6], "-") != 0) {
+        require(jack_connect(player, jack_port_name(tape.out), words[6]) == 0, words[6]);
     }
     for (int track = 0; track < tape.tracks; track++) {
-        const char *from = words[6 + track];
+        const char *from = words[7 + track];
         require(jack_connect(recorder, from, jack_port_name(tape.in[track])) == 0, from);
     }
     /* Connections take effect at the start of a later cycle. */

@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 
 PATIENCE = 30
+# Goes before a command, so that it does not outlive a test run that is killed.
+TIED = ["setpriv", "--pdeathsig", "TERM"]
 
 
 def wait_for(condition, what="a condition", seconds=PATIENCE):
@@ -30,6 +32,10 @@ def end(process):
         return process.wait()
 
 
+def _is_served(name):
+    return f"/jack_{name}_{os.getuid()}_0\n" in Path("/proc/net/unix").read_text()
+
+
 def _claim_name():
     """A name that no running test has, and the lock that holds it.
 
@@ -41,9 +47,11 @@ def _claim_name():
         lock = open(Path(tempfile.gettempdir()) / f"{name}.{os.getuid()}.lock", "w")
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return name, lock
+            if not _is_served(name):
+                return name, lock
         except BlockingIOError:
-            lock.close()
+            pass
+        lock.close()
 
 
 class JackServer:
@@ -64,8 +72,8 @@ class JackServer:
         self.rate = rate
         with open(self.log_file, "a") as log:
             self.process = subprocess.Popen(
-                ["jackd", "--name", self.name, "--no-realtime", "--sync", "--timeout", "300",
-                 "-d", "dummy", "--rate", str(rate), "--period", str(period),
+                [*TIED, "jackd", "--name", self.name, "--no-realtime", "--sync",
+                 "--timeout", "300", "-d", "dummy", "--rate", str(rate), "--period", str(period),
                  "--playback", str(playback), "--capture", str(capture)],
                 env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
 

@@ -16,7 +16,7 @@ import subprocess
 
 import pytest
 
-from support.jack_server import PATIENCE, JackServer, end, wait_for
+from support.jack_server import PATIENCE, TIED, JackServer, end, wait_for
 from support.programs import WFSD
 from support.tape import Tape
 
@@ -138,8 +138,9 @@ class Daemon(OscClient):
     def start(self, state="running"):
         """Waits until the status shows `state`."""
         with open(self.log_file, "a") as log:
-            self.process = subprocess.Popen(self.command, env=self.environment, cwd=self.folder,
-                                            stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                [*TIED, *self.command], env=self.environment, cwd=self.folder,
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         self.wait_status(lambda status: status["state"] == state)
         return self
 
@@ -169,7 +170,8 @@ class Daemon(OscClient):
         """Starts to play into a source and to record the channels; see Tape."""
         ports = [self.port(f"out_{channel}") for channel in channels or self.outputs()]
         self.tapes.append(Tape(self.server, self.folder, frames or len(signal), ports,
-                               self.port(f"in_{source}"), signal, cues, self.osc_port))
+                               self.port(f"in_{source}"), signal, cues, self.osc_port,
+                               self.process.pid))
         return self.tapes[-1]
 
     def play(self, signal=(), **options):

@@ -17,11 +17,11 @@ class Tape:
     """Starts at once. Frame 0 of the signal and of the recording lie in the same JACK cycle.
 
     `cues` is a list of (frame, packet). Each goes to `osc_port` in the first cycle that starts at
-    or after its frame, and JACK waits until the daemon has read it.
+    or after its frame, and JACK waits until the daemon, process `pid`, has acted on it.
     """
 
     def __init__(self, server, folder, frames, record, play_to="-", signal=(), cues=(),
-                 osc_port=0):
+                 osc_port=0, pid=0):
         folder = Path(tempfile.mkdtemp(prefix="tape-", dir=folder))
         self.name = folder.name
         self.length = frames
@@ -31,7 +31,8 @@ class Tape:
         self._file = folder / "record"
         self._map = np.memmap(self._file, np.uint8, "w+", shape=8 + 4 * frames * len(record))
         self.process = subprocess.Popen(
-            [HELPERS / "tape", self.name, folder, str(frames), str(osc_port), play_to, *record],
+            [HELPERS / "tape", self.name, folder, *map(str, [frames, osc_port, pid]), play_to,
+             *record],
             env=server.environment, stdin=subprocess.PIPE)
         self.wait(1)
 
