@@ -53,32 +53,46 @@ static void feed_stream(Control *control, const Peer *peer, const uint8_t *data,
     }
 }
 
-static void check_show(Control *control)
+static void check_status(const Control *control)
 {
     cJSON *status = control_status(control);
     char *text = cJSON_PrintUnformatted(status);
     require_clean(text);
     cJSON_free(text);
     cJSON_Delete(status);
+}
 
+static void check_state(Show *show)
+{
     Error error = {""};
-    cJSON *state = show_to_json(control->show);
-    fuzz_require(show_from_json(control->show, state, FUZZ_FILE, &error), error.text);
+    cJSON *state = show_to_json(show);
+    fuzz_require(show_from_json(show, state, FUZZ_FILE, &error), error.text);
     cJSON_Delete(state);
 }
 
+/* Most inputs change nothing, and a new show for each would take most of the time. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    /* The socket is none of the server's, so answers are made and then dropped. */
-    const Peer peer = {.endpoint.port = 1, .socket = UINT64_MAX};
-    Show *show = show_new(NULL, SOURCES, &(ShowHost){.log = check_log});
-    show_attach(show, NULL, ring());
-    Control *control = control_new(show, &(OscConfig){0}, NULL);
+    static Control *control;
+    static Show *show;
+    if (!control) {
+        show = show_new(NULL, SOURCES, &(ShowHost){.log = check_log});
+        show_attach(show, NULL, ring());
+        control = control_new(show, &(OscConfig){0}, NULL);
+    }
+    /* The socket is none of the server's, so answers are made and then dropped. As TCP, the peer is
+     * never held back for the time that earlier inputs took. */
+    const Peer peer = {.endpoint = {.port = 1, .tcp = true}, .socket = UINT64_MAX};
+    const uint64_t revision = show_revision(show);
     dispatch_packet(control, &peer, data, size);
     feed_stream(control, &peer, data, size);
     control_run(control);
-    check_show(control);
-    control_free(control);
-    show_free(show);
+    check_status(control);
+    if (show_revision(show) != revision || control->timed.count > 0) {
+        check_state(show);
+        control_free(control);
+        show_free(show);
+        control = NULL;
+    }
     return 0;
 }
