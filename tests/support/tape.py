@@ -56,9 +56,11 @@ class Tape:
 
     def stop(self):
         """What has been recorded, shaped (ports, frames)."""
+        # Counted first: closing disconnects the ports one by one, while they still record.
+        frames = self.frames
         self.close()
         samples = self._map[8:].view(np.float32).reshape(self.length, -1)
-        return np.array(samples[:self.frames].T, float)
+        return np.array(samples[:frames].T, float)
 
     def finish(self):
         """Waits for the whole length, and returns it as stop() does."""
