@@ -29,7 +29,6 @@
  * @property {string} name
  * @property {Vec} reference
  * @property {number} speed_of_sound
- * @property {number} aliasing_hz
  * @property {boolean} closed
  * @property {Speaker[]} speakers
  * @property {Param[]} params

@@ -10,7 +10,7 @@ static double complex lag(double angle)
 {
     const double turns = angle / (2 * M_PI);
     const float reduced = (float)(2 * M_PI * (turns - (double)(long)turns));
-    return CMPLX(cosf(reduced), -sinf(reduced));
+    return cosf(reduced) - sinf(reduced) * I;
 }
 
 /* The one place that knows how a loudspeaker radiates: as a monopole. */

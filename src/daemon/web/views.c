@@ -73,10 +73,10 @@ static uint32_t hash_bytes(uint32_t hash, const void *bytes, size_t size)
 
 uint32_t view_layout_hash(const Layout *layout)
 {
-    const double whole_venue[] = {layout->reference.x, layout->reference.y, layout->reference.z,
-                                  layout->speed_of_sound, layout->speaker_count};
     uint32_t hash = hash_bytes(2166136261U, layout->name, strlen(layout->name));
-    hash = hash_bytes(hash, whole_venue, sizeof whole_venue);
+    hash = hash_bytes(hash, &layout->reference, sizeof layout->reference);
+    hash = hash_bytes(hash, &layout->speed_of_sound, sizeof layout->speed_of_sound);
+    hash = hash_bytes(hash, &layout->speaker_count, sizeof layout->speaker_count);
     for (int i = 0; i < output_count(layout); i++) {
         const Speaker *speaker = output(layout, i);
         hash = hash_bytes(hash, &speaker->position, sizeof speaker->position);
@@ -122,7 +122,6 @@ cJSON *view_venue(const Layout *layout)
     bool ok = add_text(json, "name", layout->name) &&
               add_vector(json, "reference", layout->reference) &&
               add_number(json, "speed_of_sound", layout->speed_of_sound) &&
-              add_number(json, "aliasing_hz", round(layout->geometry.aliasing_hz)) &&
               add_flag(json, "closed", layout->geometry.closed);
     for (int i = 0; ok && i < output_count(layout); i++) {
         const bool subwoofer = i >= layout->speaker_count;
