@@ -1,10 +1,13 @@
 #include "drive/array.h"
 
+#include "drive/radiator.h"
+#include "drive/scatter.h"
+#include "model/suit.h"
 #include "model/units.h"
 
 #include <stdlib.h>
 
-enum { COLUMNS = 12 };
+enum { COLUMNS = 15 };
 
 /* About a head and shoulders: wide enough that one notch does not steer the pre-filter. */
 static const double SEAT_RADIUS = 0.35;
@@ -45,6 +48,9 @@ static void set_lane(Array *array, int lane, const Speaker *speaker)
     array->reach[lane] = (float)fmax(vec_length(at), 0.1);
     array->height[lane] = (float)offset.z;
     array->range[lane] = (float)fmax(vec_length(offset), 0.1);
+    array->azimuth[lane] = (float)atan2(-at.x, at.y);
+    array->lot[lane] = (float)(0.999 * scatter(lane));
+    array->carry[lane] = (float)radiator_carry(array->layout, speaker);
     if (lane < array->count) {
         array->lift = fmax(array->lift, array->range[lane] - array->reach[lane]);
     }
@@ -87,6 +93,55 @@ static void set_seats(Array *array)
     }
 }
 
+static bool set_neighbours(Array *array)
+{
+    int *lanes = calloc((size_t)3 * array->count, sizeof *lanes);
+    if (!lanes) {
+        return false;
+    }
+    array->neighbours[0] = lanes;
+    array->neighbours[1] = lanes + array->count;
+    int *lane_of = lanes + 2 * array->count;
+    for (int lane = 0; lane < array->count; lane++) {
+        lane_of[array->speakers[lane] - array->layout->speakers] = lane;
+    }
+    for (int lane = 0; lane < array->count; lane++) {
+        const Speaker *speaker = array->speakers[lane];
+        array->neighbours[0][lane] = speaker->previous < 0 ? -1 : lane_of[speaker->previous];
+        array->neighbours[1][lane] = speaker->next < 0 ? -1 : lane_of[speaker->next];
+    }
+    return true;
+}
+
+static double fir_lag(const Layout *layout)
+{
+    if (layout->prefilter.kind != PREFILTER_FIR) {
+        return 0;
+    }
+    const Fir *fir = layout->prefilter.fir;
+    size_t peak = 0;
+    for (size_t n = 0; n < fir->length; n++) {
+        peak = fabsf(fir->taps[n]) > fabsf(fir->taps[peak]) ? n : peak;
+    }
+    return (double)peak / fir->rate * layout->speed_of_sound;
+}
+
+static bool set_methods(Array *array)
+{
+    const Layout *layout = array->layout;
+    for (int method = 0; method < METHOD_COUNT; method++) {
+        array->suits[method] = !suit_problem(layout, method);
+    }
+    array->fir_lag = fir_lag(layout);
+    array->whole_wave = layout->geometry.surface || layout->model == MODEL_LINE;
+    if (layout->geometry.surface) {
+        array->mesh = mesh_new(array->x, array->y, array->z, array->count);
+        return array->mesh;
+    }
+    array->roots = array->suits[METHOD_HOA] ? bessel_roots_new() : NULL;
+    return array->roots || !array->suits[METHOD_HOA];
+}
+
 static int whole_groups(int count)
 {
     return (count + LANE_GROUP - 1) / LANE_GROUP * LANE_GROUP;
@@ -104,16 +159,18 @@ Array *array_new(const Layout *layout)
     array->all_lanes = array->lanes + whole_groups(layout->subwoofer_count);
     array->speakers = lanes_alloc(array->all_lanes, sizeof(Speaker *));
     array->x = lanes_alloc((size_t)array->all_lanes * COLUMNS, sizeof(float));
-    float **columns[COLUMNS] = {&array->x,     &array->y,     &array->z,       &array->nx,
-                                &array->ny,    &array->nz,    &array->present, &array->weight,
-                                &array->taper, &array->reach, &array->height,  &array->range};
+    float **columns[COLUMNS] = {&array->x,     &array->y,       &array->z,       &array->nx,
+                                &array->ny,    &array->nz,      &array->present, &array->weight,
+                                &array->taper, &array->reach,   &array->height,  &array->range,
+                                &array->carry, &array->azimuth, &array->lot};
     for (int i = 1; array->x && i < COLUMNS; i++) {
         *columns[i] = array->x + i * array->all_lanes;
     }
     if (!array->speakers || !array->x ||
         !set_lanes(array, 0, array->lanes, layout->speakers, layout->speaker_count) ||
         !set_lanes(array, array->lanes, array->all_lanes, layout->subwoofers,
-                   layout->subwoofer_count)) {
+                   layout->subwoofer_count) ||
+        !set_neighbours(array) || !set_methods(array)) {
         array_free(array);
         return NULL;
     }
@@ -129,6 +186,9 @@ void array_free(Array *array)
     if (array) {
         free(array->speakers);
         free(array->x);
+        free(array->neighbours[0]);
+        free(array->roots);
+        mesh_free(array->mesh);
         free(array);
     }
 }

@@ -2,7 +2,10 @@
  * quantity, and the reference at the origin. */
 #pragma once
 
+#include "drive/bessel.h"
+#include "drive/mesh.h"
 #include "model/layout.h"
+#include "model/source.h"
 #include "vectorise.h"
 
 enum { SEATS = LANES, LANE_GROUP = 2 * LANES };
@@ -20,13 +23,23 @@ typedef struct {
     float *present;      /* 1, or 0 in padding */
     float *weight;       /* with the taper */
     float *taper;
-    float *reach;  /* from the reference, in the space of x, y and z */
-    float *height; /* the true z */
-    float *range;  /* the true distance from the reference */
+    float *reach;       /* from the reference, in the space of x, y and z */
+    float *height;      /* the true z */
+    float *range;       /* the true distance from the reference */
+    float *carry;       /* its pressure at the reference, as a factor of a monopole's */
+    float *azimuth;     /* radians, rising from lane to lane */
+    float *lot;         /* a random number from 0 to 1, for diffusion */
+    int *neighbours[2]; /* the previous and next lanes on the contour, or -1 */
 
     double crossing; /* half the width of the zone in which a source passes through the array */
     double predelay; /* metres: lets a wave start before its source sounds */
     double lift;     /* metres: lets a high loudspeaker start before one at ear height */
+    double fir_lag;  /* metres: how late the layout's pre-filter file makes a beam */
+    bool whole_wave; /* a surface or columns: the array needs no 2.5D correction */
+
+    bool suits[METHOD_COUNT];
+    Mesh *mesh;         /* for panning on a surface */
+    BesselRoots *roots; /* for Ambisonics on a ring */
 
     float seat_x[SEATS], seat_y[SEATS]; /* around a listener, for the pre-filter */
 } Array;

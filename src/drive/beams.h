@@ -8,7 +8,9 @@ enum { MAX_BEAMS = 160 }; /* of one source */
 /* Holds for one epoch of a pose. */
 typedef struct {
     const DriveMethod *method;
-    int each;   /* beams in a copy */
+    int own;    /* the method's beams */
+    int bass;   /* beams of Ambisonics below them */
+    int each;   /* beams in a copy: those, for each tap of the spatial filter */
     int copies; /* more than one for a wide source */
     int count;  /* in all */
 } BeamPlan;
@@ -16,7 +18,8 @@ typedef struct {
 /* The fewest beams that any source can do with. */
 int beams_least(const Array *array);
 
-/* With fewer than it wants in `allowance`, a source gives up its width and then its method. */
+/* With fewer than it wants in `allowance`, a source gives up its width, then the ring's bass,
+ * and then its method. WFS stands in for a method that does not suit the array. */
 BeamPlan beams_plan(const Array *array, const Pose *pose, int allowance);
 
 /* Sets plan->count drives. The first is the source's main beam. */

@@ -5,10 +5,9 @@ static const float SHORTEST = 0.3F; /* metres */
 /* A ray that grazes the line, or leaves it behind, counts as meeting it at this sine. */
 static const float GRAZING = 0.15F;
 
-VECTORISED const float *curve_distances(const Array *array, const float *reach, Vec point,
-                                        int sense, float *column)
+VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve *curve,
+                                        const float *reach, Vec point, int sense, float *column)
 {
-    const ReferenceCurve *curve = &array->layout->curve;
     if (curve->kind == CURVE_POINT) {
         return reach;
     }

@@ -45,12 +45,14 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics)
         .position = source->position,
         .direction = vec_unit(source->direction, (Vec){0}),
         .width = source->width,
+        .directivity = source->directivity,
         .law = {acoustics->distance.rolloff,
                 source->near > 0 ? source->near : acoustics->distance.near},
         .type = source->type,
         .method = source->method,
         .doppler = source->doppler,
         .wide = source->width > 0,
+        .diffusion = source->diffusion,
     };
 }
 
@@ -72,6 +74,33 @@ VECTORISED void drive_finish(const Array *array, const Target *target, double le
         const float within = greater(knee - fabsf(wanted - earliest), 0);
         delay[i] = greater(wanted, earliest) + within * within * bend;
         gain[i] *= scale * array->range[i] / array->reach[i];
+    }
+}
+
+VECTORISED void drive_in_step(const Work *work, Drive *drive)
+{
+    const Array *array = work->array;
+#pragma omp simd
+    for (int i = 0; i < array->lanes; i++) {
+        drive->gain[i] *= array->reach[i] / array->carry[i];
+        drive->delay[i] = (float)array->fir_lag - array->reach[i];
+    }
+    drive->focus = drive->nearest = drive->sense = 0;
+    if (work->design) {
+        drive->filter = (Filter){0};
+    }
+}
+
+void drive_copy_settings(const Work *work, const Drive *drive, Drive *copy)
+{
+    copy->first = drive->first;
+    copy->last = drive->last;
+    copy->base = drive->base;
+    copy->focus = drive->focus;
+    copy->nearest = drive->nearest;
+    copy->sense = drive->sense;
+    if (work->design) {
+        copy->filter = drive->filter;
     }
 }
 

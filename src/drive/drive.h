@@ -17,12 +17,14 @@ typedef struct {
     Vec position;  /* in the venue */
     Vec direction; /* its length, up to 1, is how much it counts */
     double width;
+    double directivity;
     DistanceLaw law;
     /* These cannot change smoothly: a change of any of them comes with a new `epoch`. */
     int type;   /* SourceType */
     int method; /* Method */
     bool doppler;
     bool wide;
+    bool diffusion;
     unsigned short epoch;
 } Pose;
 
@@ -48,6 +50,9 @@ typedef struct {
     float *gain, *delay; /* each has all_lanes entries */
     Filter filter;
     double focus, nearest; /* as in Preview */
+    /* 1 if the wave runs from the source through the loudspeakers, -1 if from them through the
+     * source, 0 if they make no wavefront. */
+    double sense;
 } Drive;
 
 enum { WORK_COLUMNS = 8 };
@@ -80,6 +85,13 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics);
 /* Turns gains and delays for an array at ear height into those for the real one, scales the gains
  * by `level`, and keeps the delays causal. Sets the drive's lanes and base. */
 void drive_finish(const Array *array, const Target *target, double level, Drive *drive);
+
+/* Makes `drive` a beam that is no wavefront and needs no pre-filter, ready for drive_finish(): its
+ * loudspeakers are in step at the reference, and each gain becomes that pressure there. */
+void drive_in_step(const Work *work, Drive *drive);
+
+/* Gives `copy` all of `drive` but its gains and delays. */
+void drive_copy_settings(const Work *work, const Drive *drive, Drive *copy);
 
 /* A fourth-order Linkwitz-Riley filter, added to the end of `filter`. */
 void drive_crossover(Filter *filter, double hz, bool high_pass);

@@ -4,10 +4,17 @@
 #include "drive/drive.h"
 
 typedef struct {
-    /* How many beams the method makes on this array; 0 if the array does not suit it. */
+    /* How many beams the method makes on an array that suits it. */
     int (*count)(const Array *array);
     /* Sets that many drives; their filters only if work->design. */
     void (*drive)(Work *work, const Pose *pose, Drive *const *drives);
 } DriveMethod;
 
-extern const DriveMethod method_wfs;
+static inline int method_one_beam(const Array *array)
+{
+    (void)array;
+    return 1;
+}
+
+extern const DriveMethod method_wfs, method_diffuse, method_opsi, method_pan, method_hoa,
+    method_sdm;

@@ -1,5 +1,6 @@
 #include "drive/prefilter.h"
 
+#include "drive/radiator.h"
 #include "model/units.h"
 
 enum { TONES = 3 }; /* in each octave */
@@ -10,8 +11,12 @@ static const double MAX_CUT_DB = 50;
 
 /* Octaves above the aliasing frequency over which phase stops counting. Up there a few seats and
  * tones give only a noisy estimate of what the sum of powers gives exactly. */
-static const double PHASE_FADES_FROM = 1.5;
-static const double PHASE_FADES_TO = 3;
+typedef struct {
+    double from, to;
+} PhaseFade;
+
+static const PhaseFade PLAIN = {1.5, 3};
+static const PhaseFade DIFFUSE = {0, 1};
 
 /* A fixed filter's level is set from these octaves: 125 Hz to 8 kHz. */
 enum { FIRST_LEVEL_BAND = 2, LAST_LEVEL_BAND = 8 };
@@ -40,7 +45,8 @@ INLINE void phasor(Lanes turns, Lanes *cosine, Lanes *sine)
 }
 
 /* Adds up the loudspeakers at every seat. Squaring a phasor takes it up an octave. */
-INLINE void listen(const Array *array, Vec listener, const Drive *drive, int bands, Sums *sums)
+INLINE void listen(const Array *array, Vec listener, const Drive *drive, int bands,
+                   SpeakerModel model, Sums *sums)
 {
     static const float RATIOS[TONES] = {0.7937F, 1, 1.2599F};
     const float turns_per_metre = (float)(LOWEST_BAND_HZ / array->layout->speed_of_sound);
@@ -59,7 +65,14 @@ INLINE void listen(const Array *array, Vec listener, const Drive *drive, int ban
         for (int seat = 0; seat < SEATS; seat++) {
             distances[seat] = sqrtf(greater(distances[seat], 0.01F));
         }
-        const Lanes pressure = drive->gain[i] / lanes_load(distances);
+        Lanes pressure = drive->gain[i] / lanes_load(distances);
+        if (model != MODEL_MONOPOLE) {
+            const Lanes ahead = dx * array->nx[i] + dy * array->ny[i] - rise * array->nz[i];
+#pragma omp simd
+            for (int seat = 0; seat < SEATS; seat++) {
+                pressure[seat] *= radiator_factor(model, ahead[seat], distances[seat]);
+            }
+        }
         const Lanes turns = (lanes_load(distances) + drive->delay[i]) * turns_per_metre;
         sums->power += pressure * pressure;
 
@@ -92,12 +105,18 @@ INLINE float mean(Lanes values)
     return sum / LANES;
 }
 
-VECTORISED void prefilter_flatten(const Array *array, Vec listener, double level, Drive *drive)
+static VECTORISED void flatten(const Array *array, Vec listener, double level, PhaseFade phase,
+                               Drive *drive)
 {
     const double aliasing_band = log2(array->layout->geometry.aliasing_hz / LOWEST_BAND_HZ);
-    const int bands = (int)clamp(ceil(aliasing_band + PHASE_FADES_TO), 0, BANDS);
+    const int bands = (int)clamp(ceil(aliasing_band + phase.to), 0, BANDS);
     Sums sums = {0};
-    listen(array, listener, drive, bands, &sums);
+    /* Compiled twice, so that monopoles do not pay for the other models. */
+    if (array->layout->model == MODEL_MONOPOLE) {
+        listen(array, listener, drive, bands, MODEL_MONOPOLE, &sums);
+    } else {
+        listen(array, listener, drive, bands, array->layout->model, &sums);
+    }
 
     const double wanted = fmax(level * level, 1e-30);
     const double without_phase = mean(sums.power);
@@ -107,7 +126,7 @@ VECTORISED void prefilter_flatten(const Array *array, Vec listener, double level
             squares += sums.real[tone][band] * sums.real[tone][band] +
                        sums.imaginary[tone][band] * sums.imaginary[tone][band];
         }
-        const double fade = smoothstep(band - aliasing_band, PHASE_FADES_FROM, PHASE_FADES_TO);
+        const double fade = smoothstep(band - aliasing_band, phase.from, phase.to);
         const double power = (1 - fade) * mean(squares) / TONES + fade * without_phase;
         const double db = -10 / M_LN10 * logf((float)(power / wanted) + 1e-9F);
         drive->filter.band_db[band] = (float)clamp(db, -MAX_CUT_DB, MAX_BOOST_DB);
@@ -126,13 +145,11 @@ static double fixed_db(const Array *array, int band)
     return (array->layout->geometry.surface ? 20 : 10) * log10(hz / fixed->high_hz);
 }
 
-void prefilter_design(const Array *array, Vec listener, double level, Drive *drive)
+static void keep_fixed_shape(const Array *array, Filter *filter)
 {
-    prefilter_flatten(array, listener, level, drive);
     if (array->layout->prefilter.kind == PREFILTER_AUTO) {
         return;
     }
-    Filter *filter = &drive->filter;
     double offset = 0;
     for (int band = FIRST_LEVEL_BAND; band <= LAST_LEVEL_BAND; band++) {
         offset += filter->band_db[band] - fixed_db(array, band);
@@ -142,4 +159,21 @@ void prefilter_design(const Array *array, Vec listener, double level, Drive *dri
         filter->band_db[band] = (float)(fixed_db(array, band) + offset);
     }
     filter->layout_fir = array->layout->prefilter.kind == PREFILTER_FIR;
+}
+
+void prefilter_flatten(const Array *array, Vec listener, double level, Drive *drive)
+{
+    flatten(array, listener, level, PLAIN, drive);
+}
+
+void prefilter_design(const Array *array, Vec listener, double level, Drive *drive)
+{
+    flatten(array, listener, level, PLAIN, drive);
+    keep_fixed_shape(array, &drive->filter);
+}
+
+void prefilter_design_diffuse(const Array *array, Vec listener, double level, Drive *drive)
+{
+    flatten(array, listener, level, DIFFUSE, drive);
+    keep_fixed_shape(array, &drive->filter);
 }

@@ -12,5 +12,8 @@
  * level from here. Leaves no sections. */
 void prefilter_design(const Array *array, Vec listener, double level, Drive *drive);
 
+/* The same for loudspeakers that are given unrelated phases above the aliasing frequency. */
+void prefilter_design_diffuse(const Array *array, Vec listener, double level, Drive *drive);
+
 /* The same, whatever the layout says: for a beam that is not a wavefront. */
 void prefilter_flatten(const Array *array, Vec listener, double level, Drive *drive);

@@ -1,6 +1,7 @@
 #include "drive/preview.h"
 
 #include "drive/beams.h"
+#include "model/suit.h"
 
 _Static_assert((int)PREVIEW_BANDS == (int)BANDS, "a preview shows the filter's own bands");
 
@@ -42,11 +43,18 @@ static bool preview_pose(Work *work, const Pose *pose, Preview *preview)
     return ready;
 }
 
+bool preview_method_suits(const Layout *layout, Method method, Error *error)
+{
+    const char *problem = suit_problem(layout, method);
+    return !problem || error_set(error, "\"%s\" %s; use \"wfs\", \"opsi\" or \"pan\"",
+                                 source_params[KEY_METHOD].choices[method], problem);
+}
+
 bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
                     Preview *preview)
 {
     Pose pose = drive_pose(source, acoustics);
-    pose.wide = false;
+    pose.wide = pose.diffusion = false;
     Array *array = array_new(layout);
     Work work = {0};
     const bool done = array && work_init(&work, array) && preview_pose(&work, &pose, preview);

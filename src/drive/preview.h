@@ -14,6 +14,10 @@ typedef struct {
     double delay[MAX_SPEAKERS]; /* seconds, with the pre-delay but not the filters' latency */
 } Preview;
 
+/* False if the prepared layout does not suit the method, which then plays as WFS. The message gives
+ * the cause and the cure. */
+bool preview_method_suits(const Layout *layout, Method method, Error *error);
+
 /* The source's main beam, before each loudspeaker's calibration. False without memory. */
 bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
                     Preview *preview);

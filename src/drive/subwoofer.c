@@ -12,6 +12,7 @@ void subwoofer_drive(const Work *work, const Pose *pose, Drive *drive)
     drive->first = array->lanes;
     drive->last = array->all_lanes;
     drive->base = target.base;
+    drive->sense = 0;
 
     double pressure = 0;
     for (int i = drive->first; i < drive->last; i++) {

@@ -76,16 +76,17 @@ VECTORISED Vec wave_outward(const Array *array, Vec at)
     return vec_scale((Vec){x, y, z}, 1 / (length + 1e-30));
 }
 
-VECTORISED Listener wave_listener(const Array *array, Vec at, float *column)
+VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec at, float *column)
 {
-    const Point listener = point(at);
+    const Point seat = point(at);
     /* Keeps a listener who strays up to a loudspeaker from hearing only that one. */
     const float soft = (float)(0.04 * smoothstep(vec_length(at), 0, 1));
 #pragma omp simd
     for (int i = 0; i < array->lanes; i++) {
-        column[i] = sqrtf(dot(ray(array, i, listener), ray(array, i, listener)) + soft + CORE);
+        column[i] = sqrtf(dot(ray(array, i, seat), ray(array, i, seat)) + soft + CORE);
     }
-    return (Listener){at, column};
+    listener->at = at;
+    listener->reach = column;
 }
 
 INLINE double power_of(const Array *array, const Listener *listener, const float *gain)
@@ -105,10 +106,10 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
     const Point source = point(at);
     const float distance = (float)vec_length(at);
     const float direct = (float)vec_distance(at, listener->at);
-    const float surface = array->layout->geometry.surface ? 1 : 0;
+    const float whole = array->whole_wave ? 1 : 0;
     float *gain = wave->gain;
     float *delay = wave->delay;
-    const float *ahead = curve_distances(array, listener->reach, at, 1, gain);
+    const float *ahead = curve_distances(array, listener->curve, listener->reach, at, 1, gain);
     float detour = 1e9F;
 #pragma omp simd reduction(min : detour)
     for (int i = 0; i < array->lanes; i++) {
@@ -118,7 +119,7 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
         const float inverse = 1 / r;
         const float line = sqrtf(ahead[i] * r / (r + ahead[i]));
         const float cosine = greater(dot(to, normal(array, i)), 0) * inverse;
-        gain[i] = array->weight[i] * cosine * distance * inverse * (surface > 0 ? 1 : line);
+        gain[i] = array->weight[i] * cosine * distance * inverse * (whole > 0 ? 1 : line);
         /* r - R, in a form that keeps its precision when both are large. */
         delay[i] = (dot(speaker, speaker) - 2 * dot(speaker, source)) / (r + distance);
         detour = lesser(detour, r + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
@@ -132,18 +133,19 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
 VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave)
 {
     const Point along = point(travel);
-    const float curved = array->layout->curve.kind != CURVE_POINT ? 1 : 0;
-    const float surface = array->layout->geometry.surface ? 1 : 0;
+    const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
+    const float whole = array->whole_wave ? 1 : 0;
     float *gain = wave->gain;
     float *delay = wave->delay;
-    const float *ahead = curve_distances(array, listener->reach, vec_scale(travel, -1e6), 1, gain);
+    const float *ahead =
+        curve_distances(array, listener->curve, listener->reach, vec_scale(travel, -1e6), 1, gain);
     float detour = 1e9F;
 #pragma omp simd reduction(min : detour)
     for (int i = 0; i < array->lanes; i++) {
         const float cosine = greater(dot(along, normal(array, i)), 0);
         const float to_front = greater(-dot(along, place(array, i)), 0.1F * ahead[i]);
         const float line = sqrtf(curved > 0 ? ahead[i] : to_front);
-        gain[i] = array->weight[i] * cosine * (surface > 0 ? 1 : line);
+        gain[i] = array->weight[i] * cosine * (whole > 0 ? 1 : line);
         delay[i] = dot(along, place(array, i));
         detour =
             lesser(detour, delay[i] + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
@@ -160,12 +162,12 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
     const double onward = vec_distance(listener->at, at);
     const float sure = (float)smoothstep(onward, 0, ALL_ROUND);
     const Point axis = point(vec_scale(vec_unit(vec_sub(listener->at, at), (Vec){0}), sure));
-    const float surface = array->layout->geometry.surface ? 1 : 0;
-    const float curved = array->layout->curve.kind != CURVE_POINT ? 1 : 0;
+    const float whole = array->whole_wave ? 1 : 0;
+    const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
     const float straight = (float)onward;
     float *gain = wave->gain;
     float *delay = wave->delay;
-    const float *ahead = curve_distances(array, listener->reach, at, -1, gain);
+    const float *ahead = curve_distances(array, listener->curve, listener->reach, at, -1, gain);
     float detour = 1e9F;
 #pragma omp simd reduction(min : detour)
     for (int i = 0; i < array->lanes; i++) {
@@ -178,7 +180,7 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
         const float behind = 1 - sure - dot(from, axis) * inverse;
         const float t = lesser(greater((behind + FOCUS_OVERLAP) / (1 + FOCUS_OVERLAP), 0), 1);
         gain[i] =
-            array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (surface > 0 ? 1 : line);
+            array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (whole > 0 ? 1 : line);
         delay[i] = -r - distance;
         detour = lesser(detour, r - listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
     }

@@ -11,6 +11,7 @@
 typedef struct {
     Vec at;
     const float *reach; /* to each loudspeaker */
+    const ReferenceCurve *curve;
 } Listener;
 
 typedef struct {
@@ -28,8 +29,8 @@ double wave_depth(const Array *array, Vec point);
 /* The outward normal of the array near `point`. */
 Vec wave_outward(const Array *array, Vec point);
 
-/* The listener at `at`, with distances in `column`. */
-Listener wave_listener(const Array *array, Vec at, float *column);
+/* Moves the listener to `at`, with distances in `column`. */
+void wave_move_listener(const Array *array, Listener *listener, Vec at, float *column);
 
 void wave_point(const Array *array, const Listener *listener, Vec source, Wave *wave);
 void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave);

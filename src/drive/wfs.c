@@ -3,8 +3,11 @@
  * Behind the array a source is a point, and inside it a focus. While it crosses, it is both, each
  * held a little way off the array. Where the array has no loudspeaker between the source and the
  * listener, the nearest ones take over. */
+#include "drive/wfs.h"
+
 #include "drive/method.h"
 #include "drive/prefilter.h"
+#include "drive/radiator.h"
 #include "drive/wave.h"
 #include "model/units.h"
 
@@ -14,6 +17,11 @@ static const double SHADOW_TO = 0.35;
 
 /* An aimed focus has its level set at least this far along its beam. */
 static const double AIM_DISTANCE = 0.6;
+
+static const double FAR_AWAY = 1e4; /* metres: a point here makes a plane wave */
+
+/* From this directivity on, a focus turns its pattern instead of its beam. */
+static const double PATTERN_TAKES_OVER = 0.2;
 
 static double scale_of(const Wave *wave)
 {
@@ -56,7 +64,8 @@ static Vec listening_point(const Array *array, const Pose *pose, const Target *t
     const Vec aim = array_vector(array, pose->direction);
     const double farthest = array->layout->geometry.farthest;
     const double share = inside * smoothstep(vec_length(aim), 0, 0.7) *
-                         (1 - smoothstep(target->distance, farthest, 1.3 * farthest));
+                         (1 - smoothstep(target->distance, farthest, 1.3 * farthest)) *
+                         (1 - smoothstep(pose->directivity, 0, PATTERN_TAKES_OVER));
     const double length = hypot(target->distance, AIM_DISTANCE);
     return vec_scale(vec_add(target->at, vec_scale(vec_unit(aim, (Vec){0}), length)), share);
 }
@@ -72,42 +81,46 @@ static double point_source(Work *work, const Pose *pose, const Target *target, L
     const bool focused = array->layout->focused;
     if (inside > 0 && focused && vec_dot(pose->direction, pose->direction) > 0) {
         const double deep = 1 - smoothstep(depth, -3 * zone, -zone / 2);
-        *listener =
-            wave_listener(array, listening_point(array, pose, target, deep), work->columns[0]);
+        wave_move_listener(array, listener, listening_point(array, pose, target, deep),
+                           work->columns[0]);
     }
 
     const Vec outward = fabs(depth) < 1.25 * zone ? wave_outward(array, target->at) : (Vec){0};
     Wave within = {.gain = work->columns[1], .delay = work->columns[2]};
     if (inside < 1) {
         const double push = soft_positive(0.75 * zone - depth, zone / 2);
-        wave_point(array, listener, vec_add(target->at, vec_scale(outward, push)), wave);
+        const Vec point = vec_add(target->at, vec_scale(outward, push));
+        wave_point(array, listener, point, wave);
+        radiator_adapt(array, listener, point, wave);
     }
     if (inside > 0 && focused) {
         const double push = soft_positive(0.75 * zone + depth, zone / 2);
-        wave_focus(array, listener, vec_sub(target->at, vec_scale(outward, push)),
-                   inside < 1 ? &within : wave);
+        const Vec focus = vec_sub(target->at, vec_scale(outward, push));
+        wave_focus(array, listener, focus, inside < 1 ? &within : wave);
+        radiator_adapt(array, listener, focus, inside < 1 ? &within : wave);
     } else if (inside > 0) {
         wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
     }
     if (inside > 0 && inside < 1) {
         blend(array, listener, wave, &within, inside);
     }
-    return focused ? inside : 0;
+    return inside;
 }
 
-static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
+Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const ReferenceCurve *curve,
+                  Drive *drive)
 {
     const Array *array = work->array;
-    const Target target = drive_target(array, pose);
-    Drive *drive = drives[0];
-    Listener listener = {.reach = array->reach};
+    Listener listener = {.reach = array->reach, .curve = curve};
     Wave wave = {.gain = drive->gain, .delay = drive->delay};
-    drive->focus = 0;
+    double inside = 0;
     if (pose->type == SOURCE_PLANE) {
-        wave_plane(array, &listener, target.travel, &wave);
+        wave_plane(array, &listener, target->travel, &wave);
+        radiator_adapt(array, &listener, vec_scale(target->travel, -FAR_AWAY), &wave);
     } else {
-        drive->focus = point_source(work, pose, &target, &listener, &wave);
+        inside = point_source(work, pose, target, &listener, &wave);
     }
+    drive->focus = array->layout->focused ? inside : 0;
 
     /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
      * no power would be all rounding error once it was scaled up. */
@@ -115,22 +128,28 @@ static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
     const double covered = (1 - smoothstep(wave.detour - allowance, SHADOW_FROM, SHADOW_TO)) *
                            smoothstep(wave.power, 1e-14, 1e-10);
     drive->nearest = 1 - covered;
+    drive->sense = covered * (1 - inside - drive->focus);
     if (covered < 1) {
         Wave nearest = {.gain = work->columns[1], .delay = work->columns[2]};
-        wave_nearest(array, &listener, target.at, &nearest);
+        wave_nearest(array, &listener, target->at, &nearest);
         blend(array, &listener, &wave, &nearest, drive->nearest);
     }
 
-    drive_finish(array, &target, target.level * scale_of(&wave), drive);
+    if (array->layout->model != MODEL_MONOPOLE) {
+        wave.power = radiator_power(array, &listener, wave.gain);
+    }
+    drive_finish(array, target, target->level * scale_of(&wave), drive);
+    return listener.at;
+}
+
+static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
+{
+    const Array *array = work->array;
+    const Target target = drive_target(array, pose);
+    const Vec listener = wfs_wavefront(work, pose, &target, &array->layout->curve, drives[0]);
     if (work->design) {
-        prefilter_design(array, listener.at, target.level, drive);
+        prefilter_design(array, listener, target.level, drives[0]);
     }
 }
 
-static int count_wfs(const Array *array)
-{
-    (void)array;
-    return 1;
-}
-
-const DriveMethod method_wfs = {count_wfs, drive_wfs};
+const DriveMethod method_wfs = {method_one_beam, drive_wfs};

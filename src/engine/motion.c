@@ -214,13 +214,18 @@ void motion_advance(Motion *motion, const Tick *tick)
     Pose pose = drive_pose(&motion->source, tick->acoustics);
 
     const Vec shape = {pose.width, pose.law.near, pose.law.rolloff};
+    const Vec pattern = {pose.directivity, 0, 0};
     if (tick->fresh) {
         motion->shape = smoother_at(shape);
+        motion->pattern = smoother_at(pattern);
     }
     const Vec smoothed = smooth(&motion->shape, shape, pole);
     pose.width = smoothed.x;
     pose.law = (DistanceLaw){.near = smoothed.y, .rolloff = smoothed.z};
     pose.wide = pose.wide || pose.width > 0;
+    if (pose.directivity > 0 || last.directivity > 0) {
+        pose.directivity = smooth(&motion->pattern, pattern, pole).x;
+    }
     pose.direction = smooth(&motion->direction, glide_aim(&motion->aim, tick->end), pole);
     const bool turned = motion->jump;
     pose.position = motion->path
@@ -229,7 +234,8 @@ void motion_advance(Motion *motion, const Tick *tick)
 
     const bool jump = turned || motion->jump || tick->fresh;
     pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||
-                               pose.doppler != last.doppler || pose.wide != last.wide);
+                               pose.doppler != last.doppler || pose.wide != last.wide ||
+                               pose.diffusion != last.diffusion);
     motion->velocity = jump ? (Vec){0} : vec_sub(pose.position, last.position);
     motion->recent_step *= 1 - TICK / (STRIDE_SECONDS * tick->rate);
     motion->jump = false;

@@ -36,6 +36,7 @@ typedef struct {
 
     Glide place, aim;
     Smoother position, direction, shape; /* shape: width, near, rolloff */
+    Smoother pattern;                    /* directivity */
     double recent_step;                  /* the controller's usual stride, fading */
     bool jump;
 

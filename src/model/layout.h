@@ -57,6 +57,21 @@ typedef struct {
     const Fir *fir;
 } Prefilter;
 
+/* How the array's loudspeakers radiate. Each gives pressure 1 at one metre in front of it. */
+typedef enum {
+    MODEL_MONOPOLE, /* 1 / d */
+    MODEL_DIPOLE,   /* cos(angle from the normal) / d */
+    MODEL_LINE,     /* 1 / sqrt(d): an upright column */
+} SpeakerModel;
+
+enum { MAX_SPATIAL_WEIGHTS = (MAX_SPATIAL_TAPS + 1) / 2 };
+
+/* Spreads each loudspeaker's signal along the contour (Verheijen 1997, eq. 3.25). */
+typedef struct {
+    int count;                           /* 0 for no filter */
+    double weights[MAX_SPATIAL_WEIGHTS]; /* its own, its two neighbours', the next two's... */
+} SpatialFilter;
+
 /* Set by layout_prepare(). */
 typedef struct {
     bool surface;       /* 3D WFS; otherwise a contour, seen in plan */
@@ -84,6 +99,9 @@ typedef struct {
     double taper; /* metres at each free end; negative lets layout_prepare() choose */
     Prefilter prefilter;
     double crossover_hz;
+    SpeakerModel model;
+    SpatialFilter spatial_filter;
+    double hoa_below_hz; /* on a ring, WFS leaves this bass to Ambisonics; 0 for none */
 
     Speaker *speakers; /* in the order of the file */
     int speaker_count;

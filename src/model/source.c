@@ -27,6 +27,10 @@ const Param source_params[KEY_COUNT] = {
                    "Spreads the source from a point (0) to all round (1) at constant level"},
     [KEY_NEAR] = {FIELD(near, PARAM_NUMBER), 0, MAX_COORDINATE, 0, NULL,
                   "Metres within which level stops rising; 0 takes the scene's"},
+    [KEY_DIRECTIVITY] = {FIELD(directivity, PARAM_NUMBER), 0, 1, 0, NULL,
+                         "Omni (0), cardioid (0.5) or figure of eight (1), facing its direction"},
+    [KEY_DIFFUSION] = {FIELD(diffusion, PARAM_FLAG), 0, 1, 0, NULL,
+                       "Gives WFS a random phase above the aliasing frequency"},
 };
 
 Source source_default(void)

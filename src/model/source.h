@@ -5,19 +5,21 @@
 #include "model/vec.h"
 
 typedef enum { SOURCE_POINT, SOURCE_PLANE } SourceType;
-typedef enum { METHOD_WFS, METHOD_OPSI, METHOD_PAN, METHOD_HOA, METHOD_SDM } Method;
+typedef enum { METHOD_WFS, METHOD_OPSI, METHOD_PAN, METHOD_HOA, METHOD_SDM, METHOD_COUNT } Method;
 
 /* Plain data: it is copied between threads. Names, files and paths are in SceneSource. */
 typedef struct {
     Vec position;
     Vec direction; /* where a plane wave travels or a point source faces; all zero for none */
     double gain_db;
-    double width; /* 0 to 1 */
-    double near;  /* metres; 0 leaves it to the scene's distance law */
-    int type;     /* SourceType */
-    int method;   /* Method */
+    double width;       /* 0 to 1 */
+    double near;        /* metres; 0 leaves it to the scene's distance law */
+    double directivity; /* 0 omni, 0.5 cardioid, 1 figure of eight */
+    int type;           /* SourceType */
+    int method;         /* Method */
     bool mute;
     bool doppler;
+    bool diffusion;
     bool loop; /* its file starts again at the end */
 } Source;
 
@@ -32,6 +34,8 @@ typedef enum {
     KEY_LOOP,
     KEY_WIDTH,
     KEY_NEAR,
+    KEY_DIRECTIVITY,
+    KEY_DIFFUSION,
     KEY_COUNT
 } SourceKey;
 

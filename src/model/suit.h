@@ -1,0 +1,9 @@
+/* Which layouts each method can work on. */
+#pragma once
+
+#include "model/layout.h"
+#include "model/source.h"
+
+/* NULL if the prepared layout suits the method. Otherwise why not, as the rest of a sentence that
+ * begins with the method's name: "needs a ring, but…". */
+const char *suit_problem(const Layout *layout, Method method);
