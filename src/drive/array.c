@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { COLUMNS = 15 };
+enum { COLUMNS = 16 };
 
 /* About a head and shoulders: wide enough that one notch does not steer the pre-filter. */
 static const double SEAT_RADIUS = 0.35;
@@ -49,7 +49,8 @@ static void set_lane(Array *array, int lane, const Speaker *speaker)
     array->height[lane] = (float)offset.z;
     array->range[lane] = (float)fmax(vec_length(offset), 0.1);
     array->azimuth[lane] = (float)atan2(-at.x, at.y);
-    array->lot[lane] = (float)(0.999 * scatter(lane));
+    array->lot[lane] = (float)floor(LOTS * scatter(lane));
+    array->parity[lane] = (float)(lane % 2);
     array->carry[lane] = (float)radiator_carry(array->layout, speaker);
     if (lane < array->count) {
         array->lift = fmax(array->lift, array->range[lane] - array->reach[lane]);
@@ -162,7 +163,7 @@ Array *array_new(const Layout *layout)
     float **columns[COLUMNS] = {&array->x,     &array->y,       &array->z,       &array->nx,
                                 &array->ny,    &array->nz,      &array->present, &array->weight,
                                 &array->taper, &array->reach,   &array->height,  &array->range,
-                                &array->carry, &array->azimuth, &array->lot};
+                                &array->carry, &array->azimuth, &array->lot,     &array->parity};
     for (int i = 1; array->x && i < COLUMNS; i++) {
         *columns[i] = array->x + i * array->all_lanes;
     }

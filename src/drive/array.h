@@ -8,7 +8,7 @@
 #include "model/source.h"
 #include "vectorise.h"
 
-enum { SEATS = LANES, LANE_GROUP = 2 * LANES };
+enum { SEATS = LANES, LANE_GROUP = 2 * LANES, LOTS = 8 };
 
 typedef struct {
     const Layout *layout;
@@ -28,7 +28,8 @@ typedef struct {
     float *range;       /* the true distance from the reference */
     float *carry;       /* its pressure at the reference, as a factor of a monopole's */
     float *azimuth;     /* radians, rising from lane to lane */
-    float *lot;         /* a random number from 0 to 1, for diffusion */
+    float *lot;         /* a random whole number below LOTS */
+    float *parity;      /* 0 and 1 by turns */
     int *neighbours[2]; /* the previous and next lanes on the contour, or -1 */
 
     double crossing; /* half the width of the zone in which a source passes through the array */

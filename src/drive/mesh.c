@@ -101,7 +101,7 @@ static bool set_triangles(Mesh *mesh, const Cloud *cloud, Face *faces)
     if (count == 0) {
         return false;
     }
-    mesh->count = whole_lanes(count);
+    mesh->count = whole_lanes(count + LANES - 1);
     mesh->triangles = lanes_alloc(mesh->count, sizeof *mesh->triangles);
     mesh->inverse = lanes_alloc((size_t)9 * mesh->count, sizeof *mesh->inverse);
     for (int i = 0; mesh->triangles && mesh->inverse && i < mesh->count; i++) {

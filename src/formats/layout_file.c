@@ -185,13 +185,14 @@ static bool read_top(Reader *reader, JsonNode top)
     }
     return json_header(top, JSON_KEYS("name", "speakers", "subwoofers", "crossover_hz", "reference",
                                       "reference_line", "reference_arc", "speed_of_sound",
-                                      "temperature", "focused", "taper", "prefilter")) &&
+                                      "temperature", "focused", "taper", "prefilter",
+                                      "speaker_model", "spatial_filter", "hoa_below_hz")) &&
            json_text(json_member(top, "name"), layout->name, sizeof layout->name) &&
            read_reference(top, layout) && read_air(top, layout) &&
            json_flag(json_member(top, "focused"), &layout->focused) &&
            json_number(json_member(top, "taper"), 0, MAX_LAYOUT_SPAN, &layout->taper) &&
            json_number(json_member(top, "crossover_hz"), 30, 500, &layout->crossover_hz) &&
-           read_prefilter(reader, json_member(top, "prefilter")) &&
+           read_prefilter(reader, json_member(top, "prefilter")) && radiation_read(top, layout) &&
            json_require(json_member(top, "speakers"),
                         "[{\"ring\": {\"radius\": 1.5, \"count\": 56}}]") &&
            read_list(reader, top, &speakers) && read_list(reader, top, &subwoofers);
@@ -206,7 +207,8 @@ Layout *layout_from_json(JsonNode top, Error *error)
         return NULL;
     }
     Reader reader = {.layout = layout, .firs.layout = layout};
-    const bool ok = read_top(&reader, top) && layout_prepare(layout, error);
+    const bool ok =
+        read_top(&reader, top) && layout_prepare(layout, error) && radiation_check(top, layout);
     fir_cache_clear(&reader.firs);
     if (!ok) {
         layout_free(layout);

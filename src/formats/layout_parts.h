@@ -34,3 +34,8 @@ void fir_cache_clear(FirCache *cache);
 
 /* An entry's gain, delay, polarity and EQ. */
 bool calibration_read(JsonNode entry, Speaker *speaker);
+
+/* "speaker_model", "spatial_filter" and "hoa_below_hz". Once the layout is prepared, the check
+ * refuses those that its shape does not suit. */
+bool radiation_read(JsonNode top, Layout *layout);
+bool radiation_check(JsonNode top, const Layout *layout);

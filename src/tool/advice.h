@@ -12,6 +12,9 @@ void advise_on_layout(const Layout *layout, cJSON *warnings);
 /* Opens the scene's sound files. `layout` may be NULL. */
 void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings);
 
+/* The part of that which names methods that the layout does not suit. */
+void advise_on_methods(const Scene *scene, const Layout *layout, cJSON *warnings);
+
 /* `origin` may be NULL. */
 void advise(cJSON *warnings, const char *file, const Origin *origin, const char *format, ...)
     __attribute__((format(printf, 4, 5)));

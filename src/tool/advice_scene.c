@@ -1,3 +1,4 @@
+#include "drive/preview.h"
 #include "tool/advice.h"
 #include "tool/playback.h"
 
@@ -50,6 +51,10 @@ static void advise_on_place(const Scene *scene, const SceneSource *source, const
     const char *text = NULL;
     if (settings->type == SOURCE_PLANE && vec_length(settings->direction) == 0) {
         text = "a plane wave with no \"direction\"; add where it travels, as [0, -1]";
+    } else if (settings->directivity > 0 && vec_length(settings->direction) == 0) {
+        text = "it has \"directivity\" but no \"direction\", so it is omni; add where it faces";
+    } else if (settings->diffusion && settings->method != METHOD_WFS) {
+        text = "\"diffusion\" works only with the method \"wfs\"; remove one of them";
     } else if (!source->placed && source->file) {
         text = "it has a file but no place; add \"position\" or \"path\"";
     } else if (vec_distance(settings->position, reference) > FAR) {
@@ -63,8 +68,35 @@ static void advise_on_place(const Scene *scene, const SceneSource *source, const
     }
 }
 
+void advise_on_methods(const Scene *scene, const Layout *layout, cJSON *warnings)
+{
+    Error why;
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const SceneSource *source = &scene->sources[id - 1];
+        if (source->present && !preview_method_suits(layout, source->source.method, &why)) {
+            advise(warnings, scene->file, &source->origin, "it plays as WFS here: %s", why.text);
+        }
+    }
+    bool told[METHOD_COUNT] = {false};
+    for (size_t i = 0; i < scene->event_count; i++) {
+        const Change *change = &scene->events[i].change;
+        if (change->kind != CHANGE_SOURCE || change->key != KEY_METHOD) {
+            continue;
+        }
+        const Method method = (Method)change->value.x;
+        if (!told[method] && !preview_method_suits(layout, method, &why)) {
+            advise(warnings, scene->file, NULL, "events: from %g s source %d plays as WFS here: %s",
+                   scene->events[i].time, change->index, why.text);
+        }
+        told[method] = true;
+    }
+}
+
 void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings)
 {
+    if (layout) {
+        advise_on_methods(scene, layout, warnings);
+    }
     for (int id = 1; id <= MAX_SOURCES; id++) {
         const SceneSource *source = &scene->sources[id - 1];
         if (source->file) {

@@ -5,6 +5,7 @@
 #include "model/units.h"
 #include "tool/commands.h"
 #include "tool/options.h"
+#include "tool/plot_values.h"
 #include "tool/results.h"
 
 #include <stdio.h>
@@ -98,11 +99,13 @@ int drive_main(int argc, char **argv)
 {
     const char *file = NULL;
     Source source = source_default();
+    const char *method = "wfs";
     bool json = false;
     const Option options[] = {
         {"layout", "FILE", "the venue", .text = &file, .required = true},
         {"position", "X,Y[,Z]", "of the source, in metres", .vector = &source.position,
          .required = true},
+        {"method", "NAME", "show this method's first beam (default wfs)", .text = &method},
         {"json", NULL, "print JSON", .flag = &json},
         {0},
     };
@@ -116,7 +119,9 @@ int drive_main(int argc, char **argv)
     }
     Error error;
     Layout *layout = layout_read(file, &error);
-    status = layout ? show(layout, &source, json) : report_error(&error, EXIT_USAGE);
+    const bool ok = layout && plot_set_key(&source, "method", method, &error) &&
+                    preview_method_suits(layout, source.method, &error);
+    status = ok ? show(layout, &source, json) : report_error(&error, EXIT_USAGE);
     layout_free(layout);
     return status;
 }

@@ -2,6 +2,7 @@
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
 #include "formats/sound_output.h"
+#include "tool/advice.h"
 #include "tool/commands.h"
 #include "tool/options.h"
 #include "tool/playback.h"
@@ -154,6 +155,14 @@ static bool write_all(const Job *job, SoundOutput *output, Error *error)
 
 static void print_warnings(const Job *job)
 {
+    cJSON *advice = cJSON_CreateArray();
+    if (advice) {
+        advise_on_methods(job->scene, job->layout, advice);
+        for (const cJSON *line = advice->child; line; line = line->next) {
+            fprintf(stderr, "wfs: warning: %s\n", line->valuestring);
+        }
+        cJSON_Delete(advice);
+    }
     for (int id = 1; id <= MAX_SOURCES; id++) {
         const SceneSource *source = &job->scene->sources[id - 1];
         const char *problem = playback_problem(job->playback, id);
