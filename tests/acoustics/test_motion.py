@@ -1,0 +1,83 @@
+"""A moving tone stays one line in every feed, and shifts as physics says."""
+
+import numpy as np
+import pytest
+
+from support import arrays, field
+from support.render import RATE, render, tone
+
+
+def straight(start, end, seconds):
+    return [{"time": 0, "position": list(start)}, {"time": seconds, "position": list(end)}]
+
+
+def steady_part(folder, array, source, hz, seconds, **scene):
+    feeds = render(folder, array.layout(), source, tone(hz, seconds), **scene)
+    return feeds[feeds.any(axis=1), int(0.3 * RATE):int(seconds * RATE)]
+
+
+def pitch(signal):
+    spectrum = np.abs(np.fft.rfft(signal * np.hanning(len(signal)), 1 << 20))
+    return spectrum.argmax() * RATE / (1 << 20)
+
+
+@pytest.mark.parametrize("hz, limit", [(1000, -80), (4000, -70), (12000, -55)])
+def test_a_passing_tone_is_clean(tmp_path, hz, limit):
+    source = {"path": straight([-2, 3.5], [2, 3.5], 2)}
+    assert field.spurious_db(steady_part(tmp_path, arrays.ring(), source, hz, 2)) < limit
+
+
+@pytest.mark.parametrize("venue, start, end, focused", [
+    ("ring", [0.3, 2.5], [-0.3, -2.5], True), ("ring", [0.3, 2.5], [-0.1, -1], False),
+    ("line", [0.9, 4], [-0.3, -1.33], True), ("line", [2, 3.6], [5, 2], True),
+    ("rectangle", [2.6, 3.9], [1, 1.5], True), ("doorway", [-1.9, 3.5], [1.5, 3.3], True),
+])
+def test_a_tone_walks_through_the_array_without_a_click(tmp_path, venue, start, end, focused):
+    array = {**arrays.VENUES, "doorway": arrays.doorway}[venue]().having(focused=focused)
+    seconds = np.linalg.norm(np.subtract(end, start)) / 1.5
+    feeds = steady_part(tmp_path, array, {"path": straight(start, end, seconds)}, 1000, seconds)
+    assert field.spurious_db(feeds, 200, 2048) < -60
+
+
+@pytest.mark.parametrize("speed", [-30, 30])
+@pytest.mark.parametrize("doppler", [True, False])
+def test_doppler_shift_is_that_of_a_moving_source(tmp_path, speed, doppler):
+    source = {"path": straight([0, 40], [0, 40 + speed], 1), "doppler": doppler}
+    front = render(tmp_path, arrays.ring().layout(), source, tone(1000, 1))[0]
+    expected = 1000 / (1 + speed / field.C) if doppler else 1000
+    assert pitch(front[int(0.3 * RATE):int(0.9 * RATE)]) == pytest.approx(expected, abs=0.3)
+
+
+def test_steps_at_100_hz_become_a_smooth_and_prompt_motion(tmp_path):
+    array = arrays.ring()
+    events = [{"time": n / 100, "source": 1, "position": [-2 + n / 50, 4]} for n in range(200)]
+    feeds = steady_part(tmp_path, array, {"position": [-2, 4]}, 4000, 2, events=events)
+    assert field.spurious_db(feeds) < -65
+
+    # Two loudspeakers that mirror each other are equally loud when the source is at x = 0.
+    feeds = render(tmp_path, array.layout(), {"position": [-2, 4]}, np.full(2 * RATE, 0.01),
+                   events=events)
+    balance = (feeds[3] - feeds[-4])[RATE // 2:3 * RATE // 2]
+    assert 0 < 0.5 + np.argmax(balance > 0) / RATE - 1 < 0.055
+
+
+@pytest.mark.parametrize("change", [
+    {"position": [-20, -9]}, {"position": [0.2, -0.6]}, {"type": "plane"}, {"doppler": False},
+    {"mute": True}, {"gain_db": 12}, {"width": 0.5},
+])
+def test_a_sudden_change_neither_clicks_nor_chirps(tmp_path, change):
+    feeds = steady_part(tmp_path, arrays.ring(), {"position": [0, 4]}, 1000, 0.9,
+                        events=[{"time": 0.5, "source": 1, **change}])
+    power = np.abs(np.fft.rfft(feeds * np.kaiser(feeds.shape[1], 14))) ** 2
+    away = np.abs(np.fft.rfftfreq(feeds.shape[1], 1 / RATE) - 1000) > 200
+    assert 10 * np.log10(power[:, away].sum() / power.sum()) < -60
+
+
+def test_a_jump_arrives_and_keeps_its_level_on_the_way(tmp_path):
+    noise = np.random.default_rng(0).normal(0, 0.01, RATE)
+    array = arrays.ring()
+    feeds = render(tmp_path, array.layout(), {"position": [0, 4]}, noise,
+                   events=[{"time": 0.5, "source": 1, "position": [0, -4]}])
+    power = (feeds[:, 4800:RATE] ** 2).sum(axis=0).reshape(-1, 480).mean(axis=1)
+    assert np.abs(10 * np.log10(power / power.mean())).max() < 1.2
+    assert not feeds[array.positions[:, 1] > 0, int(0.56 * RATE):].any()

@@ -1,0 +1,104 @@
+"""Loudspeaker arrays with known positions, and what a listener gets from them."""
+
+from dataclasses import dataclass, field as default
+
+import numpy as np
+from scipy.signal import hilbert
+
+from support import field
+from support.render import RATE, impulse, render
+
+OCTAVES = 125 * 2.0 ** np.arange(8)
+
+
+@dataclass
+class Array:
+    """The reference is the origin."""
+
+    positions: np.ndarray
+    keys: dict = default(default_factory=dict)
+
+    def having(self, **keys):
+        return Array(self.positions, {**self.keys, **keys})
+
+    def layout(self):
+        return {"reference": [0, 0, 0],
+                "speakers": [{"position": p.tolist()} for p in self.positions], **self.keys}
+
+    def response(self, folder, source, *flags, **options):
+        if not isinstance(source, dict):
+            source = {"position": np.asarray(source, float).tolist()}
+        return render(folder, self.layout(), source, impulse(16), *flags, **options)
+
+    def pressure(self, feeds, frequencies, seats, rate=RATE):
+        """For the response to impulse(), scaled to a unit input."""
+        sounding = np.flatnonzero(feeds.any(axis=1))
+        drive = field.spectra(feeds[sounding], frequencies, rate) / impulse()[0]
+        return field.pressure(drive, frequencies, self.positions[sounding], seats)
+
+    def octaves(self, feeds, center=(0, 0), radius=0.3, rate=RATE):
+        """The level in dB of each octave, in power over seats around `center`."""
+        tones = np.minimum(np.outer(OCTAVES, 2 ** np.linspace(-0.44, 0.44, 8)), 17000)
+        heard = self.pressure(feeds, tones.ravel(), field.disc(center, radius, 24), rate)
+        return 10 * np.log10((np.abs(heard) ** 2).reshape(24, *tones.shape).mean(axis=(0, 2)))
+
+    def travel(self, feeds, seats):
+        tones = np.linspace(300, 700, 9)
+        return field.travel(field.spectra(feeds, tones), tones, self.positions, seats)
+
+    def signal(self, feeds, seat, low, high):
+        """The response at one seat within a band, as an analytic signal."""
+        size = 2 * feeds.shape[1]
+        tones = np.fft.rfftfreq(size, 1 / RATE)
+        band = (tones > low) & (tones < high)
+        spectrum = np.zeros(len(tones), complex)
+        drive = np.fft.rfft(feeds, size)[:, band] / impulse()[0]
+        spectrum[band] = field.pressure(drive, tones[band], self.positions, seat)[0]
+        spectrum[band] *= np.hanning(band.sum())
+        return hilbert(np.fft.irfft(spectrum))
+
+    def arrival(self, feeds, seat=(0, 0)):
+        """Seconds until the wavefront reaches a seat."""
+        return np.abs(self.signal(feeds, seat, 150, 900)).argmax() / RATE
+
+
+def law_db(position, near=0.5):
+    return -field.db(max(np.linalg.norm(position), near))
+
+
+def ring(count=56, radius=1.5):
+    angle = 2 * np.pi * (np.arange(count) + 0.5) / count
+    return Array(field.xyz(radius * np.c_[np.sin(angle), np.cos(angle)]))
+
+
+def line(count=48, spacing=0.15, y=3.0):
+    x = (np.arange(count) - (count - 1) / 2) * spacing
+    return Array(field.xyz(np.c_[x, np.full(count, y)]))
+
+
+def polygon(corners, spacing, unevenness=0.0, seed=0):
+    rng = np.random.default_rng(seed)
+    corners = field.xyz(corners)
+    positions = []
+    for start, end in zip(corners, np.roll(corners, -1, axis=0)):
+        count = max(round(np.linalg.norm(end - start) / spacing), 1)
+        places = np.arange(count) + 0.5 + rng.uniform(-unevenness, unevenness, count)
+        positions += list(start + np.outer(places / count, end - start))
+    return Array(np.array(positions))
+
+
+def rectangle():
+    return polygon([[-2.032, -3.048], [2.032, -3.048], [2.032, 3.048], [-2.032, 3.048]], 0.127)
+
+
+def pentagon():
+    return polygon([[-3, -2.4], [2.6, -3], [3.9, 0.8], [0.4, 3.6], [-3.5, 1.9]], 0.17, 0.2)
+
+
+def doorway():
+    """The rectangle, with 1.5 m of its front wall missing."""
+    positions = rectangle().positions
+    return Array(positions[(positions[:, 1] < 3) | (np.abs(positions[:, 0]) > 0.75)])
+
+
+VENUES = {"ring": ring, "line": line, "rectangle": rectangle, "pentagon": pentagon}
