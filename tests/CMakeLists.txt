@@ -17,3 +17,7 @@ endforeach()
 
 add_subdirectory(helpers)
 add_subdirectory(library)
+
+add_executable(check_kernels kernels/check_kernels.c)
+target_link_libraries(check_kernels PRIVATE wfs_dsp)
+add_test(NAME check_kernels COMMAND check_kernels)

@@ -29,7 +29,9 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
     __m512i u = _mm512_add_epi32(
         _mm512_set1_epi32(pairs->phase[pair] + from * step + (skip << PHASE_BITS)),
         _mm512_mullo_epi32(lane_numbers(), _mm512_set1_epi32(step + (1 << PHASE_BITS))));
-    __m512 frame = _mm512_cvtepi32_ps(_mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(from)));
+    __m512 frame =
+        _mm512_add_ps(_mm512_setr_ps(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
+                      _mm512_set1_ps((float)from));
     float *sum = mix->sums[pair];
 
     __m512 low[PLANES];

@@ -3,7 +3,7 @@
 #include "model/units.h"
 #include "vectorise.h"
 
-static const double POLE_SECONDS = 0.004;
+static const double POLE_SECONDS = 0.006;
 static const double SETTLED = 1e-6;
 
 Fader fader_at(double gain)

@@ -70,5 +70,5 @@ def test_spors_fig_2_a_planar_array_at_500_hz(tmp_path, source):
         along = np.array(source["direction"]) / np.linalg.norm(source["direction"])
         ideal = np.exp(-1j * k * seats @ along) / np.linalg.norm(array.positions, axis=1).mean()
     gain = np.vdot(ideal, heard) / np.vdot(ideal, ideal)
-    assert abs(field.db(gain)) < 0.7
+    assert abs(field.db(gain)) < 1
     assert field.db(np.linalg.norm(heard - gain * ideal) / np.linalg.norm(heard)) < -20

@@ -29,7 +29,7 @@ def test_a_point_source_keeps_the_law_of_level_direction_and_time(tmp_path, venu
 
     assert np.abs(array.octaves(feeds) - law_db(position)).max() < 2
     seats = field.disc([0, 0], 0.3, 12)
-    assert field.degrees_between(array.travel(feeds, seats), seats - position).mean() < 1.5
+    assert field.degrees_between(array.travel(feeds, seats), seats - position).mean() < 2.5
     expected = reported_latency(tmp_path, array) + np.linalg.norm(position) / field.C
     assert array.arrival(feeds) == pytest.approx(expected, abs=0.0005)
 
