@@ -1,6 +1,5 @@
 #include "daemon/job.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 
 static void open_backend(Job *job)
@@ -44,8 +43,6 @@ static void tidy(Job *job)
 {
     backend_keep_ports(job->backend, job->playing);
     deck_free(job->deck);
-    /* Memory is locked, so what the allocator keeps is lost to the rest of the machine. */
-    malloc_trim(0);
 }
 
 void job_run(void *context)

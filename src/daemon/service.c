@@ -4,6 +4,7 @@
 #include "daemon/log.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -51,6 +52,14 @@ static void shrink_stacks(void)
     pthread_attr_destroy(&attributes);
 }
 
+/* What the allocator keeps is locked too. Left alone, it holds on to the memory of an old engine
+ * in each of its arenas. */
+static void give_memory_back(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 128 << 10);
+    mallopt(M_ARENA_MAX, 1);
+}
+
 void service_start(Service *service)
 {
     uint64_t microseconds = 0;
@@ -59,6 +68,7 @@ void service_start(Service *service)
         service->watchdog_seconds = 1e-6 * (double)microseconds / 4;
     }
     shrink_stacks();
+    give_memory_back();
     lock_memory();
 }
 

@@ -61,7 +61,7 @@ class PipeWire(JackServer):
 
 
 @pytest.fixture
-def live(tmp_path, preload):
+def live(tmp_path, unsanitized):
     rig = Live(tmp_path, PipeWire(tmp_path))
     yield rig
     rig.close()

@@ -70,7 +70,7 @@ def test_names_cannot_forge_a_line_of_the_journal(venue):
     assert all(re.match("<[3-7]>", line) for line in daemon.log().splitlines())
 
 
-def test_memory_is_locked_or_the_log_says_why(venue, preload):
+def test_memory_is_locked_or_the_log_says_why(venue, unsanitized):
     daemon = venue.start()
     locked = re.search(r"VmLck:\s*(\d+)", Path(f"/proc/{daemon.process.pid}/status").read_text())
     everything = Path(f"/proc/{daemon.process.pid}/smaps").read_text()

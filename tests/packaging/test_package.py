@@ -11,7 +11,7 @@ import jsonschema
 import numpy as np
 import pytest
 
-from support.live import live  # noqa: F401
+from support.live import live, unsanitized  # noqa: F401
 from support.programs import BUILD, ROOT, wfs
 from support.venue import hear
 
@@ -29,7 +29,8 @@ def check_contents(root):
                     "usr/lib/sysusers.d/wfsd.conf", "usr/share/bash-completion/completions/wfsd",
                     "usr/share/wfsd/schemas/layout.schema.json", "usr/share/wfsd/scenes/demo.json",
                     "usr/share/man/man5/wfs-layout.5.gz", "usr/share/man/man5/wfs-scene.5.gz",
-                    "usr/share/man/man5/wfsd-config.5.gz", "etc/wfsd/jack.env"]:
+                    "usr/share/man/man5/wfsd-config.5.gz", "usr/share/man/man7/wfs-osc.7.gz",
+                    "etc/wfsd/jack.env"]:
         assert list(root.glob(pattern)), pattern
     assert "--seconds" in run("man", "-l", root / "usr/share/man/man1/wfs.1.gz")
     assert r"\-\-state" in gzip.open(root / "usr/share/man/man1/wfsd.1.gz", "rt").read()
@@ -62,10 +63,10 @@ def check_library(prefix, folder):
     run("cc", "user.c", *flags.split(), cwd=folder)
 
 
-def test_the_package(tmp_path):
+def test_the_package(tmp_path, unsanitized):  # noqa: F811
     run("cpack", "-B", tmp_path, cwd=BUILD)
     package, = tmp_path.glob("wfsd_*.deb")
-    print(run("lintian", "--fail-on", "error", package))
+    run("lintian", "--fail-on", "error", package)
     assert "libjack" in run("dpkg-deb", "--field", package, "Depends")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     check_contents(tmp_path / "root")

@@ -20,7 +20,8 @@ from support.jack_server import PATIENCE, TIED, JackServer, end, wait_for
 from support.programs import WFSD
 from support.tape import Tape
 
-__all__ = ["Daemon", "Live", "OscClient", "bundle", "free_port", "live", "message", "wait_for"]
+__all__ = ["Daemon", "Live", "OscClient", "bundle", "free_port", "live", "message",
+           "unsanitized", "wait_for"]
 
 
 def free_port(kind=socket.SOCK_DGRAM):
@@ -223,6 +224,12 @@ class Live:
             print(daemon.log())
         self.server.close()
         assert not failed
+
+
+@pytest.fixture
+def unsanitized():
+    if b"san_init" in WFSD.read_bytes():
+        pytest.skip("needs a build without a sanitizer, which replaces parts of the C library")
 
 
 @pytest.fixture
