@@ -7,6 +7,22 @@ enum { MARGIN = 20, NARROWEST = 720 };
 
 static const double pixels_per_point = 1.5;
 
+#ifdef WFS_SANITIZED
+/* Fontconfig holds its caches by offsets, which the leak checker cannot follow. */
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void);
+__attribute__((visibility("default"))) const char *__lsan_default_options(void);
+
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libfontconfig";
+}
+
+const char *__lsan_default_options(void)
+{
+    return "print_suppressions=0";
+}
+#endif
+
 void draw_colour(cairo_t *cr, Colour colour)
 {
     cairo_set_source_rgb(cr, colour.red, colour.green, colour.blue);
