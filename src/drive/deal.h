@@ -13,7 +13,10 @@ typedef struct {
     double damping; /* a turn's width, as a share of its frequency */
 } AllPass;
 
-/* Gives `part` the lanes of `whole` whose entry in `lots` is `group`, early by the all-pass's delay
- * at low frequencies, so that these stay as they were. `part` may be `whole`. */
+/* Its delay at low frequencies, in metres. */
+double all_pass_lag(const Array *array, const AllPass *all_pass);
+
+/* Gives `part` the lanes of `whole` whose entry in `lots` is `group`, through the all-pass and
+ * `early` metres sooner. `part` may be `whole`. */
 void deal_group(const Work *work, const float *lots, int group, const AllPass *all_pass,
-                const Drive *whole, Drive *part);
+                double early, const Drive *whole, Drive *part);

@@ -48,7 +48,9 @@ static void drive_diffuse(Work *work, const Pose *pose, Drive *const *drives)
     /* Group 0 is last, for it overwrites the whole. */
     for (int group = LOTS - 1; group >= 0; group--) {
         const AllPass all_pass = all_pass_of(array, group);
-        deal_group(work, array->lot, group, &all_pass, whole, drives[group]);
+        /* Starting early by its lag leaves the bass as it was. */
+        deal_group(work, array->lot, group, &all_pass, all_pass_lag(array, &all_pass), whole,
+                   drives[group]);
     }
 }
 

@@ -16,6 +16,12 @@ enum { SPARE_ORDERS = 2 };
 /* Metres behind the ring over which the bass returns to WFS, which can focus it. */
 static const double BASS_HANDOVER = 0.3;
 
+/* Ambisonics matches each order at the centre, which leaves the level falling across the room. A
+ * least-squares match over half the radius makes the orders above 0 about this much weaker, and a
+ * plane wave's order m later by this many radii over m + 1. */
+static const double AREA_GAIN = 0.95;
+static const double AREA_DELAY = 0.04;
+
 /* A ring carries the orders below half its number of loudspeakers (eq. 32.151). */
 static int count_hoa(const Array *array)
 {
@@ -71,13 +77,20 @@ static VECTORISED void set_gains(const Work *work, Vec side, Drive *const *drive
     }
 }
 
+/* Of the ring's radius to the source's distance, up to 1. */
+static double radius_ratio(const Array *array, const Pose *pose)
+{
+    const double distance = vec_length(array_point(array, pose->position));
+    return pose->type == SOURCE_PLANE ? 0 : 1 / fmax(distance / array->layout->geometry.mean, 1);
+}
+
 static void drive_orders(Work *work, const Pose *pose, double share, Drive *const *drives,
                          int count)
 {
     const Array *array = work->array;
     const Target target = drive_target(array, pose);
     const double radii = vec_length(target.at) / array->layout->geometry.mean;
-    const double ratio = pose->type == SOURCE_PLANE ? 0 : 1 / fmax(radii, 1);
+    const double ratio = radius_ratio(array, pose);
     const double sharpness = radii < 1 ? radii * (2 - radii) : 1;
     set_gains(work, vec_scale(vec_unit(target.at, (Vec){0}), sharpness), drives, count);
     for (int order = 0; order < count; order++) {
@@ -114,6 +127,18 @@ static void add_partial_high_pass(Filter *filter, double hz, double root)
     filter->sections[filter->count++] = (Section){hz, M_SQRT2, root * root, -M_SQRT2 * root, 1};
 }
 
+static VECTORISED void match_area(const Array *array, double ratio, Drive *const *drives, int count)
+{
+    for (int order = 1; order < count; order++) {
+        Drive *drive = drives[order];
+        drive->base += AREA_DELAY * array->layout->geometry.mean * (1 - ratio) / (order + 1);
+#pragma omp simd
+        for (int i = 0; i < array->lanes; i++) {
+            drive->gain[i] *= (float)AREA_GAIN;
+        }
+    }
+}
+
 void hoa_bass_drive(Work *work, const Pose *pose, Drive *const *drives, int own)
 {
     const Array *array = work->array;
@@ -122,6 +147,7 @@ void hoa_bass_drive(Work *work, const Pose *pose, Drive *const *drives, int own)
     const double depth = vec_length(array_point(array, pose->position)) - layout->geometry.mean;
     const double root = pose->type == SOURCE_PLANE ? 0 : 1 - smoothstep(depth, 0, BASS_HANDOVER);
     drive_orders(work, pose, 1 - root * root * root * root, drives + own, count);
+    match_area(array, radius_ratio(array, pose), drives + own, count);
     for (int i = 0; work->design && i < own + count; i++) {
         if (i < own) {
             add_partial_high_pass(&drives[i]->filter, layout->hoa_below_hz, root);

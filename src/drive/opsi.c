@@ -11,11 +11,11 @@
 enum { BELOW, EVEN, ODD, OPSI_BEAMS };
 
 /* The turns start clear of the crossover, and of the range in which the ear locates by phase. */
-static const double LOWEST_TURN = 1.5; /* times the crossover */
+static const double LOWEST_TURN = 1.8; /* times the crossover */
 static const double LOWEST_TURN_HZ = 1500;
 static const double HIGHEST_TURN_HZ = 20000;
 static const double THIRD_OCTAVE = 1.26;
-static const double TURN_WIDTH = 0.3; /* wide enough that the phase turns evenly */
+static const double TURN_WIDTH = 0.2; /* wide enough that the phase turns evenly */
 
 static int count_opsi(const Array *array)
 {
@@ -45,8 +45,10 @@ static void drive_opsi(Work *work, const Pose *pose, Drive *const *drives)
         drive_crossover(&drives[EVEN]->filter, hz, true);
     }
     const AllPass turns = third_octave_turns(hz);
-    deal_group(work, array->parity, 1, &turns, drives[EVEN], drives[ODD]);
-    deal_group(work, array->parity, 0, &(AllPass){0}, drives[EVEN], drives[EVEN]);
+    /* At the crossover, one group then leads WFS by as little as the other lags it. */
+    const double early = all_pass_lag(array, &turns) / 2;
+    deal_group(work, array->parity, 1, &turns, early, drives[EVEN], drives[ODD]);
+    deal_group(work, array->parity, 0, &(AllPass){0}, early, drives[EVEN], drives[EVEN]);
 }
 
 const DriveMethod method_opsi = {count_opsi, drive_opsi};
