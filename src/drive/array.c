@@ -133,8 +133,6 @@ static bool set_methods(Array *array)
     for (int method = 0; method < METHOD_COUNT; method++) {
         array->suits[method] = !suit_problem(layout, method);
     }
-    array->fir_lag = fir_lag(layout);
-    array->whole_wave = layout->geometry.surface || layout->model == MODEL_LINE;
     if (layout->geometry.surface) {
         array->mesh = mesh_new(array->x, array->y, array->z, array->count);
         return array->mesh;
@@ -148,7 +146,7 @@ static int whole_groups(int count)
     return (count + LANE_GROUP - 1) / LANE_GROUP * LANE_GROUP;
 }
 
-Array *array_new(const Layout *layout)
+Array *array_new_for_wfs(const Layout *layout)
 {
     Array *array = calloc(1, sizeof *array);
     if (!array) {
@@ -171,14 +169,26 @@ Array *array_new(const Layout *layout)
         !set_lanes(array, 0, array->lanes, layout->speakers, layout->speaker_count) ||
         !set_lanes(array, array->lanes, array->all_lanes, layout->subwoofers,
                    layout->subwoofer_count) ||
-        !set_neighbours(array) || !set_methods(array)) {
+        !set_neighbours(array)) {
         array_free(array);
         return NULL;
     }
     const Geometry *geometry = &layout->geometry;
     array->crossing = fmin(fmax(geometry->spacing, 0.1), 0.25 * geometry->nearest);
     array->predelay = layout->focused ? geometry->span + 2 * array->crossing : 0;
+    array->fir_lag = fir_lag(layout);
+    array->whole_wave = geometry->surface || layout->model == MODEL_LINE;
     set_seats(array);
+    return array;
+}
+
+Array *array_new(const Layout *layout)
+{
+    Array *array = array_new_for_wfs(layout);
+    if (array && !set_methods(array)) {
+        array_free(array);
+        return NULL;
+    }
     return array;
 }
 

@@ -47,6 +47,8 @@ typedef struct {
 
 /* The layout is prepared, and outlives the array. NULL without memory. */
 Array *array_new(const Layout *layout);
+/* The same without the tables of the other methods, which take most of the time to build. */
+Array *array_new_for_wfs(const Layout *layout);
 void array_free(Array *array);
 
 /* A point of the venue in the array's space. */

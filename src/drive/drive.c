@@ -77,14 +77,16 @@ VECTORISED void drive_finish(const Array *array, const Target *target, double le
     }
 }
 
-VECTORISED void drive_in_step(const Work *work, Drive *drive)
+VECTORISED void drive_in_step(const Work *work, const Target *target, double level, Drive *drive)
 {
     const Array *array = work->array;
 #pragma omp simd
     for (int i = 0; i < array->lanes; i++) {
         drive->gain[i] *= array->reach[i] / array->carry[i];
-        drive->delay[i] = (float)array->fir_lag - array->reach[i];
+        drive->delay[i] = -array->reach[i];
     }
+    drive_finish(array, target, level, drive);
+    drive->base = fmin(drive->base + array->fir_lag, array->predelay + array->lift + MAX_TRAVEL);
     drive->focus = drive->nearest = drive->sense = 0;
     if (work->design) {
         drive->filter = (Filter){0};

@@ -86,9 +86,10 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics);
  * by `level`, and keeps the delays causal. Sets the drive's lanes and base. */
 void drive_finish(const Array *array, const Target *target, double level, Drive *drive);
 
-/* Makes `drive` a beam that is no wavefront and needs no pre-filter, ready for drive_finish(): its
- * loudspeakers are in step at the reference, and each gain becomes that pressure there. */
-void drive_in_step(const Work *work, Drive *drive);
+/* In place of drive_finish(), for a beam that is no wavefront and needs no pre-filter. Its
+ * loudspeakers arrive in step at the reference, each with its gain times `level` as its pressure.
+ */
+void drive_in_step(const Work *work, const Target *target, double level, Drive *drive);
 
 /* Gives `copy` all of `drive` but its gains and delays. */
 void drive_copy_settings(const Work *work, const Drive *drive, Drive *copy);

@@ -1,5 +1,5 @@
-/* 2.5D near-field compensated Ambisonics on a ring (the handbook chapter on sound field
- * synthesis, eq. 32.147), with one beam for each order.
+/* 2.5D near-field compensated Ambisonics on a ring (Rabenstein, Spors and Ahrens, "Sound Field
+ * Synthesis", eq. 32.147), with one beam for each order.
  *
  * Order m has the gains cos(m (azimuth - source's)) and the filter h_m(k R) / h_m(k radius). The
  * method has no focus, so inside the ring a source stays on it and loses its higher orders as it
@@ -94,8 +94,7 @@ static void drive_orders(Work *work, const Pose *pose, double share, Drive *cons
     const double sharpness = radii < 1 ? radii * (2 - radii) : 1;
     set_gains(work, vec_scale(vec_unit(target.at, (Vec){0}), sharpness), drives, count);
     for (int order = 0; order < count; order++) {
-        drive_in_step(work, drives[order]);
-        drive_finish(array, &target, share * target.level, drives[order]);
+        drive_in_step(work, &target, share * target.level, drives[order]);
         drives[order]->sense = smoothstep(radii, 1, 1.3);
         if (work->design) {
             set_radial_filter(array, order, ratio, &drives[order]->filter);

@@ -78,8 +78,7 @@ static void drive_pan(Work *work, const Pose *pose, Drive *const *drives)
                (float)((1 - sure) / array->count), drive->gain);
     }
     const double level = target.level / sqrt(power_of(array, drive->gain));
-    drive_in_step(work, drive);
-    drive_finish(array, &target, level, drive);
+    drive_in_step(work, &target, level, drive);
     if (work->design && sure < 1) {
         /* At constant power, the bass of a whole array in step would be far too loud. */
         prefilter_flatten(array, (Vec){0}, target.level, drive);

@@ -55,7 +55,7 @@ bool preview_source(const Layout *layout, const Acoustics *acoustics, const Sour
 {
     Pose pose = drive_pose(source, acoustics);
     pose.wide = pose.diffusion = false;
-    Array *array = array_new(layout);
+    Array *array = source->method == METHOD_WFS ? array_new_for_wfs(layout) : array_new(layout);
     Work work = {0};
     const bool done = array && work_init(&work, array) && preview_pose(&work, &pose, preview);
     work_release(&work);

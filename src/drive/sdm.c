@@ -1,6 +1,6 @@
-/* The spectral division method on a straight line (the handbook chapter on sound field synthesis,
- * section 4.32.7.2). It is right along the line through the reference that is parallel to the
- * array.
+/* The spectral division method on a straight line (Rabenstein, Spors and Ahrens, "Sound Field
+ * Synthesis", section 4.32.7.2). It is right along the line through the reference that is parallel
+ * to the array.
  *
  * A plane wave has equal gains and the filter 1 / (pi H0(k y cos(phi))) of eq. 32.163. A point
  * source has no closed form; by stationary phase it is WFS with that reference line. */

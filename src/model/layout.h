@@ -96,10 +96,10 @@ typedef struct {
     ReferenceCurve curve;
     double speed_of_sound;
     bool focused;
+    SpeakerModel model;
     double taper; /* metres at each free end; negative lets layout_prepare() choose */
     Prefilter prefilter;
     double crossover_hz;
-    SpeakerModel model;
     SpatialFilter spatial_filter;
     double hoa_below_hz; /* on a ring, WFS leaves this bass to Ambisonics; 0 for none */
 

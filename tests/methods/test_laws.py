@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import soundfile
 
 from support import field
 from support.methods import LINE, RING, arrival, band_levels, plane, point, responses, shipped
@@ -42,6 +43,15 @@ def test_level_and_time_at_the_reference(tmp_path, name, source):
     latency = arrival(responses(tmp_path, CASES[name][0][0], point(0, 5)), speakers) - 5 / field.C
     travel = distance if "position" in source else ranges.max()
     assert arrival(feeds, speakers) - latency == pytest.approx(travel / field.C, abs=0.0003)
+
+
+@pytest.mark.parametrize("method", ["pan", "hoa"])
+def test_a_method_without_a_pre_filter_waits_for_the_layouts_file(tmp_path, method):
+    soundfile.write(tmp_path / "late.wav", np.r_[np.zeros(200), 1.0], RATE, subtype="FLOAT")
+    layout = {**RING[0], "prefilter": {"fir": "late.wav"}}
+    wfs, other = (arrival(responses(tmp_path, layout, {**point(0, 5), "method": name}), RING[1])
+                  for name in ("wfs", method))
+    assert other == pytest.approx(wfs, abs=0.0003)
 
 
 def clicks_db(feeds):
