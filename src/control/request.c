@@ -1,6 +1,7 @@
 #include "control/request.h"
 
 #include "control/control_state.h"
+#include "drive/preview.h"
 #include "formats/json_write.h"
 #include "formats/text.h"
 
@@ -135,6 +136,11 @@ DraftSource *request_target(Request *request)
 bool request_change(Request *request, Change change)
 {
     if (change.kind == CHANGE_SOURCE && !source_check(change.key, change.value, &request->error)) {
+        return false;
+    }
+    if (change.kind == CHANGE_SOURCE && change.key == KEY_METHOD &&
+        !preview_method_suits(show_layout(request->show), (Method)change.value.x,
+                              &request->error)) {
         return false;
     }
     return request_spend(request, WORK_PER_CHANGE) &&
