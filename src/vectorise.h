@@ -18,24 +18,6 @@
 
 enum { LANES = 16 };
 
-/* Sixteen floats at any address. */
-typedef float Lanes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
-
-INLINE Lanes lanes_load(const float *from)
-{
-    return *(const Lanes *)from;
-}
-
-INLINE void lanes_store(float *to, Lanes value)
-{
-    *(Lanes *)to = value;
-}
-
-INLINE Lanes lanes_index(void)
-{
-    return (Lanes){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-}
-
 /* Eight floats at any address: the widest vector for which compilers write good code everywhere. */
 enum { OCTET = 8 };
 typedef float Octet __attribute__((vector_size(4 * OCTET), aligned(4), may_alias));

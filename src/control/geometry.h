@@ -5,11 +5,6 @@
 
 #include <stdbool.h>
 
-static inline bool vec_same(Vec a, Vec b)
-{
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 /* Axis 0, 1 or 2 is x, y or z. */
 static inline double *vec_axis(Vec *a, int axis)
 {

@@ -26,7 +26,6 @@ typedef struct {
     Vec adm_polar;       /* azimuth, elevation and distance as last sent, */
     Vec adm_polar_at;    /* and the position that they gave */
     bool adm_polar_sent; /* the two above hold */
-    double ds100_send_db;
     bool spatgris_cleared;
     double wonder_angle;
 } SourceMemory;

@@ -26,11 +26,17 @@ static const DriveMethod *wanted_method(const Array *array, const Pose *pose)
     return method == &method_wfs && pose->diffusion ? &method_diffuse : method;
 }
 
-BeamPlan beams_plan(const Array *array, const Pose *pose, int allowance)
+BeamPlan beams_plan(const Array *array, const Pose *pose, const Space *space, int allowance)
 {
     const int room = (allowance < MAX_BEAMS ? allowance : MAX_BEAMS) - subwoofer_beams(array);
     const int taps = spatial_taps(array);
-    BeamPlan plan = {.method = wanted_method(array, pose)};
+    if (pose->type == SOURCE_LFE) {
+        /* Without subwoofers, the array plays it. */
+        const int own = !subwoofer_beams(array);
+        return (BeamPlan){
+            .method = &method_wfs, .own = own, .each = own, .copies = own, .count = 1};
+    }
+    BeamPlan plan = {.method = wanted_method(array, pose), .space = *space};
     if (plan.method->count(array) * taps > room) {
         plan.method = &method_wfs;
     }
@@ -41,7 +47,10 @@ BeamPlan beams_plan(const Array *array, const Pose *pose, int allowance)
     }
     plan.each = (plan.own + plan.bass) * taps;
     plan.copies = pose->wide && WIDTH_COPIES * plan.each <= room ? WIDTH_COPIES : 1;
-    plan.count = plan.each * plan.copies + subwoofer_beams(array);
+    if (pose->reflects && pose->type == SOURCE_POINT) {
+        plan.mirrors = (int)fmin(space->count, room - plan.each * plan.copies);
+    }
+    plan.count = plan.each * plan.copies + plan.mirrors + subwoofer_beams(array);
     return plan;
 }
 
@@ -55,6 +64,9 @@ static void drive_copy(Work *work, const BeamPlan *plan, const Pose *pose, int c
 {
     const Array *array = work->array;
     const int count = plan->own + plan->bass;
+    for (int i = 0; i < count; i++) {
+        drives[i]->uneven = drives[i]->depth = 0;
+    }
     plan->method->drive(work, pose, drives);
     if (plan->bass > 0) {
         hoa_bass_drive(work, pose, drives, plan->own);
@@ -75,7 +87,7 @@ static void drive_copy(Work *work, const BeamPlan *plan, const Pose *pose, int c
     }
 }
 
-void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+static void drive_direct(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
 {
     const Array *array = work->array;
     for (int copy = 0; copy < plan->copies; copy++) {
@@ -83,9 +95,55 @@ void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *cons
         drive_copy(work, plan, &place, copy, drives + copy * plan->each);
     }
     if (subwoofer_beams(array)) {
-        subwoofer_drive(work, pose, drives[plan->count - 1]);
+        subwoofer_drive(work, pose, plan->copies > 0 ? drives[0] : NULL, drives[plan->count - 1]);
         if (has_pattern(pose)) {
             directivity_apply(array, pose, drives[plan->count - 1]);
+        }
+    }
+}
+
+/* A bed's centre is a point just behind the array, with the level and time of its plane waves. */
+static void drive_center(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+{
+    const Array *array = work->array;
+    const Target plane = drive_target(array, pose);
+    const Vec outward = vec_scale(plane.travel, -(array->layout->geometry.farthest + 1));
+    const Pose point = {.position = vec_add(array->layout->reference, outward),
+                        .width = pose->width,
+                        .law = {.rolloff = 0, .near = 1},
+                        .type = SOURCE_POINT};
+    drive_direct(work, plan, &point, drives);
+    for (int i = 0; i < plan->count; i++) {
+        drive_scale(drives[i], plane.level);
+    }
+}
+
+static void drive_effects(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+{
+    Pose plane = *pose;
+    plane.type = SOURCE_PLANE;
+    drive_direct(work, plan, &plane, drives);
+    if (work->design && plan->copies > 0) {
+        drive_crossover(&drives[0]->filter, LFE_HZ, false);
+    }
+}
+
+void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+{
+    const Array *array = work->array;
+    if (pose->type == SOURCE_CENTER || pose->type == SOURCE_LFE) {
+        (pose->type == SOURCE_LFE ? drive_effects : drive_center)(work, plan, pose, drives);
+        return;
+    }
+    drive_direct(work, plan, pose, drives);
+    const int direct = plan->each * plan->copies;
+    for (int i = 0; work->design && i < direct; i++) {
+        space_absorb(&plan->space, array, pose, &drives[i]->filter);
+    }
+    for (int i = 0; i < plan->mirrors; i++) {
+        space_drive_mirror(work, &plan->space, pose, i, drives[direct + i]);
+        if (work->design && subwoofer_beams(array)) {
+            drive_crossover(&drives[direct + i]->filter, array->layout->crossover_hz, true);
         }
     }
 }

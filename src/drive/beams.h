@@ -1,7 +1,9 @@
-/* All the beams of one source: its method's, once for each copy, and the subwoofers'. */
+/* All the beams of one source: its method's, once for each copy, its mirror sources', and the
+ * subwoofers'. */
 #pragma once
 
 #include "drive/method.h"
+#include "drive/space.h"
 
 enum { MAX_BEAMS = 160 }; /* of one source */
 
@@ -12,15 +14,18 @@ typedef struct {
     int bass;   /* beams of Ambisonics below them */
     int each;   /* beams in a copy: those, for each tap of the spatial filter */
     int copies; /* more than one for a wide source */
-    int count;  /* in all */
+    int mirrors;
+    int count; /* in all */
+    Space space;
 } BeamPlan;
 
 /* The fewest beams that any source can do with. */
 int beams_least(const Array *array);
 
-/* With fewer than it wants in `allowance`, a source gives up its width, then the ring's bass,
- * and then its method. WFS stands in for a method that does not suit the array. */
-BeamPlan beams_plan(const Array *array, const Pose *pose, int allowance);
+/* With fewer than it wants in `allowance`, a source gives up its weakest reflections, then its
+ * width, then the ring's bass, and then its method. WFS stands in for a method that does not suit
+ * the array. */
+BeamPlan beams_plan(const Array *array, const Pose *pose, const Space *space, int allowance);
 
 /* Sets plan->count drives. The first is the source's main beam. */
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);

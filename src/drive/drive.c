@@ -25,7 +25,7 @@ Target drive_target(const Array *array, const Pose *pose)
     target.distance = vec_length(target.at);
     /* In place of R: a constant large enough that no loudspeaker has to play early. */
     double travel = geometry->farthest;
-    if (pose->type == SOURCE_PLANE) {
+    if (pose->type != SOURCE_POINT) {
         const Vec inward = vec_unit(vec_scale(target.at, -1), (Vec){0, -1, 0});
         target.travel = vec_unit(array_vector(array, pose->direction), inward);
         target.at = vec_scale(target.travel, -2 * geometry->farthest);
@@ -45,6 +45,7 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics)
         .position = source->position,
         .direction = vec_unit(source->direction, (Vec){0}),
         .width = source->width,
+        .room = acoustics->room.present ? gain_from_db(source->room_db) : 0,
         .directivity = source->directivity,
         .law = {acoustics->distance.rolloff,
                 source->near > 0 ? source->near : acoustics->distance.near},
@@ -52,6 +53,7 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics)
         .method = source->method,
         .doppler = source->doppler,
         .wide = source->width > 0,
+        .reflects = room_has_walls(&acoustics->room) && source->room_db > MIN_GAIN_DB,
         .diffusion = source->diffusion,
     };
 }
@@ -68,12 +70,15 @@ VECTORISED void drive_finish(const Array *array, const Target *target, double le
     /* Only an array without a pre-delay comes near its earliest. A corner there would click. */
     const float knee = (float)array->crossing / 2;
     const float bend = 1 / (4 * knee);
+    const float *range = array->range;
+    const float *reach = array->reach;
+    const int lanes = whole_lanes(array->lanes);
 #pragma omp simd
-    for (int i = 0; i < array->lanes; i++) {
-        const float wanted = delay[i] - (array->range[i] - array->reach[i]);
+    for (int i = 0; i < lanes; i++) {
+        const float wanted = delay[i] - (range[i] - reach[i]);
         const float within = greater(knee - fabsf(wanted - earliest), 0);
         delay[i] = greater(wanted, earliest) + within * within * bend;
-        gain[i] *= scale * array->range[i] / array->reach[i];
+        gain[i] *= scale * range[i] / reach[i];
     }
 }
 
@@ -103,6 +108,15 @@ void drive_copy_settings(const Work *work, const Drive *drive, Drive *copy)
     copy->sense = drive->sense;
     if (work->design) {
         copy->filter = drive->filter;
+    }
+}
+
+VECTORISED void drive_scale(Drive *drive, double factor)
+{
+    float *gain = drive->gain + drive->first;
+    const int count = whole_lanes(drive->last - drive->first);
+    for (int i = 0; i < count; i++) {
+        gain[i] *= (float)factor;
     }
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     Vec direction; /* its length, up to 1, is how much it counts */
     double width;
     double directivity;
+    double room; /* the gain of its reflections and reverberation */
     DistanceLaw law;
     /* These cannot change smoothly: a change of any of them comes with a new `epoch`. */
     int type;   /* SourceType */
@@ -25,6 +26,7 @@ typedef struct {
     bool doppler;
     bool wide;
     bool diffusion;
+    bool reflects;
     unsigned short epoch;
 } Pose;
 
@@ -53,6 +55,10 @@ typedef struct {
     /* 1 if the wave runs from the source through the loudspeakers, -1 if from them through the
      * source, 0 if they make no wavefront. */
     double sense;
+    /* From 0 to 1: how far the treble at the listener can differ from the sum of powers, as it does
+     * in a shadow, in a focus, and from a few loudspeakers. */
+    double uneven;
+    double depth; /* metres behind the array; negative inside */
 } Drive;
 
 enum { WORK_COLUMNS = 8 };
@@ -93,6 +99,9 @@ void drive_in_step(const Work *work, const Target *target, double level, Drive *
 
 /* Gives `copy` all of `drive` but its gains and delays. */
 void drive_copy_settings(const Work *work, const Drive *drive, Drive *copy);
+
+/* Multiplies the gains. */
+void drive_scale(Drive *drive, double factor);
 
 /* A fourth-order Linkwitz-Riley filter, added to the end of `filter`. */
 void drive_crossover(Filter *filter, double hz, bool high_pass);

@@ -151,7 +151,9 @@ static VECTORISED int find_triangle(const Mesh *mesh, Vec direction)
 {
     float best[LANES];
     int which[LANES] = {0};
-    lanes_store(best, (Lanes){0} - INFINITY);
+    for (int lane = 0; lane < LANES; lane++) {
+        best[lane] = -INFINITY;
+    }
     for (int first = 0; first < mesh->count; first += LANES) {
 #pragma omp simd
         for (int i = 0; i < LANES; i++) {

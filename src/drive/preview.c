@@ -23,7 +23,7 @@ static void describe(const Array *array, const Drive *drive, Preview *preview)
 static bool preview_pose(Work *work, const Pose *pose, Preview *preview)
 {
     const Array *array = work->array;
-    const BeamPlan plan = beams_plan(array, pose, MAX_BEAMS);
+    const BeamPlan plan = beams_plan(array, pose, &(Space){0}, MAX_BEAMS);
     Drive *drives = calloc(plan.count, sizeof *drives);
     float *columns = lanes_alloc((size_t)2 * plan.count * array->all_lanes, sizeof *columns);
     const bool ready = drives && columns;
@@ -55,6 +55,7 @@ bool preview_source(const Layout *layout, const Acoustics *acoustics, const Sour
 {
     Pose pose = drive_pose(source, acoustics);
     pose.wide = pose.diffusion = false;
+    pose.type = pose.type == SOURCE_LFE ? SOURCE_PLANE : pose.type;
     Array *array = source->method == METHOD_WFS ? array_new_for_wfs(layout) : array_new(layout);
     Work work = {0};
     const bool done = array && work_init(&work, array) && preview_pose(&work, &pose, preview);

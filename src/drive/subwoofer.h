@@ -3,5 +3,8 @@
 
 #include "drive/drive.h"
 
-/* The subwoofers on the source's side play it, together in time and level at the reference. */
-void subwoofer_drive(const Work *work, const Pose *pose, Drive *drive);
+#define LFE_HZ 120.0 /* the top of a low-frequency effects channel */
+
+/* The subwoofers on the source's side play it, together in time and level at the reference.
+ * `array_beam` is the source's main beam, or NULL if the subwoofers play alone. */
+void subwoofer_drive(const Work *work, const Pose *pose, const Drive *array_beam, Drive *drive);

@@ -7,10 +7,12 @@
 static const float CORE = 1e-4F;
 
 /* A loudspeaker that the taper has silenced counts as this far off the wave's path. */
-static const float TAPER_DETOUR = 0.2F;
+static const float TAPER_DETOUR = 0.15F;
+static const float DETOUR_SCALE =
+    0.03F; /* metres; a detour this long counts 1/64 as much as none */
 
 /* Within this distance of the listener, a focus has no direction and draws on all sides. */
-static const double ALL_ROUND = 0.5;
+static const double ALL_ROUND = 0.8;
 
 /* A focus fades out from its axis to this far, as a cosine, beyond the loudspeakers at its sides.
  * A steeper window sends edge waves across the audience. */
@@ -46,12 +48,35 @@ INLINE Point ray(const Array *array, int i, Point from)
     return (Point){array->x[i] - from.x, array->y[i] - from.y, array->z[i] - from.z};
 }
 
+/* A mean over the loudspeakers that all but ignores those with long detours. Unlike the least
+ * detour, it has no corner where one loudspeaker takes over from another. */
+typedef struct {
+    float weight, detour, late;
+} Paths;
+
+INLINE void add_path(Paths *paths, const Array *array, int i, float late)
+{
+    const float detour = fabsf(late) + TAPER_DETOUR * (1 - array->taper[i]);
+    const float closeness = DETOUR_SCALE / (detour + DETOUR_SCALE);
+    const float cube = closeness * closeness * closeness;
+    const float weight = array->present[i] * cube * cube;
+    paths->weight += weight;
+    paths->detour += weight * detour;
+    paths->late += weight * late;
+}
+
+INLINE void set_detour(Wave *wave, Paths paths)
+{
+    wave->detour = paths.detour / (paths.weight + 1e-36);
+    wave->late = paths.late / (paths.weight + 1e-36);
+}
+
 VECTORISED double wave_depth(const Array *array, Vec at)
 {
     const Point source = point(at);
     float depth = -1e9F;
-#pragma omp simd reduction(max : depth)
-    for (int i = 0; i < array->lanes; i++) {
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         depth = greater(depth, dot(ray(array, i, source), normal(array, i)));
     }
     return depth;
@@ -64,8 +89,8 @@ VECTORISED Vec wave_outward(const Array *array, Vec at)
     float x = 0;
     float y = 0;
     float z = 0;
-#pragma omp simd reduction(+ : x, y, z)
-    for (int i = 0; i < array->lanes; i++) {
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float closeness = soft / (dot(ray(array, i, source), ray(array, i, source)) + soft);
         const float share = array->present[i] * closeness * closeness * closeness;
         x -= share * array->nx[i];
@@ -81,8 +106,8 @@ VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec a
     const Point seat = point(at);
     /* Keeps a listener who strays up to a loudspeaker from hearing only that one. */
     const float soft = (float)(0.04 * smoothstep(vec_length(at), 0, 1));
-#pragma omp simd
-    for (int i = 0; i < array->lanes; i++) {
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         column[i] = sqrtf(dot(ray(array, i, seat), ray(array, i, seat)) + soft + CORE);
     }
     listener->at = at;
@@ -92,8 +117,8 @@ VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec a
 INLINE double power_of(const Array *array, const Listener *listener, const float *gain)
 {
     float power = 0;
-#pragma omp simd reduction(+ : power)
-    for (int i = 0; i < array->lanes; i++) {
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float pressure = gain[i] / listener->reach[i];
         power += pressure * pressure;
     }
@@ -110,9 +135,9 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
     float *gain = wave->gain;
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, 1, gain);
-    float detour = 1e9F;
-#pragma omp simd reduction(min : detour)
-    for (int i = 0; i < array->lanes; i++) {
+    Paths paths = {0};
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const Point to = ray(array, i, source);
         const Point speaker = place(array, i);
         const float r = sqrtf(dot(to, to) + CORE);
@@ -122,9 +147,9 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
         gain[i] = array->weight[i] * cosine * distance * inverse * (whole > 0 ? 1 : line);
         /* r - R, in a form that keeps its precision when both are large. */
         delay[i] = (dot(speaker, speaker) - 2 * dot(speaker, source)) / (r + distance);
-        detour = lesser(detour, r + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+        add_path(&paths, array, i, r + listener->reach[i] - direct);
     }
-    wave->detour = detour - direct;
+    set_detour(wave, paths);
     wave->power = power_of(array, listener, gain);
 }
 
@@ -133,24 +158,24 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
 VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave)
 {
     const Point along = point(travel);
+    const float direct = (float)vec_dot(travel, listener->at);
     const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
     const float whole = array->whole_wave ? 1 : 0;
     float *gain = wave->gain;
     float *delay = wave->delay;
     const float *ahead =
         curve_distances(array, listener->curve, listener->reach, vec_scale(travel, -1e6), 1, gain);
-    float detour = 1e9F;
-#pragma omp simd reduction(min : detour)
-    for (int i = 0; i < array->lanes; i++) {
+    Paths paths = {0};
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float cosine = greater(dot(along, normal(array, i)), 0);
         const float to_front = greater(-dot(along, place(array, i)), 0.1F * ahead[i]);
         const float line = sqrtf(curved > 0 ? ahead[i] : to_front);
         gain[i] = array->weight[i] * cosine * (whole > 0 ? 1 : line);
         delay[i] = dot(along, place(array, i));
-        detour =
-            lesser(detour, delay[i] + listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+        add_path(&paths, array, i, delay[i] + listener->reach[i] - direct);
     }
-    wave->detour = detour - vec_dot(travel, listener->at);
+    set_detour(wave, paths);
     wave->power = power_of(array, listener, gain);
 }
 
@@ -168,9 +193,9 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
     float *gain = wave->gain;
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, -1, gain);
-    float detour = 1e9F;
-#pragma omp simd reduction(min : detour)
-    for (int i = 0; i < array->lanes; i++) {
+    Paths paths = {0};
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const Point from = ray(array, i, focus);
         const float r = sqrtf(dot(from, from) + CORE);
         const float inverse = 1 / r;
@@ -182,9 +207,9 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
         gain[i] =
             array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (whole > 0 ? 1 : line);
         delay[i] = -r - distance;
-        detour = lesser(detour, r - listener->reach[i] + TAPER_DETOUR * (1 - array->taper[i]));
+        add_path(&paths, array, i, listener->reach[i] - r - straight);
     }
-    wave->detour = detour + onward;
+    set_detour(wave, paths);
     wave->power = power_of(array, listener, gain);
 }
 
@@ -195,18 +220,20 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec a
     const Point source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
     float *gain = wave->gain;
     float least = 1e18F;
-#pragma omp simd reduction(min : least)
-    for (int i = 0; i < array->lanes; i++) {
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         gain[i] = dot(ray(array, i, source), ray(array, i, source));
         least = lesser(least, gain[i]);
     }
+    const float late = (float)wave->late;
     const float spacing = (float)fmax(array->layout->geometry.spacing, 0.1);
-    const float narrowness = 1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)));
-#pragma omp simd
-    for (int i = 0; i < array->lanes; i++) {
+    const float narrowness =
+        1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)) + 0.5F * least / (least + 0.25F));
+#pragma GCC ivdep
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float t = greater(1 - (gain[i] - least) * narrowness, 0);
         gain[i] = array->present[i] * t * t;
-        wave->delay[i] = -array->reach[i];
+        wave->delay[i] = late - array->reach[i];
     }
     wave->detour = 0;
     wave->power = power_of(array, listener, gain);

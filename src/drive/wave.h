@@ -21,6 +21,8 @@ typedef struct {
     /* Metres by which the best path through a loudspeaker is longer than the wave's own. Where it
      * is long, the array has no loudspeaker in the place that the wave needs. */
     double detour;
+    double
+        late; /* metres by which it reaches the listener late on that account; a focus is early */
 } Wave;
 
 /* How far `point` is behind the array; negative inside. */
@@ -38,5 +40,6 @@ void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *
 /* A wave that converges on `focus` and goes on to the listener. */
 void wave_focus(const Array *array, const Listener *listener, Vec focus, Wave *wave);
 
-/* No wavefront: the few loudspeakers nearest to `source`, in step at the reference. */
+/* No wavefront: the few loudspeakers nearest to `source`, in step at the reference, and as late as
+ * `wave->late` says. */
 void wave_nearest(const Array *array, const Listener *listener, Vec source, Wave *wave);

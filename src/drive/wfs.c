@@ -12,8 +12,8 @@
 #include "model/units.h"
 
 /* Detours, in metres, over which the nearest loudspeakers take over. */
-static const double SHADOW_FROM = 0.05;
-static const double SHADOW_TO = 0.35;
+static const double SHADOW_FROM = 0.03;
+static const double SHADOW_TO = 0.3;
 
 /* An aimed focus has its level set at least this far along its beam. */
 static const double AIM_DISTANCE = 0.6;
@@ -37,17 +37,22 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
     const float other_scale = (float)(share * scale_of(other));
 
     float power = 0;
+    const Wave a = *wave;
+    const Wave b = *other;
+    const float *reach = listener->reach;
+    const int lanes = whole_lanes(array->lanes);
 #pragma omp simd reduction(+ : power)
-    for (int i = 0; i < array->lanes; i++) {
-        const float added = other->gain[i] * other_scale;
-        const float gain = wave->gain[i] * own_scale + added;
+    for (int i = 0; i < lanes; i++) {
+        const float added = b.gain[i] * other_scale;
+        const float gain = a.gain[i] * own_scale + added;
         const float pull = added / (gain + 1e-12F);
-        wave->delay[i] += pull * (other->delay[i] - wave->delay[i]);
-        wave->gain[i] = gain;
-        power += gain * gain / (listener->reach[i] * listener->reach[i]);
+        a.delay[i] += pull * (b.delay[i] - a.delay[i]);
+        a.gain[i] = gain;
+        power += gain * gain / (reach[i] * reach[i]);
     }
     wave->power = power;
     wave->detour += share * (other->detour - wave->detour);
+    wave->late += share * (other->late - wave->late);
 }
 
 /* max(x, 0) with its corner rounded over `knee` on each side. */
@@ -71,12 +76,12 @@ static Vec listening_point(const Array *array, const Pose *pose, const Target *t
 }
 
 /* Returns how far the source is inside the array, from 0 to 1. */
-static double point_source(Work *work, const Pose *pose, const Target *target, Listener *listener,
-                           Wave *wave)
+static double point_source(Work *work, const Pose *pose, const Target *target, double depth,
+                           Listener *listener, Wave *wave)
 {
     const Array *array = work->array;
     const double zone = array->crossing;
-    const double depth = wave_depth(array, target->at);
+
     const double inside = 1 - smoothstep(depth, -zone, zone);
     const bool focused = array->layout->focused;
     if (inside > 0 && focused && vec_dot(pose->direction, pose->direction) > 0) {
@@ -118,19 +123,33 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
         wave_plane(array, &listener, target->travel, &wave);
         radiator_adapt(array, &listener, vec_scale(target->travel, -FAR_AWAY), &wave);
     } else {
-        inside = point_source(work, pose, target, &listener, &wave);
+        drive->depth = wave_depth(array, target->at);
+        inside = point_source(work, pose, target, drive->depth, &listener, &wave);
     }
     drive->focus = array->layout->focused ? inside : 0;
 
     /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
      * no power would be all rounding error once it was scaled up. */
-    const double allowance = 0.4 * fmin(array->layout->geometry.spacing, 0.5);
-    const double covered = (1 - smoothstep(wave.detour - allowance, SHADOW_FROM, SHADOW_TO)) *
-                           smoothstep(wave.power, 1e-14, 1e-10);
+    const double spacing = fmin(array->layout->geometry.spacing, 0.5);
+    const double clearance =
+        pose->type == SOURCE_PLANE ? array->layout->geometry.nearest : fabs(drive->depth);
+    const double allowance = 0.4 * spacing * spacing / hypot(spacing, clearance);
+    /* A focus that passes the listener gains detour at twice its speed, so it is given longer. */
+    const double on_focus =
+        drive->focus * (1 - smoothstep(vec_distance(target->at, listener.at), 0.4, 1));
+    const double covered =
+        (1 - smoothstep(wave.detour - allowance, SHADOW_FROM, SHADOW_TO * (1 + 1.3 * on_focus))) *
+        smoothstep(wave.power, 1e-14, 1e-10);
     drive->nearest = 1 - covered;
+    const double on_array = 1 - smoothstep(clearance, array->crossing, 2 * array->crossing);
+    drive->uneven = fmax(fmax(smoothstep(wave.detour, 0.015, 0.045), drive->nearest),
+                         fmax(on_array, on_focus / 2));
     drive->sense = covered * (1 - inside - drive->focus);
     if (covered < 1) {
-        Wave nearest = {.gain = work->columns[1], .delay = work->columns[2]};
+        /* While both sound, they must arrive together or they would cancel. */
+        Wave nearest = {.gain = work->columns[1],
+                        .delay = work->columns[2],
+                        .late = wave.late * (1 - drive->nearest * drive->nearest)};
         wave_nearest(array, &listener, target->at, &nearest);
         blend(array, &listener, &wave, &nearest, drive->nearest);
     }

@@ -29,7 +29,7 @@ void width_filter(Filter *filter, int copy)
     memmove(filter->sections + count, filter->sections, sizeof(Section) * filter->count);
     for (int i = 0; i < count; i++) {
         const double damping = 4.0 / count;
-        const double hz = 100 * exp2(7 * (i + 0.5) / count);
+        const double hz = 100 * exp2(7.7 * (i + 0.5) / count);
         filter->sections[i] = (Section){hz, damping, 1, -damping, 1};
     }
     filter->branch = count;

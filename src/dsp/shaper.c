@@ -82,10 +82,32 @@ INLINE void lay_out(ShaperBlock *block, const ShaperResponse *response)
     octet_store(block->imaginary + SHAPER_POLES, imaginary);
 }
 
+void shaper_set(Shaper *shaper, const ShaperResponse *response)
+{
+    shaper->to = *response;
+    shaper->change = (ShaperBlock){0};
+    lay_out(&shaper->from, response);
+}
+
 void shaper_reset(Shaper *shaper, const ShaperResponse *response)
 {
-    *shaper = (Shaper){.to = *response};
-    lay_out(&shaper->from, response);
+    *shaper = (Shaper){0};
+    shaper_set(shaper, response);
+}
+
+float shaper_peak(const ShaperBank *bank, const ShaperResponse *response)
+{
+    float peak = 0;
+    for (int i = 0; i < SHAPER_GRID; i++) {
+        float real = response->taps[0];
+        float imaginary = 0;
+        for (int m = 0; m < LANES; m++) {
+            real += bank->basis[i][m] * response->weights[m];
+            imaginary += bank->basis[SHAPER_GRID + i][m] * response->weights[m];
+        }
+        peak = greater(peak, real * real + imaginary * imaginary);
+    }
+    return __builtin_sqrtf(peak);
 }
 
 VECTORISED void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], float back, float on)

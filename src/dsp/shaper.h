@@ -24,9 +24,10 @@ typedef struct {
     float phase[SHAPER_BANDS][SHAPER_GRID];
     float fit[2 * SHAPER_GRID][LANES]; /* from the response on the grid to the weights */
     float fit_direct[2 * SHAPER_GRID];
-    float ring[LANES][LANES];    /* each state's output over the next LANES frames */
-    float excite[LANES][LANES];  /* each of LANES input frames' share of the next state */
-    float impulse[LANES][LANES]; /* each weight's share of the taps */
+    float basis[2 * SHAPER_GRID][LANES]; /* and back */
+    float ring[LANES][LANES];            /* each state's output over the next LANES frames */
+    float excite[LANES][LANES];          /* each of LANES input frames' share of the next state */
+    float impulse[LANES][LANES];         /* each weight's share of the taps */
     float decay_real[LANES], decay_imaginary[LANES]; /* the poles to the power LANES */
 } ShaperBank;
 
@@ -52,6 +53,12 @@ void shaper_fit(const ShaperBank *bank, const float band_db[SHAPER_BANDS],
 
 /* Silent, and at `response`. */
 void shaper_reset(Shaper *shaper, const ShaperResponse *response);
+
+/* Goes to `response` at once, and rings on. */
+void shaper_set(Shaper *shaper, const ShaperResponse *response);
+
+/* The greatest gain of a response, on the grid. */
+float shaper_peak(const ShaperBank *bank, const ShaperResponse *response);
 
 /* Starts a ramp from the last one's end to the middle one of three responses, moved by the shares
  * `back` towards the first and `on` towards the third. */

@@ -105,6 +105,10 @@ static void design_fit(ShaperBank *bank, double rate)
         const double weight = (hz > 20000 || hz < 25 ? 0.1 : 1) / fmin(fmax(hz, 60), 2000);
         double complex basis[UNKNOWNS];
         basis_at(hz, rate, basis);
+        for (int m = 0; m < LANES; m++) {
+            bank->basis[i][m] = (float)creal(basis[m]);
+            bank->basis[SHAPER_GRID + i][m] = (float)cimag(basis[m]);
+        }
         for (int m = 0; m < UNKNOWNS; m++) {
             fit[m * ROWS + i] = weight * creal(basis[m]);
             fit[m * ROWS + SHAPER_GRID + i] = weight * cimag(basis[m]);

@@ -32,12 +32,18 @@ static bool make_sources(Engine *engine)
 {
     const int count = engine->info.sources;
     engine->motions = lanes_alloc(count, sizeof(Motion));
-    engine->tracks = lanes_alloc(count, sizeof(Track));
+    engine->track_count = count + REVERB_WAVES;
+    engine->tracks = lanes_alloc(engine->track_count, sizeof(Track));
     engine->positions = lanes_alloc(count, sizeof(SharedVec));
-    bool made = engine->motions && engine->tracks && engine->positions &&
-                pool_init(&engine->pool, engine->rig, VOICES * count);
-    for (int i = 0; made && i < count; i++) {
-        motion_init(&engine->motions[i]);
+    engine->reverb = reverb_new(engine->rig, count);
+    bool made = engine->motions && engine->tracks && engine->positions && engine->reverb &&
+                pool_init(&engine->pool, engine->rig, VOICES * count, VOICES * REVERB_WAVES);
+    for (int i = 0; made && i < engine->track_count; i++) {
+        if (i < count) {
+            motion_init(&engine->motions[i]);
+        } else {
+            engine->waves[i - count] = reverb_pose(i - count);
+        }
         engine->tracks[i].number = i;
         made = input_init(&engine->tracks[i].input, engine->rig->history);
     }
@@ -114,10 +120,13 @@ void engine_free(Engine *engine)
     for (int i = 0; engine->benches && i < engine->info.threads; i++) {
         work_release(&engine->benches[i].work);
     }
-    for (int i = 0; engine->tracks && engine->motions && i < engine->info.sources; i++) {
+    for (int i = 0; engine->tracks && i < engine->track_count; i++) {
         input_release(&engine->tracks[i].input);
+    }
+    for (int i = 0; engine->motions && i < engine->info.sources; i++) {
         mailbox_return(engine->mailbox, engine->motions[i].path);
     }
+    reverb_free(engine->reverb);
     pool_release(&engine->pool);
     outputs_free(engine->outputs);
     mailbox_free(engine->mailbox);

@@ -71,6 +71,19 @@ VECTORISED unsigned input_take(Input *input, const float *signal, size_t offset,
     return bad;
 }
 
+VECTORISED void input_put(Input *input, const float *signal, int64_t frame, int frames)
+{
+    float *to = input->history + frame % input->length;
+    if (signal) {
+        memcpy(to, signal, sizeof *to * frames);
+        if (lanes_peak(to, frames) > 0) {
+            input->last_sound = frame - frame % TICK + TICK;
+        }
+    } else if (frame < input->last_sound + input->length) {
+        memset(to, 0, sizeof *to * frames);
+    }
+}
+
 void input_keep(Input *input, const float *signal, size_t frames)
 {
     const size_t fresh = frames < INPUT_DELAY ? frames : INPUT_DELAY;

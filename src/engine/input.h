@@ -31,6 +31,9 @@ void input_release(Input *input);
 unsigned input_take(Input *input, const float *signal, size_t offset, int64_t frame, int frames,
                     float fall);
 
+/* The same for a signal that the engine made itself, already in its time. NULL is silence. */
+void input_put(Input *input, const float *signal, int64_t frame, int frames);
+
 /* Call it once the caller's `frames` have been taken as far as they can be. */
 void input_keep(Input *input, const float *signal, size_t frames);
 

@@ -19,11 +19,15 @@ static const double TOP_SPEED_CHANGE = 60;
 
 static Smoother smoother_at(Vec value)
 {
-    return (Smoother){{value, value, value, value}};
+    return (Smoother){{value, value, value, value}, true};
 }
 
 static Vec smooth(Smoother *smoother, Vec aim, double pole)
 {
+    if (smoother->settled && vec_same(smoother->stages[0], aim)) {
+        return aim;
+    }
+    smoother->settled = false;
     Vec value = aim;
     double unsettled = 0;
     for (int i = 0; i < SMOOTHING_POLES; i++) {
@@ -106,6 +110,7 @@ static const Path *leave_path(Motion *motion, const Moment *moment)
             const Vec lead = vec_scale(motion->velocity, lag * (SMOOTHING_POLES - 1 - i));
             motion->position.stages[i] = vec_add(motion->pose.position, lead);
         }
+        motion->position.settled = false;
         motion->place = glide_at(motion->position.stages[0]);
         motion->path = NULL;
     }
@@ -136,7 +141,7 @@ static void change_direction(Motion *motion, const Change *change, const Moment 
     /* A plane wave without a direction follows its position, so neither end of a glide is zero. */
     const bool unset = vec_length(from) < 0.5 || vec_length(to) == 0;
     const bool sharp = change->seconds <= 0 ? moment->fresh || vec_dot(from, to) < JUMP_COSINE
-                                            : unset && motion->source.type == SOURCE_PLANE;
+                                            : unset && motion->source.type != SOURCE_POINT;
     if (sharp && !same) {
         motion->aim = glide_at(to);
         motion->direction = smoother_at(to);
@@ -207,25 +212,31 @@ static Vec follow_path(Motion *motion, const Tick *tick)
     return position;
 }
 
+static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
+{
+    const double pole = pole_at(tick->rate);
+    Vec levels = {pose->law.near, pose->law.rolloff, pose->room};
+    Vec shape = {pose->width, pose->directivity, 0};
+    if (tick->fresh) {
+        motion->levels = smoother_at(levels);
+        motion->shape = smoother_at(shape);
+    }
+    levels = smooth(&motion->levels, levels, pole);
+    shape = smooth(&motion->shape, shape, pole / 4); /* widening flings copies round the room */
+    pose->law = (DistanceLaw){.near = levels.x, .rolloff = levels.y};
+    pose->room = levels.z;
+    pose->width = shape.x;
+    pose->directivity = shape.y;
+    pose->wide = pose->wide || pose->width > 0;
+}
+
 void motion_advance(Motion *motion, const Tick *tick)
 {
     const double pole = pole_at(tick->rate);
     const Pose last = motion->pose;
     Pose pose = drive_pose(&motion->source, tick->acoustics);
 
-    const Vec shape = {pose.width, pose.law.near, pose.law.rolloff};
-    const Vec pattern = {pose.directivity, 0, 0};
-    if (tick->fresh) {
-        motion->shape = smoother_at(shape);
-        motion->pattern = smoother_at(pattern);
-    }
-    const Vec smoothed = smooth(&motion->shape, shape, pole);
-    pose.width = smoothed.x;
-    pose.law = (DistanceLaw){.near = smoothed.y, .rolloff = smoothed.z};
-    pose.wide = pose.wide || pose.width > 0;
-    if (pose.directivity > 0 || last.directivity > 0) {
-        pose.directivity = smooth(&motion->pattern, pattern, pole).x;
-    }
+    smooth_settings(motion, tick, &pose);
     pose.direction = smooth(&motion->direction, glide_aim(&motion->aim, tick->end), pole);
     const bool turned = motion->jump;
     pose.position = motion->path
@@ -235,7 +246,8 @@ void motion_advance(Motion *motion, const Tick *tick)
     const bool jump = turned || motion->jump || tick->fresh;
     pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||
                                pose.doppler != last.doppler || pose.wide != last.wide ||
-                               pose.diffusion != last.diffusion);
+                               pose.diffusion != last.diffusion || pose.reflects != last.reflects ||
+                               tick->space_changed);
     motion->velocity = jump ? (Vec){0} : vec_sub(pose.position, last.position);
     motion->recent_step *= 1 - TICK / (STRIDE_SECONDS * tick->rate);
     motion->jump = false;

@@ -8,6 +8,7 @@ enum { SMOOTHING_POLES = 4 };
 
 typedef struct {
     Vec stages[SMOOTHING_POLES]; /* the last is the result */
+    bool settled;                /* all stages are the same */
 } Smoother;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     double lead;      /* frames from the input to the loudspeakers, besides the travel of sound */
     double transport; /* its time at `end`, in seconds */
     bool located;     /* the transport has jumped */
+    bool space_changed;
     bool fresh;
 } Tick;
 
@@ -35,9 +37,10 @@ typedef struct {
     Vec velocity; /* metres a tick */
 
     Glide place, aim;
-    Smoother position, direction, shape; /* shape: width, near, rolloff */
-    Smoother pattern;                    /* directivity */
-    double recent_step;                  /* the controller's usual stride, fading */
+    Smoother position, direction;
+    Smoother levels;    /* near, rolloff, room */
+    Smoother shape;     /* width, directivity */
+    double recent_step; /* the controller's usual stride, fading */
     bool jump;
 
     const Path *path;

@@ -2,16 +2,18 @@
 
 #include "drive/beams.h"
 
-static const size_t SPARE_BYTES = (size_t)48 << 20;
-static const size_t MOST_SPARE = 2048;
+static const size_t SPARE_BYTES = (size_t)80 << 20;
+static const size_t MOST_SPARE = 4096;
+static const size_t SPARE_FOR_A_VOICE = 32;
 
-bool pool_init(Pool *pool, const Rig *rig, int voices)
+bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices)
 {
     size_t spare = SPARE_BYTES / beam_size(rig);
     spare = spare < MOST_SPARE ? spare : MOST_SPARE;
-    spare = spare < (size_t)voices * MAX_BEAMS ? spare : (size_t)voices * MAX_BEAMS;
+    const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
+    spare = spare < useful ? spare : useful;
     *pool = (Pool){.least = beams_least(rig->array), .spare = (int)spare};
-    const int wanted = voices * pool->least + pool->spare;
+    const int wanted = (voices + plain_voices) * pool->least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));
     while (pool->all && pool->idle && pool->count < wanted) {
@@ -40,7 +42,7 @@ int pool_allowance(const Pool *pool)
 
 void pool_take(Pool *pool, Beam **beams, int count)
 {
-    pool->spare -= count - pool->least;
+    pool->spare -= count > pool->least ? count - pool->least : 0;
     for (int i = 0; i < count; i++) {
         beams[i] = pool->idle[--pool->idle_count];
         beam_stop(beams[i]);
@@ -49,7 +51,7 @@ void pool_take(Pool *pool, Beam **beams, int count)
 
 void pool_give(Pool *pool, Beam *const *beams, int count)
 {
-    pool->spare += count - pool->least;
+    pool->spare += count > pool->least ? count - pool->least : 0;
     for (int i = 0; i < count; i++) {
         pool->idle[pool->idle_count++] = beams[i];
     }

@@ -10,11 +10,12 @@ typedef struct {
     int spare; /* what is left for voices that want more */
 } Pool;
 
-/* Room for `voices`, and spare beams up to a fixed amount of memory. False without memory. */
-bool pool_init(Pool *pool, const Rig *rig, int voices);
+/* Room for all the voices, and for the first kind spare beams up to a fixed amount of memory. False
+ * without memory. */
+bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices);
 void pool_release(Pool *pool);
 
-/* The rest is real-time safe. A voice takes from `least` to pool_allowance() beams at once, and
+/* The rest is real-time safe. A voice takes up to pool_allowance() beams at once, and
  * gives them back at once. */
 int pool_allowance(const Pool *pool);
 void pool_take(Pool *pool, Beam **beams, int count);

@@ -1,14 +1,14 @@
 /* The audio thread. Nothing here allocates, locks, logs or touches a file.
  *
  * Time is cut into ticks of the engine's own clock. Control and motion act at a tick's start. The
- * caller's blocks cut ticks into stretches, each rendered in two rounds: first every source
- * readies its beams, then every tile of loudspeakers sums them. */
+ * caller's blocks cut ticks into stretches, each rendered in two rounds once the inputs are in:
+ * first every track readies its beams, then every tile of loudspeakers sums them. */
 #include "dsp/farrow.h"
 #include "dsp/flush.h"
 #include "engine/state.h"
 #include "model/units.h"
 
-_Static_assert((int)MAX_SOURCES <= (int)MAX_JOBS &&
+_Static_assert(MAX_SOURCES + REVERB_WAVES <= (int)MAX_JOBS &&
                    (MAX_SPEAKERS + MAX_SUBWOOFERS) / TILE <= (int)MAX_JOBS,
                "each source and each tile is a job");
 
@@ -31,6 +31,15 @@ static void apply_change(Engine *engine, const Change *change, const Moment *mom
                    motion_change(&engine->motions[change->index - 1], change, moment));
 }
 
+static void set_acoustics(Engine *engine, const Acoustics *acoustics)
+{
+    const Space before = engine->space;
+    engine->acoustics = *acoustics;
+    space_init(&engine->space, engine->rig->array, acoustics);
+    engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
+    reverb_set(engine->reverb, acoustics);
+}
+
 static void apply_messages(Engine *engine, int64_t start)
 {
     Message message;
@@ -47,7 +56,7 @@ static void apply_messages(Engine *engine, int64_t start)
                            motion_follow(&engine->motions[message.route.id - 1], message.route.path,
                                          message.route.seconds, message.route.transport, &moment));
         } else {
-            engine->acoustics = *message.acoustics;
+            set_acoustics(engine, message.acoustics);
             mailbox_return(engine->mailbox, message.acoustics);
         }
     }
@@ -57,6 +66,17 @@ static double transport_at(const Engine *engine, int64_t frame)
 {
     const double elapsed = (double)(frame - engine->transport.frame) / engine->info.rate;
     return engine->transport.seconds + (engine->transport.rolling ? elapsed : 0);
+}
+
+static const Pose *pose_of(const Engine *engine, int track)
+{
+    const int sources = engine->info.sources;
+    return track < sources ? &engine->motions[track].pose : &engine->waves[track - sources];
+}
+
+static Steering steering_at(Engine *engine, int64_t tick_start)
+{
+    return (Steering){engine->rig, &engine->space, &engine->pool, tick_start};
 }
 
 static void begin_tick(Engine *engine, int64_t start)
@@ -71,30 +91,67 @@ static void begin_tick(Engine *engine, int64_t start)
                                (rig->array->predelay + rig->array->lift) * rig->frames_per_metre,
                        .transport = transport_at(engine, start + TICK),
                        .located = engine->transport.located,
+                       .space_changed = engine->space_changed,
                        .fresh = start == 0};
-    engine->transport.located = false;
+    engine->transport.located = engine->space_changed = false;
+    engine->reverberant = reverb_begin(engine->reverb, start);
     for (int i = 0; i < engine->info.sources; i++) {
         const Pose *pose = &engine->motions[i].pose;
         motion_advance(&engine->motions[i], &tick);
-        track_steer(&engine->tracks[i], rig, &engine->pool, pose, start);
+        if (engine->reverberant) {
+            reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
+        }
         atomic_store_explicit(&engine->positions[i].x, pose->position.x, memory_order_relaxed);
         atomic_store_explicit(&engine->positions[i].y, pose->position.y, memory_order_relaxed);
         atomic_store_explicit(&engine->positions[i].z, pose->position.z, memory_order_relaxed);
     }
+    const Steering steering = steering_at(engine, start);
+    for (int i = 0; i < engine->track_count; i++) {
+        track_steer(&engine->tracks[i], &steering, pose_of(engine, i));
+    }
 }
 
-static void source_job(void *context, int source, int thread)
+static void count(_Atomic uint64_t *counter, uint64_t more)
+{
+    const uint64_t before = atomic_load_explicit(counter, memory_order_relaxed);
+    atomic_store_explicit(counter, before + more, memory_order_relaxed);
+}
+
+static void take_inputs(Engine *engine)
+{
+    const Stretch *stretch = &engine->stretch;
+    const int64_t start = stretch->tick_start;
+    const int frames = stretch->to - stretch->from;
+    const int sources = engine->info.sources;
+    unsigned nonfinite = 0;
+    for (int i = 0; i < sources; i++) {
+        Input *input = &engine->tracks[i].input;
+        nonfinite += input_take(input, engine->inputs[i], engine->input_offset,
+                                start + stretch->from, frames, stretch->fall);
+        if (engine->reverberant) {
+            reverb_feed(engine->reverb, i, input, start, stretch->from, stretch->to);
+        }
+    }
+    count(&engine->nonfinite, nonfinite);
+
+    const float(*waves)[TICK] = reverb_run(engine->reverb, start, stretch->from, stretch->to);
+    for (int i = 0; i < REVERB_WAVES; i++) {
+        input_put(&engine->tracks[sources + i].input, waves ? waves[i] : NULL,
+                  start + stretch->from, frames);
+    }
+    const Steering steering = steering_at(engine, start);
+    for (int i = 0; i < engine->track_count; i++) {
+        track_wake(&engine->tracks[i], &steering, pose_of(engine, i));
+    }
+}
+
+static void track_job(void *context, int track, int thread)
 {
     Engine *engine = context;
-    const Stretch *stretch = &engine->stretch;
     Bench *bench = &engine->benches[thread];
-    Track *track = &engine->tracks[source];
     stopwatch_start(&bench->watch);
-    bench->nonfinite +=
-        input_take(&track->input, engine->inputs[source], engine->input_offset,
-                   stretch->tick_start + stretch->from, stretch->to - stretch->from, stretch->fall);
-    stopwatch_lap(&bench->watch, STAGE_FILTERS);
-    track_render(track, engine->rig, &bench->work, &bench->watch, stretch->tick_start, stretch->to);
+    track_render(&engine->tracks[track], engine->rig, &bench->work, &bench->watch,
+                 engine->stretch.tick_start, engine->stretch.to);
 }
 
 static VECTORISED void tile_job(void *context, int tile, int thread)
@@ -129,16 +186,10 @@ static VECTORISED void tile_job(void *context, int tile, int thread)
     stopwatch_lap(&bench->watch, STAGE_OUTPUTS);
 }
 
-static void count(_Atomic uint64_t *counter, uint64_t more)
-{
-    const uint64_t before = atomic_load_explicit(counter, memory_order_relaxed);
-    atomic_store_explicit(counter, before + more, memory_order_relaxed);
-}
-
 static void list_beams(Engine *engine, int frames)
 {
     engine->sounding_count = 0;
-    for (int i = 0; i < engine->info.sources; i++) {
+    for (int i = 0; i < engine->track_count; i++) {
         engine->sounding_count +=
             track_list(&engine->tracks[i], engine->sounding + engine->sounding_count);
     }
@@ -160,12 +211,15 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
                                 .buffers = buffers,
                                 .offset = offset,
                                 .fall = (float)(1 - METER_FALL * frames / engine->info.rate)};
+    Stopwatch *watch = &engine->benches[0].watch;
+    stopwatch_start(watch);
     if (from == 0) {
-        stopwatch_start(&engine->benches[0].watch);
         begin_tick(engine, engine->rendered);
-        stopwatch_lap(&engine->benches[0].watch, STAGE_MOTION);
     }
-    workers_run(engine->workers, source_job, engine, engine->info.sources);
+    stopwatch_lap(watch, STAGE_MOTION);
+    take_inputs(engine);
+    stopwatch_lap(watch, STAGE_FILTERS);
+    workers_run(engine->workers, track_job, engine, engine->track_count);
     list_beams(engine, frames);
     outputs_begin(engine->outputs, &engine->stretch);
     workers_run(engine->workers, tile_job, engine, engine->rig->tiles);
@@ -210,8 +264,7 @@ void engine_process(Engine *engine, const float *const *inputs, float *const *ou
     }
     for (int i = 0; i < engine->info.threads; i++) {
         count(&engine->limited, engine->benches[i].limited);
-        count(&engine->nonfinite, engine->benches[i].nonfinite);
-        engine->benches[i].limited = engine->benches[i].nonfinite = 0;
+        engine->benches[i].limited = 0;
     }
     count(&engine->frames, frames);
     flush_restore(mode);
@@ -226,21 +279,32 @@ void engine_transport(Engine *engine, double seconds, bool rolling)
     engine->transport.rolling = rolling;
 }
 
-size_t engine_tail(const Engine *engine)
+/* The frame by which a track's input so far has left its beams. */
+static int64_t track_done(const Engine *engine, int index, int64_t last_sound)
 {
     const Rig *rig = engine->rig;
+    const Track *track = &engine->tracks[index];
+    if (track->awake || last_sound == track->input.last_sound) {
+        return last_sound + track->reach + rig->ring_out;
+    }
+    /* A track that has yet to wake does not know its reach. */
+    const double walls = 2 * vec_length(engine->space.half) * engine->acoustics.room.order;
+    const double path = drive_target(rig->array, pose_of(engine, index)).base + walls;
+    return last_sound + llround(path * rig->frames_per_metre) + rig->ring + rig->ring_out;
+}
+
+size_t engine_tail(const Engine *engine)
+{
     const int64_t now = (int64_t)engine->frames;
     int64_t end = 0;
-    for (int i = 0; i < engine->info.sources; i++) {
-        const Track *track = &engine->tracks[i];
-        int64_t own = track_end(track, rig);
-        if (input_is_pending(&track->input)) {
-            /* A track that has yet to wake does not know its reach. */
-            const Target target = drive_target(rig->array, &engine->motions[i].pose);
-            const int64_t guess = llround(target.base * rig->frames_per_metre) + rig->ring;
-            own = now + TICK + (track->awake ? track->reach : guess) + rig->ring_out;
-        }
+    for (int i = 0; i < engine->track_count; i++) {
+        const Input *input = &engine->tracks[i].input;
+        const int64_t last_sound = input_is_pending(input) ? now + TICK : input->last_sound;
+        const int64_t own = track_done(engine, i, last_sound);
+        const int64_t room =
+            i < engine->info.sources ? reverb_end(engine->reverb, i, last_sound) : 0;
         end = own > end ? own : end;
+        end = room > end ? room : end;
     }
     end += end > 0 ? outputs_tail(engine->outputs) : 0;
     return end > now ? (size_t)(end - now) : 0;

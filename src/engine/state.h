@@ -5,6 +5,7 @@
 #include "engine/mailbox.h"
 #include "engine/motion.h"
 #include "engine/outputs.h"
+#include "engine/reverb.h"
 #include "engine/track.h"
 #include "engine/workers.h"
 
@@ -13,7 +14,7 @@ typedef struct {
     _Alignas(64) float sums[TILE][TICK];
     Work work;
     Stopwatch watch;
-    uint64_t limited, nonfinite;
+    uint64_t limited;
 } Bench;
 
 typedef struct {
@@ -29,8 +30,14 @@ struct Engine {
     Bench *benches; /* by thread */
     Pool pool;
     Motion *motions; /* by source */
-    Track *tracks;
+    Track *tracks;   /* the sources', then the reverberation's */
+    int track_count;
+    Pose waves[REVERB_WAVES];
     Acoustics acoustics;
+    Space space;
+    bool space_changed;
+    Reverb *reverb;
+    bool reverberant; /* in this tick */
 
     int64_t rendered; /* frames; up to LANES ahead of the caller */
     struct {

@@ -32,12 +32,14 @@ static void coast(Voice *voice)
     move_voice(voice, &pose);
 }
 
-static void start_voice(Voice *voice, const Rig *rig, Pool *pool, const Pose *pose)
+static void start_voice(Voice *voice, const Steering *steering, const Pose *pose)
 {
+    const Array *array = steering->rig->array;
     voice->pose = *pose;
     voice->velocity = (Vec){0};
-    voice->plan = beams_plan(rig->array, pose, pool_allowance(pool));
-    pool_take(pool, voice->beams, voice->plan.count);
+    voice->wanted = beams_plan(array, pose, steering->space, MAX_BEAMS).count;
+    voice->plan = beams_plan(array, pose, steering->space, pool_allowance(steering->pool));
+    pool_take(steering->pool, voice->beams, voice->plan.count);
 }
 
 static void end_voice(Voice *voice, Pool *pool)
@@ -60,36 +62,49 @@ int64_t track_end(const Track *track, const Rig *rig)
     return track->input.last_sound + track->reach + rig->ring_out;
 }
 
-void track_steer(Track *track, const Rig *rig, Pool *pool, const Pose *pose, int64_t tick_start)
+void track_steer(Track *track, const Steering *steering, const Pose *pose)
 {
+    if (!track->awake) {
+        return;
+    }
     Voice *voice = &track->voices[track->current];
     Voice *other = &track->voices[!track->current];
-    if (track->awake && tick_start >= track_end(track, rig)) {
+    if (steering->tick_start >= track_end(track, steering->rig)) {
         track->awake = false;
-        for (int i = 0; i < voice->plan.count; i++) {
-            beam_stop(voice->beams[i]);
-        }
+        end_voice(voice, steering->pool);
+        end_voice(other, steering->pool);
+        return;
     }
-    if (!track->awake || track->fade >= ticks_in(rig, FADE_SECONDS)) {
-        end_voice(other, pool);
+    if (track->fade >= ticks_in(steering->rig, FADE_SECONDS)) {
+        end_voice(other, steering->pool);
     }
     track->fade += other->plan.count > 0;
 
-    if (voice->plan.count > 0 && voice->pose.epoch == pose->epoch) {
-        move_voice(voice, pose);
-    } else if (!track->awake) {
-        end_voice(voice, pool);
-        start_voice(voice, rig, pool, pose);
-    } else if (other->plan.count == 0) {
-        start_voice(other, rig, pool, pose);
+    /* A voice that went short of beams starts again once there are enough. */
+    const bool current = voice->pose.epoch == pose->epoch;
+    const bool better =
+        voice->plan.count < voice->wanted && voice->wanted <= pool_allowance(steering->pool);
+    if ((!current || better) && other->plan.count == 0) {
+        start_voice(other, steering, pose);
         track->alike = sound_alike(&voice->pose, pose);
         track->current = !track->current;
         track->fade = 1;
+    } else if (current) {
+        move_voice(voice, pose);
     } else {
         coast(voice); /* the new epoch waits for the fade in hand */
     }
     if (track->voices[!track->current].plan.count > 0) {
         coast(&track->voices[!track->current]);
+    }
+}
+
+void track_wake(Track *track, const Steering *steering, const Pose *pose)
+{
+    if (!track->awake && track->input.last_sound > steering->tick_start) {
+        track->awake = true;
+        track->planned = -1;
+        start_voice(&track->voices[track->current], steering, pose);
     }
 }
 
@@ -165,11 +180,10 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch
 void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
                   int frames)
 {
-    if (!track->awake && track->input.last_sound <= tick_start) {
+    if (!track->awake) {
         return;
     }
-    if (!track->awake || track->planned != tick_start) {
-        track->awake = true;
+    if (track->planned != tick_start) {
         plan_tick(track, rig, work, watch, tick_start);
     }
     for (int v = 0; v < VOICES; v++) {

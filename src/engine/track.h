@@ -16,6 +16,7 @@ typedef struct {
     bool moved;    /* since the beams were last driven */
     bool stale;    /* since their filters were last designed */
     BeamPlan plan; /* no beams while the voice is unused */
+    int wanted;    /* the beams that it would have if there were no end to them */
     Beam *beams[MAX_BEAMS];
 } Voice;
 
@@ -31,8 +32,19 @@ typedef struct {
     Voice voices[VOICES];
 } Track;
 
-/* Once a tick, one track at a time: takes the pose for the tick's end. */
-void track_steer(Track *track, const Rig *rig, Pool *pool, const Pose *pose, int64_t tick_start);
+/* What all tracks share while they are steered, which is one at a time. */
+typedef struct {
+    const Rig *rig;
+    const Space *space;
+    Pool *pool;
+    int64_t tick_start;
+} Steering;
+
+/* At the start of each tick: takes the pose for its end. */
+void track_steer(Track *track, const Steering *steering, const Pose *pose);
+
+/* Whenever the input has taken more: gives the track its beams if there is sound. */
+void track_wake(Track *track, const Steering *steering, const Pose *pose);
 
 /* After the input has taken the tick's first `frames`, on any thread: readies the beams. */
 void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,

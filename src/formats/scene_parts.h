@@ -16,3 +16,12 @@ cJSON *path_to_json(const Path *path);
 
 bool events_from_json(JsonNode list, Scene *scene);
 cJSON *events_to_json(const Scene *scene);
+
+/* Reads those of source_params that `entry` has. */
+bool source_from_json(JsonNode entry, Source *source);
+
+bool acoustics_from_json(JsonNode top, Acoustics *acoustics);
+bool acoustics_to_json(cJSON *top, const Acoustics *acoustics);
+
+/* After the sources. Beds are written back as the sources that they became. */
+bool beds_from_json(JsonNode list, Scene *scene);

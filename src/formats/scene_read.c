@@ -64,16 +64,22 @@ static bool read_file_name(JsonNode node, char **file)
     return *file || json_fail(node, "out of memory");
 }
 
-static bool read_settings(JsonNode entry, SceneSource *source)
+bool source_from_json(JsonNode entry, Source *source)
 {
     for (int key = 0; key < KEY_COUNT; key++) {
-        Vec value = source_get(&source->source, key);
+        Vec value = source_get(source, key);
         if (!source_value_from_json(json_member(entry, source_params[key].name), key, &value)) {
             return false;
         }
-        source_set(&source->source, key, value);
+        source_set(source, key, value);
     }
-    if (!json_text(json_member(entry, "name"), source->name, sizeof source->name) ||
+    return true;
+}
+
+static bool read_settings(JsonNode entry, SceneSource *source)
+{
+    if (!source_from_json(entry, &source->source) ||
+        !json_text(json_member(entry, "name"), source->name, sizeof source->name) ||
         !read_file_name(json_member(entry, "file"), &source->file) ||
         !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
                       &source->file_channel) ||
@@ -109,31 +115,24 @@ static bool read_source(JsonNode entry, Scene *scene, int *id)
     return read_settings(entry, source);
 }
 
-static bool read_acoustics(JsonNode top, Acoustics *acoustics)
-{
-    const JsonNode distance = json_member(top, "distance");
-    return json_object(distance, JSON_KEYS("rolloff", "near")) &&
-           json_number(json_member(distance, "rolloff"), 0, 4, &acoustics->distance.rolloff) &&
-           json_number(json_member(distance, "near"), 0.01, MAX_COORDINATE,
-                       &acoustics->distance.near);
-}
-
 static bool read_top(JsonNode top, Scene *scene)
 {
     const JsonNode sources = json_member(top, "sources");
     if (json_member(top, "speakers").item && !sources.item) {
         return json_fail(json_member(top, "speakers"), "this is not a scene; is it the layout?");
     }
-    bool ok = json_header(top, JSON_KEYS("name", "distance", "transport", "sources", "events")) &&
+    bool ok = json_header(top, JSON_KEYS("name", "distance", "room", "air", "transport", "sources",
+                                         "beds", "events")) &&
               json_text(json_member(top, "name"), scene->name, sizeof scene->name) &&
-              read_acoustics(top, &scene->acoustics) &&
+              acoustics_from_json(top, &scene->acoustics) &&
               json_flag(json_member(top, "transport"), &scene->transport) &&
               json_list(sources, MAX_SOURCES, "sources");
     int id = 0;
     for (JsonNode entry = json_first(sources); ok && entry.item; entry = json_next(entry)) {
         ok = read_source(entry, scene, &id);
     }
-    return ok && events_from_json(json_member(top, "events"), scene);
+    return ok && beds_from_json(json_member(top, "beds"), scene) &&
+           events_from_json(json_member(top, "events"), scene);
 }
 
 Scene *scene_from_json(JsonNode top)

@@ -66,18 +66,11 @@ static cJSON *source_to_json(const SceneSource *source, int id, const char *file
     return json_if_whole(object, ok);
 }
 
-static bool add_acoustics(cJSON *top, const Acoustics *acoustics)
-{
-    cJSON *distance = cJSON_AddObjectToObject(top, "distance");
-    return cJSON_AddNumberToObject(distance, "rolloff", acoustics->distance.rolloff) &&
-           cJSON_AddNumberToObject(distance, "near", acoustics->distance.near);
-}
-
 cJSON *scene_to_json(const Scene *scene, const char *file)
 {
     cJSON *top = cJSON_CreateObject();
     bool ok = cJSON_AddNumberToObject(top, "version", 1) && add_name(top, scene->name) &&
-              add_acoustics(top, &scene->acoustics) &&
+              acoustics_to_json(top, &scene->acoustics) &&
               (!scene->transport || cJSON_AddTrueToObject(top, "transport"));
     cJSON *sources = cJSON_AddArrayToObject(top, "sources");
     for (int i = 0; ok && i < MAX_SOURCES; i++) {

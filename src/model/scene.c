@@ -7,7 +7,8 @@ Acoustics acoustics_default(void)
 {
     /* Level stops rising 3 m from the reference, so a source that crosses a large hall gains no
      * more than the array has headroom for. */
-    return (Acoustics){.distance = {.rolloff = 1, .near = 3}};
+    return (Acoustics){
+        .distance = {.rolloff = 1, .near = 3}, .room = room_default(), .air = air_default()};
 }
 
 Scene *scene_new(void)

@@ -4,6 +4,7 @@
 #include "model/bounds.h"
 #include "model/change.h"
 #include "model/path.h"
+#include "model/room.h"
 #include "model/source.h"
 
 /* Pressure at the reference is 1 / max(R, near)^rolloff. */
@@ -14,6 +15,8 @@ typedef struct {
 /* What holds for all sources. Plain data: it is copied between threads. */
 typedef struct {
     DistanceLaw distance;
+    Room room;
+    Air air;
 } Acoustics;
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static const char *const types[] = {"point", "plane", NULL};
+static const char *const types[] = {"point", "plane", "center", "lfe", NULL};
 static const char *const methods[] = {"wfs", "opsi", "pan", "hoa", "sdm", NULL};
 
 #define FIELD(name, type) #name, type, offsetof(Source, name)
@@ -14,7 +14,7 @@ const Param source_params[KEY_COUNT] = {
                       "Where a point source is, in metres"},
     [KEY_DIRECTION] = {FIELD(direction, PARAM_VECTOR), -MAX_COORDINATE, MAX_COORDINATE, 0, NULL,
                        "Where a plane wave travels, or where a point source faces"},
-    [KEY_TYPE] = {FIELD(type, PARAM_CHOICE), 0, 1, SOURCE_POINT, types, "The shape of the wave"},
+    [KEY_TYPE] = {FIELD(type, PARAM_CHOICE), 0, 3, SOURCE_POINT, types, "The shape of the wave"},
     [KEY_METHOD] = {FIELD(method, PARAM_CHOICE), 0, 4, METHOD_WFS, methods,
                     "How the loudspeakers make the wave"},
     [KEY_GAIN_DB] = {FIELD(gain_db, PARAM_NUMBER), MIN_GAIN_DB, MAX_GAIN_DB, 0, NULL,
@@ -31,6 +31,8 @@ const Param source_params[KEY_COUNT] = {
                          "Omni (0), cardioid (0.5) or figure of eight (1), facing its direction"},
     [KEY_DIFFUSION] = {FIELD(diffusion, PARAM_FLAG), 0, 1, 0, NULL,
                        "Gives WFS a random phase above the aliasing frequency"},
+    [KEY_ROOM_DB] = {FIELD(room_db, PARAM_NUMBER), MIN_GAIN_DB, MAX_GAIN_DB, 0, NULL,
+                     "Level of its reflections and reverberation in dB; -120 is dry"},
 };
 
 Source source_default(void)

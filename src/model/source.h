@@ -4,7 +4,8 @@
 #include "model/error.h"
 #include "model/vec.h"
 
-typedef enum { SOURCE_POINT, SOURCE_PLANE } SourceType;
+/* The last two are for beds, and like a plane wave have only a direction. */
+typedef enum { SOURCE_POINT, SOURCE_PLANE, SOURCE_CENTER, SOURCE_LFE } SourceType;
 typedef enum { METHOD_WFS, METHOD_OPSI, METHOD_PAN, METHOD_HOA, METHOD_SDM, METHOD_COUNT } Method;
 
 /* Plain data: it is copied between threads. Names, files and paths are in SceneSource. */
@@ -12,6 +13,7 @@ typedef struct {
     Vec position;
     Vec direction; /* where a plane wave travels or a point source faces; all zero for none */
     double gain_db;
+    double room_db;
     double width;       /* 0 to 1 */
     double near;        /* metres; 0 leaves it to the scene's distance law */
     double directivity; /* 0 omni, 0.5 cardioid, 1 figure of eight */
@@ -36,6 +38,7 @@ typedef enum {
     KEY_NEAR,
     KEY_DIRECTIVITY,
     KEY_DIFFUSION,
+    KEY_ROOM_DB,
     KEY_COUNT
 } SourceKey;
 

@@ -2,10 +2,16 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef struct {
     double x, y, z;
 } Vec;
+
+static inline bool vec_same(Vec a, Vec b)
+{
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
 
 static inline Vec vec_add(Vec a, Vec b)
 {

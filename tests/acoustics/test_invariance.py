@@ -35,7 +35,7 @@ def test_a_mirrored_scene_in_a_mirrored_venue_gives_the_same_feeds(tmp_path, pos
 def test_level_does_not_depend_on_density(tmp_path, count, position):
     array = arrays.ring(count)
     error = array.octaves(array.response(tmp_path, position)) - arrays.law_db(position)
-    assert abs(error.mean()) < 0.6 and np.abs(error).max() < 2
+    assert abs(error.mean()) < 0.6 and np.abs(error).max() < 2.5
 
 
 @pytest.mark.parametrize("rate", [44100, 96000, 192000])

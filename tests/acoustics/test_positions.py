@@ -134,7 +134,7 @@ def test_width_spreads_a_source_at_constant_level(tmp_path, width):
     array = arrays.ring()
     feeds = array.response(tmp_path, {"position": [0, 2.5], "width": width})
     assert array.octaves(feeds).mean() == pytest.approx(law_db([0, 2.5]), abs=1)
-    energy = (feeds ** 2).sum(axis=1)
+    energy = (np.abs(field.spectra(feeds, np.geomspace(100, 12000, 200))) ** 2).sum(axis=1)
     pull = energy @ array.positions / energy.sum() / 1.5
     spread = np.cos(width * np.pi / 2 * np.array([0.5, 1.5])).mean()
     assert pull[1] == pytest.approx(0.95 * spread, abs=0.1)

@@ -78,28 +78,16 @@ static void get_delay_mode(Request *request)
     request_answer(request, VALUES(INTEGER(source->method == METHOD_PAN ? DELAY_OFF : delayed)));
 }
 
-/* The plug-in polls the send, and needs its answer even where sources have no `room_db`. */
 static bool set_send(Request *request)
 {
-    const SourceKey key = source_key("room_db");
     double db = 0;
-    if (!foreign_read(request, MIN_GAIN_DB, MAX_GAIN_DB, &db)) {
-        return false;
-    }
-    if (key == KEY_COUNT) {
-        request_target(request)->memory.ds100_send_db = db;
-        return true;
-    }
-    return request_set_number(request, key,
-                              clamp(db, source_params[key].low, source_params[key].high));
+    return foreign_read(request, MIN_GAIN_DB, MAX_GAIN_DB, &db) &&
+           request_set_number(request, KEY_ROOM_DB, db);
 }
 
 static void get_send(Request *request)
 {
-    const SourceKey key = source_key("room_db");
-    const DraftSource *target = request_target(request);
-    request_answer_number(request, key == KEY_COUNT ? target->memory.ds100_send_db
-                                                    : source_get(&target->source, key).x);
+    request_answer_number(request, request_target(request)->source.room_db);
 }
 
 static void get_ping(Request *request)

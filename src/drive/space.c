@@ -1,0 +1,146 @@
+#include "drive/space.h"
+
+#include "drive/directivity.h"
+#include "drive/method.h"
+#include "model/units.h"
+
+/* The filter cannot follow a steeper fall, and what is left by then is lost under the rest. */
+static const double MOST_AIR_DB = 30;
+static const double MOST_WALL_DB = 60;
+
+/* Metres beyond the walls over which a source's reflections fade away. */
+static const double LEAVING = 2;
+
+int space_room_band(int band)
+{
+    return (int)clamp(band - 2, 0, ROOM_BANDS - 1);
+}
+
+static int bounces(const signed char mirror[3])
+{
+    return abs(mirror[0]) + abs(mirror[1]) + abs(mirror[2]);
+}
+
+static Vec mirrored(const signed char mirror[3], Vec v)
+{
+    return (Vec){mirror[0] % 2 ? -v.x : v.x, mirror[1] % 2 ? -v.y : v.y,
+                 mirror[2] % 2 ? -v.z : v.z};
+}
+
+/* Both points are from the reference. */
+static Vec image_of(const Space *space, const signed char mirror[3], Vec source)
+{
+    const Vec shift = {2 * mirror[0] * space->half.x, 2 * mirror[1] * space->half.y,
+                       2 * mirror[2] * space->half.z};
+    return vec_add(vec_add(space->center, shift), mirrored(mirror, vec_sub(source, space->center)));
+}
+
+/* Strength is judged for a source in the middle of the room, so the choice holds while it moves. */
+static double strength_db(const Space *space, const signed char mirror[3])
+{
+    const double loss = (space->wall_db[4] + space->wall_db[5]) / 2 * bounces(mirror);
+    return -20 * log10(vec_length(image_of(space, mirror, space->center)) + 0.01) - loss;
+}
+
+static void rank(Space *space, double *strengths, const signed char mirror[3], int budget)
+{
+    const double strength = strength_db(space, mirror);
+    int place = space->count < budget ? space->count++ : budget;
+    for (; place > 0 && strengths[place - 1] < strength; place--) {
+        if (place < budget) {
+            strengths[place] = strengths[place - 1];
+            memcpy(space->mirrors[place], space->mirrors[place - 1], 3);
+        }
+    }
+    if (place < budget) {
+        strengths[place] = strength;
+        memcpy(space->mirrors[place], mirror, 3);
+    }
+}
+
+void space_init(Space *space, const Array *array, const Acoustics *acoustics)
+{
+    const Room *room = &acoustics->room;
+    *space = (Space){0};
+    for (int band = 0; acoustics->air.present && band < BANDS; band++) {
+        space->air_db[band] = (float)air_db_per_metre(&acoustics->air, ldexp(LOWEST_BAND_HZ, band));
+    }
+    if (!room_has_walls(room)) {
+        return;
+    }
+    space->center = array_vector(array, room->center);
+    space->half = array_vector(array, vec_scale(room->size, 0.5));
+    for (int band = 0; band < BANDS; band++) {
+        const double kept = 1 - room->absorption[space_room_band(band)];
+        space->wall_db[band] = (float)(-10 * log10(fmax(kept, 1e-6)));
+    }
+    double strengths[MAX_REFLECTIONS] = {0};
+    const int side = 2 * room->order + 1;
+    for (int i = 0; i < side * side * side; i++) {
+        const signed char mirror[3] = {(signed char)(i % side - room->order),
+                                       (signed char)(i / side % side - room->order),
+                                       (signed char)(i / side / side - room->order)};
+        if (bounces(mirror) > 0 && bounces(mirror) <= room->order &&
+            (mirror[2] == 0 || array->layout->geometry.surface)) {
+            rank(space, strengths, mirror, room->reflections);
+        }
+    }
+}
+
+bool space_same(const Space *a, const Space *b)
+{
+    bool same = vec_distance(a->center, b->center) == 0 && vec_distance(a->half, b->half) == 0 &&
+                a->count == b->count && memcmp(a->mirrors, b->mirrors, sizeof a->mirrors) == 0;
+    for (int band = 0; band < BANDS; band++) {
+        same = same && a->wall_db[band] == b->wall_db[band] && a->air_db[band] == b->air_db[band];
+    }
+    return same;
+}
+
+static double inside_share(const Space *space, Vec source)
+{
+    const Vec off = vec_sub(source, space->center);
+    return (1 - smoothstep(fabs(off.x) - space->half.x, 0, LEAVING)) *
+           (1 - smoothstep(fabs(off.y) - space->half.y, 0, LEAVING)) *
+           (1 - smoothstep(fabs(off.z) - space->half.z, 0, LEAVING));
+}
+
+void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive)
+{
+    const Array *array = work->array;
+    const signed char *mirror = space->mirrors[index];
+    const Vec source = array_point(array, pose->position);
+    const Vec at = image_of(space, mirror, source);
+    Pose image = *pose;
+    image.position = vec_add(array->layout->reference, at);
+    image.direction = pose->directivity > 0 ? mirrored(mirror, pose->direction) : (Vec){0};
+    method_wfs.drive(work, &image, &drive);
+    if (pose->directivity > 0) {
+        directivity_apply(array, &image, drive);
+    }
+    if (!pose->doppler) {
+        /* The direct sound has lost its travel time, but a reflection still comes after it. */
+        drive->base += clamp(vec_length(at) - vec_length(source), 0, MAX_TRAVEL / 2);
+    }
+    drive_scale(drive, pose->room * inside_share(space, source));
+    if (work->design) {
+        for (int band = 0; band < BANDS; band++) {
+            drive->filter.band_db[band] -=
+                (float)fmin((double)space->wall_db[band] * bounces(mirror), MOST_WALL_DB);
+        }
+        space_absorb(space, array, &image, &drive->filter);
+    }
+}
+
+void space_absorb(const Space *space, const Array *array, const Pose *pose, Filter *filter)
+{
+    if (space->air_db[BANDS - 1] == 0 || pose->type != SOURCE_POINT) {
+        return;
+    }
+    /* The venue's own air takes its share on the way from the loudspeakers. */
+    const double distance = vec_length(array_point(array, pose->position));
+    const double beyond = fmax(distance - array->layout->geometry.mean, 0);
+    for (int band = 0; band < BANDS; band++) {
+        filter->band_db[band] -= (float)fmin(space->air_db[band] * beyond, MOST_AIR_DB);
+    }
+}

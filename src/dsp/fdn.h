@@ -1,0 +1,27 @@
+/* A feedback delay network: one signal in, many uncorrelated reverberant ones out. */
+#pragma once
+
+#include "dsp/kernel.h"
+#include "dsp/shaper.h"
+
+enum { FDN_OUTPUTS = 12 };
+
+typedef struct Fdn Fdn;
+
+/* The bank outlives it. NULL without memory. */
+Fdn *fdn_new(const ShaperBank *bank, double rate);
+void fdn_free(Fdn *fdn);
+
+/* Frames from its input to its first output. */
+int fdn_delay(const Fdn *fdn);
+
+/* The rest is real-time safe. */
+
+/* Sets the seconds in which each octave falls by 60 dB. Returns the energy that then comes out of
+ * all outputs together, around 700 Hz, for a unit of energy put in. */
+double fdn_set_decay(Fdn *fdn, const double t60[SHAPER_BANDS]);
+
+void fdn_clear(Fdn *fdn);
+
+/* `frames` is a multiple of LANES, at most a tick. */
+void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK], int frames);
