@@ -216,17 +216,18 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
 {
     const double pole = pole_at(tick->rate);
     Vec levels = {pose->law.near, pose->law.rolloff, pose->room};
-    Vec shape = {pose->width, pose->directivity, 0};
+    const Vec width = {pose->width, 0, 0};
+    const Vec pattern = {pose->directivity, 0, 0};
     if (tick->fresh) {
         motion->levels = smoother_at(levels);
-        motion->shape = smoother_at(shape);
+        motion->width = smoother_at(width);
+        motion->pattern = smoother_at(pattern);
     }
     levels = smooth(&motion->levels, levels, pole);
-    shape = smooth(&motion->shape, shape, pole / 4); /* widening flings copies round the room */
     pose->law = (DistanceLaw){.near = levels.x, .rolloff = levels.y};
     pose->room = levels.z;
-    pose->width = shape.x;
-    pose->directivity = shape.y;
+    pose->width = smooth(&motion->width, width, pole / 4).x; /* it flings copies round the room */
+    pose->directivity = smooth(&motion->pattern, pattern, pole).x;
     pose->wide = pose->wide || pose->width > 0;
 }
 

@@ -38,8 +38,8 @@ typedef struct {
 
     Glide place, aim;
     Smoother position, direction;
-    Smoother levels;    /* near, rolloff, room */
-    Smoother shape;     /* width, directivity */
+    Smoother levels; /* near, rolloff, room */
+    Smoother width, pattern;
     double recent_step; /* the controller's usual stride, fading */
     bool jump;
 

@@ -93,9 +93,9 @@ typedef struct {
     char name[NAME_BYTES];
     Vec reference;
     bool has_reference; /* false: layout_prepare() chooses one */
+    bool focused;
     ReferenceCurve curve;
     double speed_of_sound;
-    bool focused;
     SpeakerModel model;
     double taper; /* metres at each free end; negative lets layout_prepare() choose */
     Prefilter prefilter;
