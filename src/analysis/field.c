@@ -13,11 +13,24 @@ static double complex lag(double angle)
     return cosf(reduced) - sinf(reduced) * I;
 }
 
-/* The one place that knows how a loudspeaker radiates: as a monopole. */
-static double complex radiation(const Speaker *speaker, double wavenumber, Vec point)
+/* The layout's model holds for the array; subwoofers are monopoles. A dipole and a column are
+ * taken in their far fields, and as equalised to be flat. */
+static double complex radiation(const Layout *layout, const Feed *feed, double wavenumber,
+                                Vec point)
 {
-    const double distance = vec_distance(point, speaker->position);
-    return lag(wavenumber * distance) / (distance > speaker_radius ? distance : speaker_radius);
+    const SpeakerModel model = feed->index < layout->speaker_count ? layout->model : MODEL_MONOPOLE;
+    const Vec offset = vec_sub(point, feed->speaker->position);
+    const double distance = vec_length(offset);
+    const double spread = distance > speaker_radius ? distance : speaker_radius;
+    const double complex wave = lag(wavenumber * distance) / spread;
+    switch (model) {
+    case MODEL_DIPOLE:
+        return wave * (vec_dot(offset, feed->speaker->normal) / spread);
+    case MODEL_LINE:
+        return wave * sqrt(spread);
+    default:
+        return wave;
+    }
 }
 
 Field *field_new(const Feeds *feeds)
@@ -67,8 +80,8 @@ double complex field_pressure(const Field *field, Vec point)
 {
     double complex sum = 0;
     for (int i = 0; i < field->feeds->count; i++) {
-        sum +=
-            field->drive[i] * radiation(field->feeds->feeds[i].speaker, field->wavenumber, point);
+        sum += field->drive[i] *
+               radiation(field->feeds->layout, &field->feeds->feeds[i], field->wavenumber, point);
     }
     return sum;
 }

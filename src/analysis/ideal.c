@@ -22,7 +22,20 @@ double ideal_level(const Ideal *ideal, Vec seat)
     const double to_reference = source_distance(ideal, ideal->layout->reference);
     const double at_reference =
         gain_from_db(source->gain_db) / pow(fmax(to_reference, near), law->rolloff);
-    return at_reference * to_reference / source_distance(ideal, seat);
+    const double spreading = to_reference / source_distance(ideal, seat);
+    return at_reference * (ideal->layout->model == MODEL_LINE ? sqrt(spreading) : spreading);
+}
+
+double ideal_pattern(const Ideal *ideal, Vec seat)
+{
+    /* Errors are measured against this, so a null is given a floor. */
+    const double deepest_null = 0.03;
+    const Source *source = &ideal->source;
+    if (source->type == SOURCE_PLANE || vec_length(source->direction) == 0) {
+        return 1;
+    }
+    const double cosine = vec_dot(vec_unit(source->direction, (Vec){0}), ideal_travel(ideal, seat));
+    return fmax(fabs(1 - source->directivity * (1 - cosine)), deepest_null);
 }
 
 Vec ideal_travel(const Ideal *ideal, Vec seat)

@@ -11,8 +11,11 @@ typedef struct {
 } Ideal;
 
 /* The pressure at `seat`. The distance law sets it at the reference; from there a point source
- * falls as 1/r and a plane wave not at all. */
+ * falls as 1/r, or 1/sqrt(r) from columns, and a plane wave not at all. */
 double ideal_level(const Ideal *ideal, Vec seat);
+
+/* The factor by which the source's directivity changes that. */
+double ideal_pattern(const Ideal *ideal, Vec seat);
 
 /* The unit vector along which the sound should pass `seat`. */
 Vec ideal_travel(const Ideal *ideal, Vec seat);

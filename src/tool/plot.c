@@ -1,4 +1,5 @@
 /* wfs plot: reads the command line, and saves what src/analysis draws. */
+#include "drive/preview.h"
 #include "formats/atomic_file.h"
 #include "formats/layout_file.h"
 #include "tool/commands.h"
@@ -216,7 +217,8 @@ int plot_main(int argc, char **argv)
         return report_error(&error, EXIT_USAGE);
     }
     Layout *layout = layout_read(job.layout, &error);
-    if (!layout || !place_view(&job, layout, &error)) {
+    if (!layout || !preview_method_suits(layout, job.plot.ideal.source.method, &error) ||
+        !place_view(&job, layout, &error)) {
         status = report_error(&error, EXIT_USAGE);
     } else if (!run(&job, &error)) {
         status = report_error(&error, EXIT_FAILED);

@@ -50,7 +50,8 @@ static void sum_band(const Plot *plot, const Grid *grid, double centre, BandSum 
 static void judge_seat(const Plot *plot, Survey *survey, int cell, const BandSum *sum)
 {
     const Vec seat = plan_seat(plot, survey->level, cell);
-    const double level = db_from_gain(sqrt(sum->power) / ideal_level(&plot->ideal, seat));
+    const double level = db_from_gain(
+        sqrt(sum->power) / (ideal_level(&plot->ideal, seat) * ideal_pattern(&plot->ideal, seat)));
     const double direction = ideal_direction_error(&plot->ideal, seat, sum->flow);
     survey->level->values[cell] = level;
     survey->direction->values[cell] = direction;
