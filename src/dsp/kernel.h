@@ -5,10 +5,12 @@
  * delay and gain for one tick. For each frame n of the tick:
  *
  *     u = phase + n step                          fixed point, PHASE_BITS after the point
- *     i = start + n + floor(u),  f = 1 + frac(u)
+ *     i = start + n + whole,  f = 1 + u - whole   whole = floor(u)
  *     sum[n] += (gain + n slope) (p0[i] + f (p1[i] + f (p2[i] + f p3[i])))
  *
- * Nothing carries from one frame to the next, so a tick may be split anywhere. */
+ * A slow pair takes `whole` from the middle of each GROUP of frames. The cubic then reaches up to
+ * 1/16 of a frame beyond its own, which costs little accuracy, and a group is four plain loads.
+ * Nothing carries from one group to the next, so a tick may be split between any two. */
 #pragma once
 
 #include "vectorise.h"
@@ -20,16 +22,33 @@ enum {
     TICK = 128, /* frames */
     TILE = 32,  /* loudspeakers whose sums stay in the first-level cache together */
     PLANES = 4,
-    PHASE_BITS = 23, /* a float's mantissa, so that f needs no conversion */
-    MAX_DRIFT = 64,  /* frames by which a delay may change in a tick */
+    GROUP = 8,
+    PHASE_BITS = 23,                   /* a float's mantissa, so that f needs no conversion */
+    SLOW_STEP = 1 << (PHASE_BITS - 6), /* at most; about 5 m/s */
+    MAX_DRIFT = 64,                    /* frames by which a delay may change in a tick */
     READ_SPAN = TICK + MAX_DRIFT + 3 * LANES, /* a pair loads no further than this from `start` */
 };
 
-/* The pairs of one beam and one tile. u stays from 0 to MAX_DRIFT + 2 for the whole tick. */
+/* The pairs of one beam and one tile. u stays from 0 to MAX_DRIFT + 2 for the whole tick.
+ * Gain and slope come from pair_ramp(). */
 typedef struct {
     int32_t start[TILE], phase[TILE], step[TILE];
     float gain[TILE], slope[TILE];
 } Pairs;
+
+INLINE bool pair_is_slow(const Pairs *pairs, int pair)
+{
+    return abs(pairs->step[pair]) <= SLOW_STEP;
+}
+
+/* Rounds a ramp of gain so that every value on it is a float. A kernel may then add up its steps,
+ * and still get the same from any starting frame. */
+INLINE void pair_ramp(float from, float to, float *gain, float *slope)
+{
+    const float rounder = 4 * greater(__builtin_fabsf(from), __builtin_fabsf(to));
+    *gain = (from + rounder) - rounder;
+    *slope = ((to - from) * (1.0F / TICK) + rounder) - rounder;
+}
 
 typedef struct {
     const float *planes; /* aligned to 64 bytes; plane k starts at k * stride */

@@ -1,62 +1,87 @@
-/* Eight frames nearly always share one whole-frame delay, and are then four plain loads. */
+/* One vector is one group. */
 #include "dsp/kernel.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
 
-enum { WIDTH = 8 };
-
-/* Beyond this step, eight frames may span more than two whole-frame delays. */
-static const int32_t FASTEST = (1 << PHASE_BITS) / WIDTH;
-
-#define EIGHT(n) (n), (n) + 1, (n) + 2, (n) + 3, (n) + 4, (n) + 5, (n) + 6, (n) + 7
-#define THIRTY_TWO(n) EIGHT(n), EIGHT((n) + 8), EIGHT((n) + 16), EIGHT((n) + 24)
-static _Alignas(32) const
-    float FRAMES[TICK] = {THIRTY_TWO(0), THIRTY_TWO(32), THIRTY_TWO(64), THIRTY_TWO(96)};
-
-INLINE __m256 cubic(const float *at, size_t stride, __m256 f)
+INLINE __m256 lane_numbers(void)
 {
-    __m256 sample = _mm256_loadu_ps(at + (PLANES - 1) * stride);
-    for (int k = PLANES - 2; k >= 0; k--) {
-        sample = _mm256_fmadd_ps(sample, f, _mm256_loadu_ps(at + k * stride));
-    }
-    return sample;
+    return _mm256_setr_ps(0, 1, 2, 3, 4, 5, 6, 7);
 }
 
-INLINE void mix_pair(const Mix *mix, int pair, int from, int to)
+INLINE __m256 fraction(__m256i u)
+{
+    const __m256i mantissa = _mm256_and_si256(u, _mm256_set1_epi32((1 << PHASE_BITS) - 1));
+    return _mm256_or_ps(_mm256_castsi256_ps(mantissa), _mm256_set1_ps(1));
+}
+
+INLINE __m256 gains_from(const Pairs *pairs, int pair, int frame)
+{
+    return _mm256_fmadd_ps(lane_numbers() + (float)frame, _mm256_set1_ps(pairs->slope[pair]),
+                           _mm256_set1_ps(pairs->gain[pair]));
+}
+
+INLINE void mix_slow_pair(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const float *planes = mix->planes + pairs->start[pair];
     const int32_t step = pairs->step[pair];
-    const __m256 gain = _mm256_set1_ps(pairs->gain[pair]);
-    const __m256 slope = _mm256_set1_ps(pairs->slope[pair]);
-    const __m256 mantissa = _mm256_castsi256_ps(_mm256_set1_epi32((1 << PHASE_BITS) - 1));
-    const __m256i advance = _mm256_set1_epi32(WIDTH * step);
-    int32_t phase = pairs->phase[pair] + from * step;
-    __m256i u = _mm256_add_epi32(
-        _mm256_set1_epi32(phase),
-        _mm256_mullo_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), _mm256_set1_epi32(step)));
+    const float *planes[PLANES];
+    for (int k = 0; k < PLANES; k++) {
+        planes[k] = mix->planes + k * mix->stride + pairs->start[pair];
+        __asm__("" : "+r"(planes[k])); /* four bases and one index, not a sum for every load */
+    }
+    int64_t middle = pairs->phase[pair] + (from + GROUP / 2) * step;
+    __m256i u = _mm256_set1_epi32((int32_t)middle);
+    const __m256i advance = _mm256_set1_epi32(GROUP * step);
+    const __m256 spread = (lane_numbers() - GROUP / 2.0F) * (1.0F / (1 << PHASE_BITS)) *
+                          _mm256_cvtepi32_ps(_mm256_set1_epi32(step));
+    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
+    __m256 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
 
-    int whole = phase >> PHASE_BITS;
-    const float *at = planes + whole;
 #pragma GCC unroll 16
-    for (int n = from; n < to; n += WIDTH) {
-        const __m256 f =
-            _mm256_or_ps(_mm256_and_ps(_mm256_castsi256_ps(u), mantissa), _mm256_set1_ps(1));
-        __m256 sample = cubic(at + n, mix->stride, f);
-        phase += WIDTH * step;
-        if (__builtin_expect(phase >> PHASE_BITS != whole, 0)) {
-            const __m256i stayed =
-                _mm256_cmpeq_epi32(_mm256_srli_epi32(u, PHASE_BITS), _mm256_set1_epi32(whole));
-            whole = phase >> PHASE_BITS;
-            at = planes + whole;
-            sample = _mm256_blendv_ps(cubic(at + n, mix->stride, f), sample,
-                                      _mm256_castsi256_ps(stayed));
+    for (int n = from; n < to; n += GROUP) {
+        const int64_t whole = middle >> PHASE_BITS;
+        const __m256 f = fraction(u) + spread;
+        __m256 sample = _mm256_loadu_ps(planes[PLANES - 1] + whole + n);
+        for (int k = PLANES - 2; k >= 0; k--) {
+            sample = _mm256_fmadd_ps(sample, f, _mm256_loadu_ps(planes[k] + whole + n));
         }
-        const __m256 ramp = _mm256_fmadd_ps(_mm256_load_ps(FRAMES + n), slope, gain);
-        _mm256_store_ps(sum + n, _mm256_fmadd_ps(sample, ramp, _mm256_load_ps(sum + n)));
+        _mm256_store_ps(sum + n, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum + n)));
+        middle += GROUP * step;
         u = _mm256_add_epi32(u, advance);
+        gain += gain_step;
+    }
+}
+
+/* Up to a frame in each group, its lanes have one of two delays. Beyond that they are gathered. */
+static void mix_fast_pair(const Mix *mix, int pair)
+{
+    const Pairs *pairs = mix->pairs;
+    const int32_t step = pairs->step[pair];
+    const __m256i lanes = _mm256_cvtps_epi32(lane_numbers());
+    const __m256i spread = _mm256_mullo_epi32(lanes, _mm256_set1_epi32(step));
+    const bool gather = abs(step) > (1 << PHASE_BITS) / GROUP;
+    for (int n = mix->from; n < mix->to; n += GROUP) {
+        const int32_t phase = pairs->phase[pair] + n * step;
+        const int first = phase >> PHASE_BITS;
+        const int last = (phase + (GROUP - 1) * step) >> PHASE_BITS;
+        const __m256i u = _mm256_add_epi32(_mm256_set1_epi32(phase), spread);
+        const __m256i whole = _mm256_srli_epi32(u, PHASE_BITS);
+        const __m256 early =
+            _mm256_castsi256_ps(_mm256_cmpeq_epi32(whole, _mm256_set1_epi32(first)));
+        __m256 sample = _mm256_setzero_ps();
+        for (int k = PLANES - 1; k >= 0; k--) {
+            const float *plane = mix->planes + k * mix->stride + pairs->start[pair] + n;
+            const __m256 term = gather
+                                    ? _mm256_i32gather_ps(plane, _mm256_add_epi32(lanes, whole), 4)
+                                    : _mm256_blendv_ps(_mm256_loadu_ps(plane + last),
+                                                       _mm256_loadu_ps(plane + first), early);
+            sample = _mm256_fmadd_ps(sample, fraction(u), term);
+        }
+        float *sum = mix->sums[pair] + n;
+        _mm256_store_ps(sum,
+                        _mm256_fmadd_ps(sample, gains_from(pairs, pair, n), _mm256_load_ps(sum)));
     }
 }
 
@@ -65,10 +90,10 @@ INLINE void mix_pairs(const Mix *shared, int from, int to)
     const Mix mix = *shared; /* a copy that the stores cannot alias */
     for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
-        if (__builtin_expect(abs(mix.pairs->step[pair]) > FASTEST, 0)) {
-            mix_frames(shared, pair, from, to);
+        if (__builtin_expect(pair_is_slow(mix.pairs, pair), 1)) {
+            mix_slow_pair(&mix, pair, from, to);
         } else {
-            mix_pair(&mix, pair, from, to);
+            mix_fast_pair(shared, pair);
         }
     }
 }

@@ -1,4 +1,4 @@
-/* Four frames nearly always share one whole-frame delay, and are then four plain loads. */
+/* Two vectors are one group. */
 #include "dsp/kernel.h"
 
 #if defined(__aarch64__)
@@ -6,40 +6,57 @@
 
 enum { WIDTH = 4 };
 
-INLINE void mix_pair(const Mix *mix, int pair)
+INLINE void mix_frames_at(const Mix *mix, int pair, int n, int32_t whole)
 {
     static const int32_t lanes[WIDTH] = {0, 1, 2, 3};
     const Pairs *pairs = mix->pairs;
-    const int32_t phase = pairs->phase[pair];
-    const int32_t step = pairs->step[pair];
-    const float32x4_t gain = vdupq_n_f32(pairs->gain[pair]);
-    const float slope = pairs->slope[pair];
-    const uint32x4_t mantissa = vdupq_n_u32((1 << PHASE_BITS) - 1);
-    const float *planes = mix->planes + pairs->start[pair];
-    float *sum = mix->sums[pair];
+    const int32x4_t frame = vaddq_s32(vld1q_s32(lanes), vdupq_n_s32(n));
+    const int32x4_t before = vdupq_n_s32(pairs->phase[pair] - (whole - 1) * (1 << PHASE_BITS));
+    const float32x4_t f =
+        vcvtq_n_f32_s32(vmlaq_n_s32(before, frame, pairs->step[pair]), PHASE_BITS);
+    const float *at = mix->planes + pairs->start[pair] + n + whole;
+    float32x4_t sample = vld1q_f32(at + (PLANES - 1) * mix->stride);
+    for (int k = PLANES - 2; k >= 0; k--) {
+        sample = vfmaq_f32(vld1q_f32(at + k * mix->stride), sample, f);
+    }
+    const float32x4_t gain =
+        vfmaq_n_f32(vdupq_n_f32(pairs->gain[pair]), vcvtq_f32_s32(frame), pairs->slope[pair]);
+    float *sum = mix->sums[pair] + n;
+    vst1q_f32(sum, vfmaq_f32(vld1q_f32(sum), sample, gain));
+}
 
+static void mix_fast_pair(const Mix *mix, int pair)
+{
+    const int32_t phase = mix->pairs->phase[pair];
+    const int32_t step = mix->pairs->step[pair];
     for (int n = mix->from; n < mix->to; n += WIDTH) {
-        const int whole = (phase + n * step) >> PHASE_BITS;
-        if (__builtin_expect(whole != (phase + (n + WIDTH - 1) * step) >> PHASE_BITS, 0)) {
+        const int32_t whole = (phase + n * step) >> PHASE_BITS;
+        if (whole == (phase + (n + WIDTH - 1) * step) >> PHASE_BITS) {
+            mix_frames_at(mix, pair, n, whole);
+        } else {
             mix_frames(mix, pair, n, n + WIDTH);
-            continue;
         }
-        const int32x4_t frame = vaddq_s32(vld1q_s32(lanes), vdupq_n_s32(n));
-        const int32x4_t u = vmlaq_n_s32(vdupq_n_s32(phase), frame, step);
-        const float32x4_t f = vbslq_f32(mantissa, vreinterpretq_f32_s32(u), vdupq_n_f32(1));
-        float32x4_t sample = vld1q_f32(planes + (PLANES - 1) * mix->stride + n + whole);
-        for (int k = PLANES - 2; k >= 0; k--) {
-            sample = vfmaq_f32(vld1q_f32(planes + k * mix->stride + n + whole), sample, f);
-        }
-        const float32x4_t ramp = vfmaq_n_f32(gain, vcvtq_f32_s32(frame), slope);
-        vst1q_f32(sum + n, vfmaq_f32(vld1q_f32(sum + n), sample, ramp));
     }
 }
 
-void mix_neon(const Mix *mix)
+void mix_neon(const Mix *shared)
 {
-    for (uint32_t left = mix->active; left; left &= left - 1) {
-        mix_pair(mix, __builtin_ctz(left));
+    /* Copies that the stores cannot alias. */
+    const Pairs pairs = *shared->pairs;
+    Mix mix = *shared;
+    mix.pairs = &pairs;
+    for (uint32_t left = mix.active; left; left &= left - 1) {
+        const int pair = __builtin_ctz(left);
+        if (!pair_is_slow(&pairs, pair)) {
+            mix_fast_pair(shared, pair);
+            continue;
+        }
+        for (int n = mix.from; n < mix.to; n += GROUP) {
+            const int32_t whole =
+                (pairs.phase[pair] + (n + GROUP / 2) * pairs.step[pair]) >> PHASE_BITS;
+            mix_frames_at(&mix, pair, n, whole);
+            mix_frames_at(&mix, pair, n + WIDTH, whole);
+        }
     }
 }
 #endif

@@ -6,8 +6,10 @@ void mix_frames(const Mix *mix, int pair, int from, int to)
     const size_t stride = mix->stride;
     for (int n = from; n < to; n++) {
         const int32_t u = pairs->phase[pair] + n * pairs->step[pair];
-        const float *p = mix->planes + pairs->start[pair] + n + (u >> PHASE_BITS);
-        const float f = 1 + (float)(u & ((1 << PHASE_BITS) - 1)) / (1 << PHASE_BITS);
+        const int anchor = pair_is_slow(pairs, pair) ? n - n % GROUP + GROUP / 2 : n;
+        const int32_t whole = (pairs->phase[pair] + anchor * pairs->step[pair]) >> PHASE_BITS;
+        const float *p = mix->planes + pairs->start[pair] + n + whole;
+        const float f = (float)(u - (whole - 1) * (1 << PHASE_BITS)) / (1 << PHASE_BITS);
         const float sample = p[0] + f * (p[stride] + f * (p[2 * stride] + f * p[3 * stride]));
         mix->sums[pair][n] += (pairs->gain[pair] + (float)n * pairs->slope[pair]) * sample;
     }

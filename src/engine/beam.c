@@ -94,8 +94,7 @@ INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
         pairs->start[i] = start;
         pairs->phase[i] = phase - back * (1 << PHASE_BITS);
         pairs->step[i] = step;
-        pairs->gain[i] = gain[i] * r.from;
-        pairs->slope[i] = (aim_gain[i] * r.to - gain[i] * r.from) * (1.0F / TICK);
+        pair_ramp(gain[i] * r.from, aim_gain[i] * r.to, &pairs->gain[i], &pairs->slope[i]);
 
         const int32_t on = -(int32_t)(fabsf(gain[i]) + fabsf(aim_gain[i]) > 0);
         const int32_t low = (start & on) | (INT32_MAX & ~on);

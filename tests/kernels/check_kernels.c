@@ -71,8 +71,8 @@ static void random_pairs(Pairs *pairs)
         pairs->start[i] = (int32_t)random_below(LENGTH);
         pairs->step[i] = step;
         pairs->phase[i] = phase - (back < 0 ? back * ONE : 0);
-        pairs->gain[i] = random_sample();
-        pairs->slope[i] = random_sample() / TICK;
+        const float from = random_sample();
+        pair_ramp(from, random_sample(), &pairs->gain[i], &pairs->slope[i]);
     }
 }
 
@@ -96,7 +96,7 @@ static bool agrees_once(const Kernel *kernel, int round)
     mix.sums = got;
     kernel->mix(&mix);
 
-    /* A term reaches 15 and a gain 2, and each is rounded a few times. */
+    /* A term reaches 15 and a gain 1, and each is rounded a few times. */
     bool agrees = true;
     for (int i = 0; i < TILE * TICK; i++) {
         agrees = agrees && fabsf(got[i / TICK][i % TICK] - expected[i / TICK][i % TICK]) < 2e-5F;
