@@ -3,46 +3,41 @@
 enum { KEPT = 2 * LANES };
 _Static_assert((int)KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
 
-size_t beam_size(const Rig *rig)
+static size_t planes_bytes(const Rig *rig)
 {
-    const size_t convolver = rig->prefilter ? 10 * response_length(rig->prefilter) : 0;
-    return sizeof(Beam) + sizeof(float) * (PLANES * rig->stride + 4 * rig->array->all_lanes) +
-           sizeof(Pairs) * rig->tiles + convolver;
+    return sizeof(float) * PLANES * rig->stride;
 }
 
-Beam *beam_new(const Rig *rig)
+static size_t columns_bytes(const Rig *rig)
+{
+    return sizeof(float) * 4 * rig->array->all_lanes;
+}
+
+size_t beam_size(const Rig *rig)
+{
+    return arena_room(sizeof(Beam)) + arena_room(sizeof(uint32_t) * rig->tiles) +
+           arena_room(sizeof(Pairs) * rig->tiles) + arena_room(columns_bytes(rig)) +
+           arena_room(planes_bytes(rig));
+}
+
+Beam *beam_new(const Rig *rig, Arena *arena)
 {
     const int lanes = rig->array->all_lanes;
-    Beam *beam = lanes_alloc(1, sizeof *beam);
-    if (!beam) {
-        return NULL;
-    }
-    beam->gain = lanes_alloc((size_t)4 * lanes, sizeof(float));
-    beam->pairs = lanes_alloc(rig->tiles, sizeof(Pairs));
-    beam->active = lanes_alloc(rig->tiles, sizeof(uint32_t));
-    beam->planes = lanes_alloc((size_t)PLANES * rig->stride, sizeof(float));
-    beam->tone.convolver = rig->prefilter ? convolver_new(rig->prefilter) : NULL;
-    if (!beam->gain || !beam->pairs || !beam->active || !beam->planes ||
-        (rig->prefilter && !beam->tone.convolver)) {
-        beam_free(beam);
-        return NULL;
-    }
+    Beam *beam = arena_take(arena, sizeof *beam);
+    beam->active = arena_take(arena, sizeof(uint32_t) * rig->tiles);
+    beam->pairs = arena_take(arena, sizeof(Pairs) * rig->tiles);
+    beam->gain = arena_take(arena, columns_bytes(rig));
+    beam->planes = arena_take(arena, planes_bytes(rig));
     beam->delay = beam->gain + lanes;
     beam->drive.gain = beam->delay + lanes;
     beam->drive.delay = beam->drive.gain + lanes;
-    return beam;
+    beam->tone.convolver = rig->prefilter ? convolver_new(rig->prefilter) : NULL;
+    return !rig->prefilter || beam->tone.convolver ? beam : NULL;
 }
 
-void beam_free(Beam *beam)
+void beam_release(Beam *beam)
 {
-    if (beam) {
-        convolver_free(beam->tone.convolver);
-        free(beam->gain);
-        free(beam->pairs);
-        free(beam->active);
-        free(beam->planes);
-        free(beam);
-    }
+    convolver_free(beam->tone.convolver);
 }
 
 void beam_stop(Beam *beam)

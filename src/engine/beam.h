@@ -4,6 +4,7 @@
  * history only as far as its earliest loudspeaker needs, so its planes span just the array. */
 #pragma once
 
+#include "engine/arena.h"
 #include "engine/input.h"
 #include "engine/rig.h"
 #include "engine/tone.h"
@@ -28,10 +29,10 @@ typedef struct {
     Tone tone;
 } Beam;
 
-/* NULL without memory. */
-Beam *beam_new(const Rig *rig);
-void beam_free(Beam *beam);
+/* A beam takes beam_size() of the arena, which must have that much. NULL without memory. */
 size_t beam_size(const Rig *rig);
+Beam *beam_new(const Rig *rig, Arena *arena);
+void beam_release(Beam *beam);
 
 /* The rest is real-time safe. */
 

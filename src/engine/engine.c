@@ -36,8 +36,10 @@ static bool make_sources(Engine *engine)
     engine->tracks = lanes_alloc(engine->track_count, sizeof(Track));
     engine->positions = lanes_alloc(count, sizeof(SharedVec));
     engine->reverb = reverb_new(engine->rig, count);
-    bool made = engine->motions && engine->tracks && engine->positions && engine->reverb &&
-                pool_init(&engine->pool, engine->rig, VOICES * count, VOICES * REVERB_WAVES);
+    const size_t history = sizeof(float) * engine->rig->history;
+    const bool made = arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
+                      engine->motions && engine->tracks && engine->positions && engine->reverb &&
+                      pool_init(&engine->pool, engine->rig, VOICES * count, VOICES * REVERB_WAVES);
     for (int i = 0; made && i < engine->track_count; i++) {
         if (i < count) {
             motion_init(&engine->motions[i]);
@@ -45,7 +47,8 @@ static bool make_sources(Engine *engine)
             engine->waves[i - count] = reverb_pose(i - count);
         }
         engine->tracks[i].number = i;
-        made = input_init(&engine->tracks[i].input, engine->rig->history);
+        input_init(&engine->tracks[i].input, arena_take(&engine->histories, history),
+                   engine->rig->history);
     }
     engine->sounding = lanes_alloc(engine->pool.count, sizeof(Beam *));
     return made && engine->sounding;
@@ -120,9 +123,7 @@ void engine_free(Engine *engine)
     for (int i = 0; engine->benches && i < engine->info.threads; i++) {
         work_release(&engine->benches[i].work);
     }
-    for (int i = 0; engine->tracks && i < engine->track_count; i++) {
-        input_release(&engine->tracks[i].input);
-    }
+    arena_release(&engine->histories);
     for (int i = 0; engine->motions && i < engine->info.sources; i++) {
         mailbox_return(engine->mailbox, engine->motions[i].path);
     }

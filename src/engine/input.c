@@ -8,19 +8,13 @@
 /* 36 dB over full scale. Anything greater is a fault, and would ring on in the filters. */
 static const float LOUDEST = 64;
 
-bool input_init(Input *input, int length)
+void input_init(Input *input, float *history, int length)
 {
-    *input = (Input){.history = lanes_alloc(length, sizeof(float)),
+    *input = (Input){.history = history,
                      .length = length,
                      .gain = fader_at(1),
                      .mute = fader_at(1),
                      .last_sound = INT64_MIN / 2};
-    return input->history;
-}
-
-void input_release(Input *input)
-{
-    free(input->history);
 }
 
 static unsigned make_safe(float *signal, int frames)

@@ -19,9 +19,8 @@ typedef struct {
     atomic_bool heard;
 } Input;
 
-/* `length` is a multiple of the tick. False without memory. */
-bool input_init(Input *input, int length);
-void input_release(Input *input);
+/* `history` is silent, and `length` frames long, a multiple of the tick. */
+void input_init(Input *input, float *history, int length);
 
 /* The rest is real-time safe. */
 

@@ -8,7 +8,8 @@ static const size_t SPARE_FOR_A_VOICE = 32;
 
 bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices)
 {
-    size_t spare = SPARE_BYTES / beam_size(rig);
+    const size_t convolver = rig->prefilter ? 10 * response_length(rig->prefilter) : 0;
+    size_t spare = SPARE_BYTES / (beam_size(rig) + convolver);
     spare = spare < MOST_SPARE ? spare : MOST_SPARE;
     const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
     spare = spare < useful ? spare : useful;
@@ -16,21 +17,25 @@ bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices)
     const int wanted = (voices + plain_voices) * pool->least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));
-    while (pool->all && pool->idle && pool->count < wanted) {
-        Beam *beam = beam_new(rig);
+    if (!pool->all || !pool->idle || !arena_init(&pool->arena, wanted * beam_size(rig))) {
+        return false;
+    }
+    while (pool->count < wanted) {
+        Beam *beam = beam_new(rig, &pool->arena);
         if (!beam) {
             return false;
         }
         pool->all[pool->count++] = pool->idle[pool->idle_count++] = beam;
     }
-    return pool->count == wanted;
+    return true;
 }
 
 void pool_release(Pool *pool)
 {
     for (int i = 0; i < pool->count; i++) {
-        beam_free(pool->all[i]);
+        beam_release(pool->all[i]);
     }
+    arena_release(&pool->arena);
     free(pool->all);
     free(pool->idle);
 }

@@ -4,6 +4,7 @@
 #include "engine/beam.h"
 
 typedef struct {
+    Arena arena;
     Beam **all, **idle;
     int count, idle_count;
     int least; /* what every voice is sure to get */

@@ -154,9 +154,9 @@ static void track_job(void *context, int track, int thread)
                  engine->stretch.tick_start, engine->stretch.to);
 }
 
-static VECTORISED void tile_job(void *context, int tile, int thread)
+static void tile_job(void *context, int tile, int thread)
 {
-    static const float silence[LANES];
+
     Engine *engine = context;
     const Rig *rig = engine->rig;
     const Stretch *stretch = &engine->stretch;
@@ -165,9 +165,12 @@ static VECTORISED void tile_job(void *context, int tile, int thread)
         return;
     }
     stopwatch_start(&bench->watch);
-    for (int n = stretch->from; n < stretch->to; n += LANES) {
+    if (stretch->to - stretch->from == TICK) {
+        memset(bench->sums, 0, sizeof bench->sums);
+    } else {
         for (int row = 0; row < TILE; row++) {
-            lanes_copy(bench->sums[row] + n, silence);
+            memset(bench->sums[row] + stretch->from, 0,
+                   sizeof(float) * (stretch->to - stretch->from));
         }
     }
     Mix mix = {

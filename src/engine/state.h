@@ -29,6 +29,7 @@ struct Engine {
     Workers *workers;
     Bench *benches; /* by thread */
     Pool pool;
+    Arena histories;
     Motion *motions; /* by source */
     Track *tracks;   /* the sources', then the reverberation's */
     int track_count;

@@ -206,6 +206,8 @@ int bench_main(int argc, char **argv)
         {"signal", "KIND", "noise, silence or tails (noise)", .text = &signal},
         {"seconds", "S", "of audio to time (10)", .number = &load.seconds, .low = 0.1,
          .high = 3600},
+        {"paced", NULL, "run in real time, so that caches cool between periods as under JACK",
+         .flag = &load.paced},
         {"json", NULL, "print JSON", .flag = &json},
         {0},
     };

@@ -26,6 +26,12 @@ static double now(clockid_t clock)
     return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
+static void rest_until(double seconds)
+{
+    const struct timespec time = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
+    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
+}
+
 static Vec place(const Layout *layout, int index, double seconds)
 {
     const Geometry *geometry = &layout->geometry;
@@ -107,6 +113,7 @@ static void measure(const Run *run, int periods, Timing *timing)
     const int warm_up = (int)(WARM_UP_SECONDS * load->engine.rate / load->period);
     uint64_t pairs_before = 0;
     long last_update = -1;
+    const double first = now(CLOCK_MONOTONIC);
     for (int i = -warm_up; i < periods; i++) {
         const uint64_t frame = engine_frames(run->engine);
         const long update = (long)((double)frame / load->engine.rate * UPDATES_PER_SECOND);
@@ -117,6 +124,9 @@ static void measure(const Run *run, int periods, Timing *timing)
         fill_inputs(run, frame);
         pairs_before = i <= 0 ? engine_counters(run->engine).pairs : pairs_before;
 
+        if (load->paced) {
+            rest_until(first + (double)frame / load->engine.rate);
+        }
         const double cpu = now(CLOCK_PROCESS_CPUTIME_ID);
         const double start = now(CLOCK_MONOTONIC);
         engine_process(run->engine, run->inputs, run->outputs, load->period);

@@ -18,6 +18,7 @@ typedef struct {
     int period;
     double seconds;
     LoadSignal signal;
+    bool paced; /* rests between periods, as under JACK */
 } Load;
 
 typedef struct {
