@@ -5,7 +5,7 @@ file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
 file(GLOB unit_helpers CONFIGURE_DEPENDS unit/*.c)
 list(FILTER unit_helpers EXCLUDE REGEX "/test_[^/]*$")
 
-add_library(unit_helpers STATIC ${unit_helpers} ${CMAKE_BINARY_DIR}/empty.c)
+add_library(unit_helpers STATIC ${unit_helpers})
 target_link_libraries(unit_helpers PUBLIC wfs_daemon wfs_tool PkgConfig::CMOCKA)
 
 foreach(source ${unit_tests})

@@ -104,11 +104,9 @@ typedef struct {
     double hoa_below_hz; /* on a ring, WFS leaves this bass to Ambisonics; 0 for none */
 
     Speaker *speakers; /* in the order of the file */
-    int speaker_count;
     Speaker *subwoofers;
-    int subwoofer_count;
     Fir **firs;
-    int fir_count;
+    int speaker_count, subwoofer_count, fir_count;
 
     Geometry geometry;
 } Layout;

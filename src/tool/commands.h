@@ -3,10 +3,10 @@
 
 enum { EXIT_FAILED = 1, EXIT_USAGE = 2 };
 
-int render_main(int argc, char **argv) __attribute__((weak));
-int check_main(int argc, char **argv) __attribute__((weak));
-int drive_main(int argc, char **argv) __attribute__((weak));
-int import_main(int argc, char **argv) __attribute__((weak));
-int plot_main(int argc, char **argv) __attribute__((weak));
-int ctl_main(int argc, char **argv) __attribute__((weak));
-int bench_main(int argc, char **argv) __attribute__((weak));
+int render_main(int argc, char **argv);
+int check_main(int argc, char **argv);
+int drive_main(int argc, char **argv);
+int import_main(int argc, char **argv);
+int plot_main(int argc, char **argv);
+int ctl_main(int argc, char **argv);
+int bench_main(int argc, char **argv);

@@ -58,7 +58,7 @@ int main(int argc, char **argv)
         return finish(0);
     }
     for (int i = 0; i < COMMAND_COUNT; i++) {
-        if (strcmp(argv[1], commands[i].name) == 0 && commands[i].run) {
+        if (strcmp(argv[1], commands[i].name) == 0) {
             return finish(commands[i].run(argc - 1, argv + 1));
         }
     }
