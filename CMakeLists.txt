@@ -18,7 +18,7 @@ include(cmake/Layers.cmake)
 wfs_layer(dsp PkgConfig::FFTW PkgConfig::SAMPLERATE)
 wfs_layer(model)
 wfs_layer(drive wfs_model)
-wfs_layer(engine wfs_dsp wfs_drive Threads::Threads)
+wfs_layer(engine wfs_dsp wfs_drive Threads::Threads PkgConfig::MYSOFA)
 wfs_layer(formats wfs_model PkgConfig::CJSON PkgConfig::SNDFILE PkgConfig::SAMPLERATE
           PkgConfig::XML)
 wfs_layer(control wfs_engine wfs_formats PkgConfig::LIBLO)

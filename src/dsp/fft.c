@@ -1,0 +1,44 @@
+#include "dsp/fft.h"
+
+#include "vectorise.h"
+
+#include <fftw3.h>
+#include <pthread.h>
+
+/* FFTW's planner is not thread-safe. Running a plan is. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
+bool fft_init(Fft *fft, int size)
+{
+    *fft = (Fft){.size = size,
+                 .signal = lanes_alloc(size, sizeof *fft->signal),
+                 .bins = lanes_alloc(size / 2 + 1, sizeof *fft->bins)};
+    if (fft->signal && fft->bins) {
+        /* FFTW_ESTIMATE picks the same plan every time, which keeps renders repeatable. */
+        pthread_mutex_lock(&planner);
+        fft->forward = fftwf_plan_dft_r2c_1d(size, fft->signal, fft->bins, FFTW_ESTIMATE);
+        fft->backward = fftwf_plan_dft_c2r_1d(size, fft->bins, fft->signal, FFTW_ESTIMATE);
+        pthread_mutex_unlock(&planner);
+    }
+    return fft->forward && fft->backward;
+}
+
+void fft_release(Fft *fft)
+{
+    pthread_mutex_lock(&planner);
+    fftwf_destroy_plan(fft->forward);
+    fftwf_destroy_plan(fft->backward);
+    pthread_mutex_unlock(&planner);
+    free(fft->signal);
+    free(fft->bins);
+}
+
+void fft_forward(Fft *fft)
+{
+    fftwf_execute(fft->forward);
+}
+
+void fft_backward(Fft *fft)
+{
+    fftwf_execute(fft->backward);
+}
