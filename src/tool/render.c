@@ -4,6 +4,7 @@
 #include "formats/sound_output.h"
 #include "tool/advice.h"
 #include "tool/commands.h"
+#include "tool/headphones.h"
 #include "tool/options.h"
 #include "tool/playback.h"
 
@@ -19,6 +20,7 @@ typedef struct {
     double seconds;
     int rate, block, threads;
     ChannelRange channels;
+    Headphones headphones;
 
     Layout *layout;
     Scene *scene;
@@ -61,7 +63,8 @@ static bool check_output(const Job *job, Error *error)
             return error_at(error, job->out, 0, NULL, "the output is WAV; end its name in .wav");
         }
     }
-    bool clash = same_file(job->out, job->layout_file) || same_file(job->out, job->scene_file);
+    bool clash = same_file(job->out, job->layout_file) || same_file(job->out, job->scene_file) ||
+                 same_file(job->out, job->headphones.hrtf_file);
     for (int i = 0; i < MAX_SOURCES; i++) {
         clash = clash || same_file(job->out, job->scene->sources[i].file);
     }
@@ -76,7 +79,7 @@ static bool check_channels(const Job *job, Error *error)
         return error_set(error, "--channels: the layout ends at channel %d", highest);
     }
     const int count = range.last - range.first + 1;
-    return count <= MAX_FILE_CHANNELS ||
+    return count <= MAX_FILE_CHANNELS || job->headphones.wanted ||
            error_set(error,
                      "%d channels pass the limit of %d to a sound file; render them in parts, "
                      "starting with --channels %d-%d",
@@ -118,7 +121,8 @@ static bool prepare(Job *job, Error *error)
     if (job->engine) {
         job->playback = playback_new(job->scene, job->engine, (size_t)job->block, error);
     }
-    return job->playback && check_length(job, error);
+    return job->playback && check_length(job, error) &&
+           headphones_start(&job->headphones, job->layout, engine_info(job->engine), error);
 }
 
 static void show_progress(const Job *job, uint64_t done, uint64_t expected, double *shown)
@@ -133,7 +137,21 @@ static void show_progress(const Job *job, uint64_t done, uint64_t expected, doub
     }
 }
 
-static bool write_all(const Job *job, SoundOutput *output, Error *error)
+/* Returns the frames, and 0 at the end. */
+static size_t render_block(Job *job, uint64_t limit, const float *const **channels)
+{
+    Headphones *headphones = &job->headphones;
+    const size_t frames = headphones->drained ? 0 : playback_render(job->playback, limit);
+    *channels = playback_outputs(job->playback);
+    if (!headphones->wanted) {
+        return frames;
+    }
+    headphones_hear(headphones, *channels, frames);
+    *channels = headphones->outputs;
+    return frames > 0 || limit ? frames : headphones_drain(headphones);
+}
+
+static bool write_all(Job *job, SoundOutput *output, Error *error)
 {
     const uint64_t limit = job->seconds > 0 ? (uint64_t)llround(job->seconds * job->rate) : 0;
     const uint64_t expected = limit ? limit : playback_length(job->playback);
@@ -141,8 +159,9 @@ static bool write_all(const Job *job, SoundOutput *output, Error *error)
     double shown = 0;
     bool ok = true;
     size_t frames = 0;
-    while (ok && !interrupted && (frames = playback_render(job->playback, limit)) > 0) {
-        ok = sound_output_write(output, playback_outputs(job->playback), frames, error);
+    const float *const *channels = NULL;
+    while (ok && !interrupted && (frames = render_block(job, limit, &channels)) > 0) {
+        ok = sound_output_write(output, channels, frames, error);
         if (terminal) {
             show_progress(job, engine_frames(job->engine), expected, &shown);
         }
@@ -173,7 +192,8 @@ static void print_warnings(const Job *job)
         }
     }
     const EngineCounters counters = engine_counters(job->engine);
-    if (counters.limited) {
+    if (counters.limited ||
+        (job->headphones.wanted && binaural_limited(job->headphones.binaural))) {
         fputs("wfs: warning: the limiters held peaks down; lower the sources' gain_db\n", stderr);
     }
     if (counters.nonfinite) {
@@ -189,8 +209,8 @@ static int run(Job *job)
         return report_error(&error, EXIT_USAGE);
     }
     catch_signals();
-    SoundOutput *output =
-        sound_output_open(job->out, engine_info(job->engine)->channels, job->rate, &error);
+    const int channels = job->headphones.wanted ? EARS : engine_info(job->engine)->channels;
+    SoundOutput *output = sound_output_open(job->out, channels, job->rate, &error);
     if (!output || !write_all(job, output, &error)) {
         sound_output_discard(output);
         return report_error(&error, EXIT_FAILED);
@@ -218,6 +238,15 @@ int render_main(int argc, char **argv)
          .high = MAX_THREADS},
         {"block", "N", "frames for each call of the engine (default 1024)", .integer = &job.block,
          .low = 1, .high = MAX_PERIOD},
+        {"binaural", NULL, "write what a listener would hear, for headphones",
+         .flag = &job.headphones.wanted},
+        {"seat", "X,Y[,Z]", "where that listener's head is (default: the reference)",
+         .vector = &job.headphones.seat, .given = &job.headphones.has_seat},
+        {"azimuth", "DEG", "where it faces, to the left of front (default 0)",
+         .number = &job.headphones.azimuth, .low = -360, .high = 360,
+         .given = &job.headphones.has_azimuth},
+        {"hrtf", "FILE", "its responses, as SOFA (default: libmysofa's KEMAR)",
+         .text = &job.headphones.hrtf_file},
         {0},
     };
     const Usage usage = {"render", NULL,
@@ -229,6 +258,7 @@ int render_main(int argc, char **argv)
         return status;
     }
     status = run(&job);
+    headphones_end(&job.headphones);
     playback_free(job.playback);
     if (job.engine) {
         engine_free(job.engine);

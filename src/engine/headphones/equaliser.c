@@ -6,8 +6,8 @@
 
 enum { SIZE = 8192, BINS = SIZE / 2 + 1, DIRECTIONS = 128 };
 
-static const double SECONDS = 0.03;
-static const double MOST_BOOST = 100; /* in power, over the gain at 1 kHz */
+static const double SECONDS = 0.04;
+static const double MOST_BOOST = 250; /* in power, over the gain at 1 kHz */
 /* Outside these a measurement holds little but noise, so the gain stays as it is there. */
 static const double LOWEST_HZ = 40;
 static const double HIGHEST_HZ = 16000;
