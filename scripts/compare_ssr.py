@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -130,7 +131,7 @@ class Studio:
     """A client that feeds the renderer noise, listens to it, and counts the server's periods."""
 
     def __init__(self) -> None:
-        self.client: Any = retry("jackd", lambda: jack.Client("noise", no_start_server=True))
+        self.client: Any = retry("jackd", partial(jack.Client, "noise", no_start_server=True))
         self.output = self.client.outports.register("out")
         self.input = self.client.inports.register("in")
         self.noise = np.random.default_rng(0).normal(0, 0.01, 16384).astype(np.float32)
