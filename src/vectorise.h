@@ -16,6 +16,14 @@
 /* For the helpers of a VECTORISED function, which must be compiled as part of it. */
 #define INLINE static inline __attribute__((always_inline))
 
+/* Before a loop whose rounds do not touch each other's memory. Unlike `omp simd`, it leaves the
+ * compiler to find sums and minima, for which it writes better code. */
+#ifdef __clang__
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 enum { LANES = 16 };
 
 /* Eight floats at any address: the widest vector for which compilers write good code everywhere. */

@@ -75,7 +75,7 @@ VECTORISED double wave_depth(const Array *array, Vec at)
 {
     const Point source = point(at);
     float depth = -1e9F;
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         depth = greater(depth, dot(ray(array, i, source), normal(array, i)));
     }
@@ -89,7 +89,7 @@ VECTORISED Vec wave_outward(const Array *array, Vec at)
     float x = 0;
     float y = 0;
     float z = 0;
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float closeness = soft / (dot(ray(array, i, source), ray(array, i, source)) + soft);
         const float share = array->present[i] * closeness * closeness * closeness;
@@ -106,7 +106,7 @@ VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec a
     const Point seat = point(at);
     /* Keeps a listener who strays up to a loudspeaker from hearing only that one. */
     const float soft = (float)(0.04 * smoothstep(vec_length(at), 0, 1));
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         column[i] = sqrtf(dot(ray(array, i, seat), ray(array, i, seat)) + soft + CORE);
     }
@@ -117,7 +117,7 @@ VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec a
 INLINE double power_of(const Array *array, const Listener *listener, const float *gain)
 {
     float power = 0;
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float pressure = gain[i] / listener->reach[i];
         power += pressure * pressure;
@@ -136,7 +136,7 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, 1, gain);
     Paths paths = {0};
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const Point to = ray(array, i, source);
         const Point speaker = place(array, i);
@@ -166,7 +166,7 @@ VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec tra
     const float *ahead =
         curve_distances(array, listener->curve, listener->reach, vec_scale(travel, -1e6), 1, gain);
     Paths paths = {0};
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float cosine = greater(dot(along, normal(array, i)), 0);
         const float to_front = greater(-dot(along, place(array, i)), 0.1F * ahead[i]);
@@ -194,7 +194,7 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, -1, gain);
     Paths paths = {0};
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const Point from = ray(array, i, focus);
         const float r = sqrtf(dot(from, from) + CORE);
@@ -220,7 +220,7 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec a
     const Point source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
     float *gain = wave->gain;
     float least = 1e18F;
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         gain[i] = dot(ray(array, i, source), ray(array, i, source));
         least = lesser(least, gain[i]);
@@ -229,7 +229,7 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec a
     const float spacing = (float)fmax(array->layout->geometry.spacing, 0.1);
     const float narrowness =
         1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)) + 0.5F * least / (least + 0.25F));
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float t = greater(1 - (gain[i] - least) * narrowness, 0);
         gain[i] = array->present[i] * t * t;

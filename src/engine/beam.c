@@ -68,7 +68,7 @@ INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
     int32_t least = r.least;
     int32_t most = r.most;
     uint32_t active = 0;
-#pragma GCC ivdep
+    INDEPENDENT
     for (int i = 0; i < TILE; i++) {
         /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
          * its place in the signal, so a delay that changes too fast catches up later. */

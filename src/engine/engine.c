@@ -220,7 +220,8 @@ float engine_channel_level(const Engine *engine, int channel)
 
 EngineCounters engine_counters(const Engine *engine)
 {
-    return (EngineCounters){engine->limited, engine->nonfinite, engine->pairs};
+    return (EngineCounters){engine->limited, engine->nonfinite, engine->pairs,
+                            engine->pool.shortages};
 }
 
 void engine_profile(const Engine *engine, double shares[STAGE_COUNT])

@@ -96,6 +96,7 @@ typedef struct {
     uint64_t limited;   /* frames in which a limiter held a channel down, summed over channels */
     uint64_t nonfinite; /* input samples replaced by silence */
     uint64_t pairs;     /* frames rendered, summed over active beam and loudspeaker pairs */
+    uint64_t shortages; /* times that a source went without beams that it wanted */
 } EngineCounters;
 
 SourceReading engine_source(const Engine *engine, int id);

@@ -38,7 +38,11 @@ struct Mailbox {
 static void *lend(const void *data, size_t size)
 {
     Loan *loan = malloc(sizeof *loan + size);
-    return loan ? memcpy(loan->data, data, size) : NULL;
+    if (!loan) {
+        return NULL;
+    }
+    memcpy(loan->data, data, size);
+    return loan->data;
 }
 
 static const void *lent_by(const Message *message)
@@ -72,6 +76,15 @@ static void free_returned(Mailbox *mailbox)
     }
 }
 
+static void release(Mailbox *mailbox)
+{
+    agenda_release(&mailbox->agenda);
+    free(mailbox->slots);
+    free(mailbox->listed);
+    free(mailbox->ring);
+    free(mailbox);
+}
+
 Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
 {
     Mailbox *mailbox = calloc(1, sizeof *mailbox);
@@ -88,7 +101,7 @@ Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
     mailbox->ring = calloc(mailbox->capacity, sizeof(Message));
     if (!agenda_init(&mailbox->agenda, schedule_size) || !mailbox->slots || !mailbox->listed ||
         !mailbox->ring) {
-        mailbox_free(mailbox);
+        release(mailbox);
         return NULL;
     }
     return mailbox;
@@ -114,11 +127,7 @@ void mailbox_free(Mailbox *mailbox)
         mailbox_return(mailbox, lent_by(&mailbox->ring[i % mailbox->capacity]));
     }
     free_returned(mailbox);
-    agenda_release(&mailbox->agenda);
-    free(mailbox->slots);
-    free(mailbox->listed);
-    free(mailbox->ring);
-    free(mailbox);
+    release(mailbox);
 }
 
 static int source_slot(int id, int key)
@@ -175,6 +184,8 @@ void mailbox_stage(Mailbox *mailbox, const Change *change)
     stage(mailbox, index, &message, change->seconds > 0);
 }
 
+/* The analyser loses sight of a loan once only its data is pointed to. */
+// NOLINTBEGIN(clang-analyzer-unix.Malloc)
 void mailbox_stage_acoustics(Mailbox *mailbox, const Acoustics *acoustics)
 {
     const Message message = {
@@ -200,6 +211,8 @@ bool mailbox_stage_path(Mailbox *mailbox, int id, const Path *path, double secon
     free_returned(mailbox);
     return true;
 }
+
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 static bool has_room(Mailbox *mailbox, size_t count)
 {

@@ -7,8 +7,9 @@ typedef struct {
     Arena arena;
     Beam **all, **idle;
     int count, idle_count;
-    int least; /* what every voice is sure to get */
-    int spare; /* what is left for voices that want more */
+    int least;                  /* what every voice is sure to get */
+    _Atomic unsigned shortages; /* voices that got fewer beams than they wanted */
+    int spare;                  /* what is left for voices that want more */
 } Pool;
 
 /* Room for all the voices, and for the first kind spare beams up to a fixed amount of memory. False

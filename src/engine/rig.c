@@ -80,7 +80,7 @@ Rig *rig_new(const Layout *layout, double rate, const Kernel *kernel, int first_
         rig->fine_delay = lanes_alloc(rig->array->all_lanes, sizeof(float));
         rig->rendered = lanes_alloc(rig->tiles, sizeof(uint32_t));
     }
-    if (!rig->fine_delay || !rig->rendered ||
+    if (!rig->array || !rig->fine_delay || !rig->rendered ||
         (layout->prefilter.kind == PREFILTER_FIR && !load_prefilter(rig, layout->prefilter.fir))) {
         rig_free(rig);
         return NULL;

@@ -40,6 +40,9 @@ static void start_voice(Voice *voice, const Steering *steering, const Pose *pose
     voice->wanted = beams_plan(array, pose, steering->space, MAX_BEAMS).count;
     voice->plan = beams_plan(array, pose, steering->space, pool_allowance(steering->pool));
     pool_take(steering->pool, voice->beams, voice->plan.count);
+    if (voice->plan.count < voice->wanted) {
+        steering->pool->shortages++;
+    }
 }
 
 static void end_voice(Voice *voice, Pool *pool)

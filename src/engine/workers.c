@@ -23,17 +23,19 @@ typedef struct {
 } Worker;
 
 struct Workers {
-    int threads, started;
-    Worker list[MAX_THREADS];
+    /* The caller writes this cache line, */
+    _Alignas(64) _Atomic uint64_t round;
     Job *job;
     void *context;
-    _Alignas(64) _Atomic uint64_t round;
     atomic_uint bell; /* a futex, rung for each round */
     atomic_int sleepers;
     atomic_bool busy, quit;
+    int threads, started;
+    /* and the workers the next. */
     _Alignas(64) atomic_uint unfinished; /* a futex */
     atomic_bool caller_sleeps;
-    _Alignas(64) _Atomic uint64_t claims[MAX_JOBS]; /* the last round in which each was taken */
+    Worker list[MAX_THREADS];
+    _Atomic uint64_t claims[MAX_JOBS]; /* the last round in which each was taken */
 };
 
 static void relax(void)
