@@ -21,3 +21,6 @@ add_subdirectory(library)
 add_executable(check_kernels kernels/check_kernels.c)
 target_link_libraries(check_kernels PRIVATE wfs_dsp)
 add_test(NAME check_kernels COMMAND check_kernels)
+
+add_executable(soak soak/soak.c soak/probe.c)
+target_link_libraries(soak PRIVATE wfs_control)
