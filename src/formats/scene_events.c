@@ -5,8 +5,6 @@
 #include <limits.h>
 #include <stdlib.h>
 
-static const char *const easings[] = {"linear", "in", "out", "in_out", NULL};
-
 typedef struct {
     double time;
     JsonNode node;
@@ -57,7 +55,7 @@ static bool read_event(const Entry *entry, Scene *scene)
     Change change = {0};
     int easing = EASE_LINEAR;
     if (!json_number(json_member(node, "seconds"), 0, MAX_SCENE_SECONDS, &change.seconds) ||
-        !json_choice(json_member(node, "easing"), easings, &easing)) {
+        !json_choice(json_member(node, "easing"), easing_names, &easing)) {
         return false;
     }
     change.easing = (Easing)easing;
@@ -123,7 +121,7 @@ static cJSON *event_to_json(const SceneEvent *event)
         cJSON_AddNumberToObject(object, "time", event->time) && add_change(object, change) &&
         (change->seconds <= 0 || cJSON_AddNumberToObject(object, "seconds", change->seconds)) &&
         (change->easing == EASE_LINEAR ||
-         cJSON_AddStringToObject(object, "easing", easings[change->easing]));
+         cJSON_AddStringToObject(object, "easing", easing_names[change->easing]));
     return json_if_whole(object, ok);
 }
 

@@ -62,6 +62,26 @@ bool text_clean(char *to, size_t size, const char *text)
     return left == 0;
 }
 
+/* Stops once past the limit. The buffer grows as needed, since a pipe has no size to ask for and
+ * locked memory costs even if it is never touched. A byte is left spare. NULL without memory. */
+static char *read_all(FILE *stream, size_t *size)
+{
+    char *bytes = NULL;
+    *size = 0;
+    for (size_t room = 4096;; room = 2 * room < MAX_JSON_BYTES ? 2 * room : MAX_JSON_BYTES + 1) {
+        char *larger = realloc(bytes, room);
+        if (!larger) {
+            free(bytes);
+            return NULL;
+        }
+        bytes = larger;
+        *size += fread(bytes + *size, 1, room - *size, stream);
+        if (*size < room || *size > MAX_JSON_BYTES) {
+            return bytes;
+        }
+    }
+}
+
 char *text_load(const char *path, size_t *size, Error *error)
 {
     FILE *stream = fopen(path, "rbe");
@@ -69,15 +89,12 @@ char *text_load(const char *path, size_t *size, Error *error)
         error_at(error, path, 0, NULL, "cannot open it: %s", strerror(errno));
         return NULL;
     }
-    /* Pages that are never touched cost nothing, and a pipe has no size to ask for. */
-    char *bytes = malloc(MAX_JSON_BYTES + 1);
-    *size = bytes ? fread(bytes, 1, MAX_JSON_BYTES + 1, stream) : 0;
+    char *bytes = read_all(stream, size);
     const int cause = !bytes || ferror(stream) ? errno : 0;
     fclose(stream);
     if (bytes && !cause && *size <= MAX_JSON_BYTES) {
         bytes[*size] = '\0';
-        char *fitted = realloc(bytes, *size + 1);
-        return fitted ? fitted : bytes;
+        return bytes;
     }
     if (cause) {
         error_at(error, path, 0, NULL, "cannot read it: %s", strerror(cause));
