@@ -40,7 +40,8 @@ def _claim_name():
     """A name that no running test has, and the lock that holds it.
 
     JACK has room for eight servers, and a killed one keeps its place until its name is used
-    again. So names are reused.
+    again. So names are reused. Servers and daemons inherit the lock, so one that outlives its test
+    keeps the name from every other.
     """
     for number in itertools.count(1):
         name = f"wfsd-test-{number}"
@@ -75,13 +76,18 @@ class JackServer:
                 [*TIED, "jackd", "--name", self.name, "--no-realtime", "--sync",
                  "--timeout", "300", "-d", "dummy", "--rate", str(rate), "--period", str(period),
                  "--playback", str(playback), "--capture", str(capture)],
-                env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+                env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                pass_fds=self.held())
 
         def answers():
             assert self.process.poll() is None, self.log_file.read_text()
             return self._try("jack_lsp").stdout
         wait_for(answers, "jackd")
         return self
+
+    def held(self):
+        """The descriptors that a process needs to hold this server's name."""
+        return [self._lock.fileno()]
 
     def _try(self, *command, **options):
         """JACK's tools have fixed client names, and two clients of one name that start together

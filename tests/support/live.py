@@ -141,7 +141,7 @@ class Daemon(OscClient):
         with open(self.log_file, "a") as log:
             self.process = subprocess.Popen(
                 [*TIED, *self.command], env=self.environment, cwd=self.folder,
-                stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log, pass_fds=self.server.held())
         self.wait_status(lambda status: status["state"] == state)
         return self
 
@@ -215,14 +215,16 @@ class Live:
     def close(self):
         """Asserts that every daemon left running ends well, which is how sanitizers report."""
         failed = []
-        for daemon in self.daemons:
-            for tape in daemon.tapes:
-                tape.close()
-            if daemon.process and daemon.stop() != 0:
-                failed.append(daemon.name)
-            daemon.socket.close()
-            print(daemon.log())
-        self.server.close()
+        try:
+            for daemon in self.daemons:
+                for tape in daemon.tapes:
+                    tape.close()
+                if daemon.process and daemon.stop() != 0:
+                    failed.append(daemon.name)
+                daemon.socket.close()
+                print(daemon.log())
+        finally:
+            self.server.close()
         assert not failed
 
 
