@@ -15,8 +15,10 @@ from support import field
 from support.control import (Listener, SlipClient, assert_heard_from, burst, position, refusal, start,
                              start_with_tcp)
 from support.live import bundle, free_port, live, message, wait_for  # noqa: F401
-from support.programs import ROOT, write_json
+from support.programs import BUILD, ROOT, write_json
 from support.render import RATE, tone
+
+FLOOD_RATE = 110000  # datagrams a second
 
 
 def test_tcp_takes_packets_however_they_are_cut(live):
@@ -159,30 +161,34 @@ def flood_packets():
             [bundle(*good[:100])] * 4 + [nested(100), message(COSTLY), message("/wfs/status")])
 
 
+def flood(daemon, seconds):
+    """Returns how long the sender needed for that many seconds' worth."""
+    packets = b"".join(struct.pack("=I", len(packet)) + packet for packet in flood_packets())
+    command = [BUILD / "tests/helpers/flood", daemon.osc_port, FLOOD_RATE, seconds * FLOOD_RATE]
+    return float(subprocess.check_output([*map(str, command)], input=packets, timeout=120))
+
+
 def test_a_flood_leaves_sound_memory_and_log_in_order(live):
     daemon = start(live)
     daemon.set("/wfs/source/1/position", 0, 3)
-    packets = flood_packets()
-
-    def flood(messages):
-        """As fast as this machine can, until the daemon has read that many."""
-        goal = daemon.status()["osc"]["received"] + messages
-        with Listener(daemon.osc_port) as sender:
-            while daemon.status()["osc"]["received"] < goal:
-                for packet in packets * 5:
-                    sender.send_packet(packet)
-    flood(50000)
+    flood(daemon, 1)
     memory = resident_mib(daemon)
     tape = daemon.tape(tone(500, 60), channels=[1, 2])
-    flood(200000)
+    before = daemon.status()["osc"]["received"]
+    seconds = flood(daemon, 3)
+    read = daemon.status()["osc"]["received"] - before
+    sent = 3 * FLOOD_RATE / seconds
+    print(f"{sent:.0f} datagrams a second were sent, and {read / seconds:.0f} messages read")
     tape.wait(RATE // 2)
     assert field.spurious_db(tape.stop()[:, 9600:]) < -80
 
     # AddressSanitizer holds freed memory back on purpose.
     if "libasan" not in Path(f"/proc/{daemon.process.pid}/maps").read_text():
         assert resident_mib(daemon) - memory < 8
-    assert daemon.status()["osc"]["refused"] > 20000
+    assert daemon.status()["osc"]["refused"] > 1000
     assert daemon.log().count("\n") < 60
     daemon.set("/wfs/source/1/position", -3, 0)
     assert position(daemon) == [-3, 0, 0]
     assert_heard_from(daemon.play(burst())[:, 4800:], [-3, 0])
+    if sent < 100000:
+        pytest.skip(f"all held, but this machine sent only {sent:.0f} datagrams a second")

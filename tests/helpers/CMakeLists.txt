@@ -6,6 +6,8 @@ include_directories(..)
 add_executable(tape tape.c)
 target_link_libraries(tape PRIVATE PkgConfig::JACK)
 
+add_executable(flood flood.c)
+
 foreach(name guard faults)
   add_library(${name} MODULE ${name}.c)
   target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
