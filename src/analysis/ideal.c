@@ -3,14 +3,30 @@
 #include "analysis/audience.h"
 #include "model/units.h"
 
+static bool is_flat(const Source *source)
+{
+    return source->type == SOURCE_PLANE || source->type == SOURCE_LFE;
+}
+
+/* A center channel is a point 1 m behind the farthest loudspeaker. */
+static Vec source_place(const Ideal *ideal)
+{
+    const Layout *layout = ideal->layout;
+    if (ideal->source.type != SOURCE_CENTER) {
+        return ideal->source.position;
+    }
+    const Vec travel = vec_unit(as_heard(layout, ideal->source.direction), (Vec){0, -1, 0});
+    return vec_sub(layout->reference, vec_scale(travel, layout->geometry.farthest + 1));
+}
+
 static double source_distance(const Ideal *ideal, Vec seat)
 {
     /* A focus is a spot of about this radius, not a point of infinite pressure. */
     const double focus_radius = 0.2;
-    if (ideal->source.type == SOURCE_PLANE) {
+    if (is_flat(&ideal->source)) {
         return ideal->layout->geometry.mean;
     }
-    const Vec offset = as_heard(ideal->layout, vec_sub(seat, ideal->source.position));
+    const Vec offset = as_heard(ideal->layout, vec_sub(seat, source_place(ideal)));
     return fmax(vec_length(offset), focus_radius);
 }
 
@@ -20,8 +36,10 @@ double ideal_level(const Ideal *ideal, Vec seat)
     const DistanceLaw *law = &ideal->acoustics.distance;
     const double near = source->near > 0 ? source->near : law->near;
     const double to_reference = source_distance(ideal, ideal->layout->reference);
+    const double heard_at =
+        source->type == SOURCE_POINT ? to_reference : ideal->layout->geometry.mean;
     const double at_reference =
-        gain_from_db(source->gain_db) / pow(fmax(to_reference, near), law->rolloff);
+        gain_from_db(source->gain_db) / pow(fmax(heard_at, near), law->rolloff);
     const double spreading = to_reference / source_distance(ideal, seat);
     return at_reference * (ideal->layout->model == MODEL_LINE ? sqrt(spreading) : spreading);
 }
@@ -31,7 +49,7 @@ double ideal_pattern(const Ideal *ideal, Vec seat)
     /* Errors are measured against this, so a null is given a floor. */
     const double deepest_null = 0.03;
     const Source *source = &ideal->source;
-    if (source->type == SOURCE_PLANE || vec_length(source->direction) == 0) {
+    if (source->type != SOURCE_POINT || vec_length(source->direction) == 0) {
         return 1;
     }
     const double cosine = vec_dot(vec_unit(source->direction, (Vec){0}), ideal_travel(ideal, seat));
@@ -41,8 +59,7 @@ double ideal_pattern(const Ideal *ideal, Vec seat)
 Vec ideal_travel(const Ideal *ideal, Vec seat)
 {
     const Source *source = &ideal->source;
-    const Vec travel =
-        source->type == SOURCE_PLANE ? source->direction : vec_sub(seat, source->position);
+    const Vec travel = is_flat(source) ? source->direction : vec_sub(seat, source_place(ideal));
     return vec_unit(as_heard(ideal->layout, travel), (Vec){0, -1, 0});
 }
 

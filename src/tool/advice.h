@@ -15,6 +15,13 @@ void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings);
 /* The part of that which names methods that the layout does not suit. */
 void advise_on_methods(const Scene *scene, const Layout *layout, cJSON *warnings);
 
+/* The part about walls that cut the array, and sources beyond them. */
+void advise_on_room(const Scene *scene, const Layout *layout, cJSON *warnings);
+
+/* If source `id` starts a bed whose file has another number of channels, says so and returns the
+ * bed's number. Otherwise 0. */
+int advise_on_bed(const Scene *scene, int id, cJSON *warnings);
+
 /* `origin` may be NULL. */
 void advise(cJSON *warnings, const char *file, const Origin *origin, const char *format, ...)
     __attribute__((format(printf, 4, 5)));

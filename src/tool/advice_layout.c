@@ -136,6 +136,22 @@ static void advise_on_subwoofers(const Layout *layout, cJSON *warnings)
     }
 }
 
+static void advise_on_height(const Layout *layout, cJSON *warnings)
+{
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        low = fmin(low, layout->speakers[i].position.z);
+        high = fmax(high, layout->speakers[i].position.z);
+    }
+    if (!layout->has_reference && high - low > 1) {
+        advise(warnings, layout->file, NULL,
+               "the loudspeakers are %.1f to %.1f m high, which puts the reference at %.1f m; add "
+               "\"reference\": [x, y, z] with the listeners' ear height as z",
+               low, high, layout->reference.z);
+    }
+}
+
 void advise_on_layout(const Layout *layout, cJSON *warnings)
 {
     const Geometry *geometry = &layout->geometry;
@@ -164,5 +180,6 @@ void advise_on_layout(const Layout *layout, cJSON *warnings)
                "audience",
                geometry->nearest);
     }
+    advise_on_height(layout, warnings);
     advise_on_subwoofers(layout, warnings);
 }

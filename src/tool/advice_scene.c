@@ -51,11 +51,13 @@ static void advise_on_place(const Scene *scene, const SceneSource *source, const
     const char *text = NULL;
     if (settings->type == SOURCE_PLANE && vec_length(settings->direction) == 0) {
         text = "a plane wave with no \"direction\"; add where it travels, as [0, -1]";
+    } else if (settings->type == SOURCE_CENTER && vec_length(settings->direction) == 0) {
+        text = "a center channel with no \"direction\"; add where it travels, as [0, -1]";
     } else if (settings->directivity > 0 && vec_length(settings->direction) == 0) {
         text = "it has \"directivity\" but no \"direction\", so it is omni; add where it faces";
     } else if (settings->diffusion && settings->method != METHOD_WFS) {
         text = "\"diffusion\" works only with the method \"wfs\"; remove one of them";
-    } else if (!source->placed && source->file) {
+    } else if (!source->placed && source->file && settings->type == SOURCE_POINT) {
         text = "it has a file but no place; add \"position\" or \"path\"";
     } else if (vec_distance(settings->position, reference) > FAR) {
         text = "it is over a kilometre away; positions are in metres";
@@ -96,10 +98,13 @@ void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings)
 {
     if (layout) {
         advise_on_methods(scene, layout, warnings);
+        advise_on_room(scene, layout, warnings);
     }
+    int past_bed = 0; /* one warning does for all of a bed's channels */
     for (int id = 1; id <= MAX_SOURCES; id++) {
         const SceneSource *source = &scene->sources[id - 1];
-        if (source->file) {
+        past_bed = id < past_bed ? past_bed : id + advise_on_bed(scene, id, warnings);
+        if (source->file && id >= past_bed) {
             advise_on_file(scene, id, warnings);
         }
         if (source->present) {

@@ -106,10 +106,11 @@ static bool make_source(Job *job, char **words, int count, Error *error)
         !take_keys(job, words, count, error)) {
         return false;
     }
-    if (source->type == SOURCE_PLANE && vec_length(source->direction) == 0) {
-        return error_set(error, "a plane wave needs a direction to travel in, as in --plane 0,-1");
+    if (source->type != SOURCE_POINT && vec_length(source->direction) == 0) {
+        return error_set(error, "%s needs a direction to travel in, as in --plane 0,-1",
+                         source->type == SOURCE_PLANE ? "a plane wave" : "a bed's channel");
     }
-    job->plot.has_source |= source->type == SOURCE_PLANE;
+    job->plot.has_source |= source->type != SOURCE_POINT;
     return job->plot.has_source || job->kind->draw == plot_layout ||
            error_set(error, "the %s plot needs a source: --position X,Y or --plane X,Y",
                      job->kind->name);

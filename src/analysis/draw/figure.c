@@ -130,9 +130,13 @@ static void print_value(FILE *out, const Param *param, Vec value)
 /* Its place, and then every key that is not at its default. */
 static void print_source(FILE *out, const Source *source)
 {
-    const bool plane = source->type == SOURCE_PLANE;
+    static const char *const kinds[] = {[SOURCE_POINT] = "point source at",
+                                        [SOURCE_PLANE] = "plane wave along",
+                                        [SOURCE_CENTER] = "center channel along",
+                                        [SOURCE_LFE] = "LFE channel along"};
+    const bool plane = source->type != SOURCE_POINT;
     const SourceKey place = plane ? KEY_DIRECTION : KEY_POSITION;
-    fputs(plane ? "  ·  plane wave along " : "  ·  point source at ", out);
+    fprintf(out, "  ·  %s ", kinds[source->type]);
     print_value(out, &source_params[place], source_get(source, place));
     fputs(plane ? "" : " m", out);
 
