@@ -5,6 +5,7 @@ export const colours = {
   axis: "#ffffff1f",
   label: "#7f8ca1",
   speaker: "#566379",
+  wall: "#c79a6b",
   trough: "#222a37",
   wave: "#5ec2f2",
   chosen: "#ffc72c",

@@ -153,3 +153,22 @@ export function ringSpeaker(context, view, speaker) {
   context.arc(x, y, 14, 0, 2 * Math.PI);
   context.stroke();
 }
+
+/** Two opposite corners of the room; none if it has no walls. @param {Show} show */
+export function roomCorners({ venue, settings: { acoustics } }) {
+  const [size, center] = [acoustics["room/size"], acoustics["room/center"]];
+  if (!acoustics.room || !Array.isArray(size) || !Array.isArray(center)) {
+    return [];
+  }
+  return [-0.5, 0.5].map((half) => add(add(venue.reference, center, 1), size, half));
+}
+
+/** @param {CanvasRenderingContext2D} context @param {View} view @param {Vec[]} corners */
+export function drawWalls(context, view, corners) {
+  if (corners.length > 0) {
+    const [from, to] = corners.map((corner) => view.toScreen(corner));
+    context.strokeStyle = colours.wall;
+    context.lineWidth = 2;
+    context.strokeRect(from[0], from[1], to[0] - from[0], to[1] - from[1]);
+  }
+}

@@ -5,6 +5,7 @@ import { Gestures } from "./gestures.js";
 import { Header } from "./header.js";
 import { Follower, setToken } from "./link.js";
 import { Plan } from "./plan.js";
+import { Room } from "./room.js";
 import { Scenes } from "./scenes.js";
 import { select, selection, selectionEvents } from "./selection.js";
 import { SourceEditor } from "./source-editor.js";
@@ -19,6 +20,7 @@ const follower = new Follower();
 const tabs = {
   sources: [new SourceList(), new SourceEditor()],
   speakers: [new Speakers()],
+  room: [new Room()],
   scenes: [new Scenes()],
 };
 

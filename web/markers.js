@@ -13,11 +13,11 @@ import { select, selection } from "./selection.js";
 const EDGE = 26;
 const MOST_NAMES = 16;
 
-/** Where a source is drawn. A plane wave stands outside the array, on the side it comes from.
+/** Where a source is drawn. One that has only a direction stands outside the array, on its side.
  * @param {Show} show @param {number} id */
 export function sourcePlace({ venue, settings, readings }, id) {
   const { keys } = settings.sources[id - 1];
-  if (keys.type !== "plane") {
+  if (keys.type === "point") {
     return readings.sources[id - 1].position;
   }
   const travel = unit(keys.direction);
@@ -65,7 +65,7 @@ export class Markers {
       button.classList.toggle("selected", selected);
       button.classList.toggle("sounding", sounding);
       button.classList.toggle("muted", source.keys.mute);
-      button.classList.toggle("plane", source.keys.type === "plane");
+      button.classList.toggle("plane", source.keys.type !== "point");
       setText(button.children[0], source.name);
     });
     const shown = this.buttons.filter((button) => !button.hidden);
@@ -104,7 +104,7 @@ export class Markers {
     const { venue, settings, readings } = this.show;
     const brief = (/** @type {Vec} */ vector) => vector.map((part) => Number(part.toFixed(3)));
     this.held = { id, place, until: performance.now() + SETTLE_MS };
-    if (settings.sources[id - 1].keys.type === "plane") {
+    if (settings.sources[id - 1].keys.type !== "point") {
       sendSource(id, "direction", ...brief(unit(subtract(venue.reference, place))));
     } else {
       sendSource(id, "position", ...brief(place), readings.sources[id - 1].position[2]);

@@ -1,7 +1,9 @@
 // The live plan: canvases for the venue, the meters and the wave, and the sources over them.
 
 import { find, freshContext, setText } from "./dom.js";
-import { audienceOutline, drawSpeakerStates, drawVenue, ringSpeaker } from "./draw-venue.js";
+import {
+  audienceOutline, drawSpeakerStates, drawVenue, drawWalls, ringSpeaker, roomCorners,
+} from "./draw-venue.js";
 import { drawDrive, drawFronts } from "./draw-wave.js";
 import { add, distance, subtract } from "./geometry.js";
 import { Markers, sourcePlace } from "./markers.js";
@@ -62,7 +64,8 @@ export class Plan {
       .flatMap((source, i) => (source.in_use ? [sourcePlace(show, i + 1)] : []))
       .filter((place) => distance(place, reference) < 2 * radius + 4);
     const behind = show.venue.closed ? [] : [add(reference, subtract(reference, around[0]), 0.4)];
-    this.view.fit([reference, ...around, ...sources, ...behind]);
+    const walls = selection.tab === "room" ? roomCorners(show) : [];
+    this.view.fit([reference, ...around, ...sources, ...behind, ...walls]);
   }
 
   /** @param {Show} show */
@@ -133,10 +136,13 @@ export class Plan {
     if (!show) {
       return;
     }
-    const key = `${show.venue.stamp} ${view.key}`;
+    const corners = roomCorners(show);
+    const key = `${show.venue.stamp} ${view.key} ${corners}`;
     const viewChanged = key !== drawn.key;
     if (viewChanged) {
-      drawVenue(this.clear(this.venueLayer), view, show.venue, this.outline);
+      const context = this.clear(this.venueLayer);
+      drawVenue(context, view, show.venue, this.outline);
+      drawWalls(context, view, corners);
     }
     if (viewChanged || !drawn.speakers) {
       this.drawSpeakers(show);

@@ -52,7 +52,14 @@
  */
 
 /** @typedef {{gain_db: number, mute: boolean}} Trim */
-/** @typedef {{sources: Source[], master: Trim, trims: (Trim & {channel: number})[]}} Settings */
+
+/**
+ * @typedef {object} Settings
+ * @property {Source[]} sources
+ * @property {Trim} master
+ * @property {(Trim & {channel: number})[]} trims
+ * @property {Record<string, Value | Vec | undefined>} acoustics by their address after /wfs/
+ */
 
 /**
  * @typedef {object} Readings

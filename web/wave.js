@@ -44,11 +44,20 @@ function pairUp(rays) {
   return pairs;
 }
 
+/** A center channel is a point 1 m behind the farthest loudspeaker.
+ * @param {Venue} venue @param {Source} source */
+function centerPlace({ speakers, reference }, { keys }) {
+  const array = speakers.filter((speaker) => !speaker.subwoofer);
+  const farthest = Math.max(...array.map(({ position }) => distance(position, reference)));
+  return add(reference, unit(keys.direction), -(farthest + 1));
+}
+
 export class Wave {
   /** @param {Venue} venue @param {Source} source @param {Preview} preview */
   constructor(venue, source, preview) {
-    this.position = preview.position;
-    this.plane = source.keys.type === "plane";
+    this.type = source.keys.type;
+    this.position = this.type === "center" ? centerPlace(venue, source) : preview.position;
+    this.plane = this.type === "plane" || this.type === "lfe";
     this.focused = !this.plane && preview.focus > 0.5;
 
     const earliest = Math.min(...preview.active.map((entry) => entry.delay_ms));
@@ -90,6 +99,12 @@ export class Wave {
 
   describe() {
     const count = `${this.rays.length} loudspeaker${this.rays.length === 1 ? "" : "s"}`;
+    if (this.type === "lfe") {
+      return "LFE channel · bass only, from the subwoofers if there are any";
+    }
+    if (this.type === "center") {
+      return `center channel from ${count}`;
+    }
     if (!this.coherent) {
       return `heard from the nearest ${count}`;
     }

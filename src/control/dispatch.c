@@ -75,11 +75,15 @@ static void apply(const Request *request)
 {
     Control *control = request->control;
     const Draft *draft = request->draft;
+    control->origin = request->indirect ? NULL : &request->sender->peer;
     if (request->answers == 0) {
+        if (draft->has_acoustics) {
+            feedback_acoustics(&control->feedback, &control->show->scene->acoustics,
+                               &draft->acoustics, control->origin);
+        }
         draft_keep(draft);
         timed_follow(&control->timed, draft);
     }
-    control->origin = request->indirect ? NULL : &request->sender->peer;
     for (const Change *change = draft->changes; change < draft->changes + draft->count; change++) {
         if (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION && !request->indirect) {
             control->show->moved[change->index - 1] = true;

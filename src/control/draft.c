@@ -7,6 +7,7 @@ void draft_reset(Draft *draft, Show *show)
     draft->show = show;
     draft->count = 0;
     draft->has_groups = false;
+    draft->has_acoustics = false;
     memset(draft->has_source, 0, sizeof draft->has_source);
 }
 
@@ -31,6 +32,15 @@ Groups *draft_groups(Draft *draft)
         draft->has_groups = true;
     }
     return &draft->groups;
+}
+
+Acoustics *draft_acoustics(Draft *draft)
+{
+    if (!draft->has_acoustics) {
+        draft->acoustics = draft->show->scene->acoustics;
+        draft->has_acoustics = true;
+    }
+    return &draft->acoustics;
 }
 
 void draft_follow(Draft *draft, const Change *change)
@@ -64,5 +74,8 @@ void draft_keep(const Draft *draft)
     if (draft->has_groups) {
         show->groups = draft->groups;
         show->revision++;
+    }
+    if (draft->has_acoustics) {
+        show_set_acoustics(show, &draft->acoustics);
     }
 }

@@ -18,9 +18,10 @@ typedef struct {
     size_t count;
     /* Each part is copied from the show when first used. */
     bool has_source[MAX_SOURCES];
-    bool has_groups;
+    bool has_groups, has_acoustics;
     DraftSource sources[MAX_SOURCES];
     Groups groups;
+    Acoustics acoustics;
 } Draft;
 
 /* Empties the draft, and shows the show as it is. */
@@ -29,6 +30,7 @@ void draft_reset(Draft *draft, Show *show);
 /* `source` and `placed` change only through draft_add(). */
 DraftSource *draft_source(Draft *draft, int id);
 Groups *draft_groups(Draft *draft);
+Acoustics *draft_acoustics(Draft *draft);
 
 /* False if the draft is full. */
 bool draft_add(Draft *draft, const Change *change);
@@ -36,5 +38,6 @@ bool draft_add(Draft *draft, const Change *change);
 /* Takes in a change that reached the show some other way. */
 void draft_follow(Draft *draft, const Change *change);
 
-/* Writes the groups and memories to the show. The changes are for the caller to apply. */
+/* Writes the groups, acoustics and memories to the show. The changes are for the caller to apply.
+ */
 void draft_keep(const Draft *draft);

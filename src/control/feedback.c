@@ -1,6 +1,7 @@
 #include "control/feedback.h"
 
 #include "control/control_state.h"
+#include "formats/acoustics_settings.h"
 #include "model/units.h"
 
 #include <stdio.h>
@@ -93,6 +94,26 @@ void feedback_renamed(Feedback *feedback, int id, const Peer *origin)
     mark(feedback, (id - 1) * ITEMS_PER_SOURCE + KEY_COUNT, origin);
 }
 
+void feedback_acoustics(Feedback *feedback, const Acoustics *before, const Acoustics *after,
+                        const Peer *origin)
+{
+    if (feedback_count(feedback, LISTEN_CHANGES) == 0) {
+        return;
+    }
+    cJSON *old = acoustics_settings(before);
+    cJSON *new = acoustics_settings(after);
+    for (int i = 0; i < ROOM_ROUTES; i++) {
+        const char *name = wfs_room_setting(&wfs_room_routes[i]);
+        const cJSON *was = cJSON_GetObjectItem(old, name);
+        const cJSON *is = cJSON_GetObjectItem(new, name);
+        if ((was || is) && !cJSON_Compare(was, is, true)) {
+            mark(feedback, ITEM_ROOM + i, origin);
+        }
+    }
+    cJSON_Delete(old);
+    cJSON_Delete(new);
+}
+
 void feedback_recalled(Feedback *feedback, const Peer *origin)
 {
     mark(feedback, ITEM_RECALL, origin);
@@ -108,8 +129,10 @@ static void item_address(size_t item, char *address)
     } else if (item < ITEM_MASTER) {
         snprintf(address, MAX_ADDRESS_BYTES, "/wfs/speaker/%zu/%s", (item - ITEM_CHANNELS) / 3 + 1,
                  settings[(item - ITEM_CHANNELS) % 3]);
-    } else if (item < ITEM_RECALL) {
+    } else if (item < ITEM_ROOM) {
         snprintf(address, MAX_ADDRESS_BYTES, "/wfs/master/%s", settings[item - ITEM_MASTER]);
+    } else if (item < ITEM_RECALL) {
+        snprintf(address, MAX_ADDRESS_BYTES, "%s", wfs_room_routes[item - ITEM_ROOM].address);
     } else {
         snprintf(address, MAX_ADDRESS_BYTES, "/wfs/scene/recall");
     }

@@ -3,16 +3,18 @@
 #pragma once
 
 #include "control/control.h"
+#include "control/dialects/routes.h"
 #include "control/osc/server.h"
 
 enum {
     MAX_LISTENERS = 16,
     /* What can be marked: each source's keys and name, each channel's three settings, the master's
-     * two, and the name of the last recall. */
+     * two, the room and the air, and the name of the last recall. */
     ITEMS_PER_SOURCE = KEY_COUNT + 1,
     ITEM_CHANNELS = MAX_SOURCES * ITEMS_PER_SOURCE,
     ITEM_MASTER = ITEM_CHANNELS + 3 * MAX_CHANNEL,
-    ITEM_RECALL = ITEM_MASTER + 2,
+    ITEM_ROOM = ITEM_MASTER + 2,
+    ITEM_RECALL = ITEM_ROOM + ROOM_ROUTES,
     ITEM_COUNT,
 };
 
@@ -45,6 +47,8 @@ int feedback_count(const Feedback *feedback, ListenKind kind);
 /* `origin` is not told. It may be NULL. */
 void feedback_changed(Feedback *feedback, const Change *change, const Peer *origin);
 void feedback_renamed(Feedback *feedback, int id, const Peer *origin);
+void feedback_acoustics(Feedback *feedback, const Acoustics *before, const Acoustics *after,
+                        const Peer *origin);
 void feedback_recalled(Feedback *feedback, const Peer *origin);
 
 void feedback_run(Control *control);

@@ -99,17 +99,12 @@ static void install(Control *control, Scene *scene)
     Scene *live = show->scene;
     const bool transport = live->transport || scene->transport;
     memcpy(live->name, scene->name, sizeof live->name);
-    live->acoustics = scene->acoustics;
     live->transport = scene->transport;
     SWAP(SceneEvent *, live->events, scene->events);
     SWAP(size_t, live->event_count, scene->event_count);
     show->next_event = 0;
     show->scene_start = show_clock(show);
     show->revision++;
-    if (show->engine) {
-        engine_send_acoustics(show->engine, &live->acoustics);
-        show->staged = true;
-    }
     for (int id = 1; id <= show->source_count; id++) {
         SceneSource *next = &scene->sources[id - 1];
         if (next->present &&
@@ -133,6 +128,7 @@ bool recall_scene(Request *request, Scene *scene, double seconds)
             return false;
         }
     }
+    *draft_acoustics(request->draft) = scene->acoustics;
     request->indirect = true;
     if (!request->rehearsal) {
         install(request->control, scene);

@@ -3,8 +3,9 @@
 
 #include "control/request.h"
 
-/* Drafts the changes that lead to `scene` in `seconds`, and unless it is a rehearsal takes over the
- * scene's names, files, paths, events and acoustics. The scene is left fit only to be freed. */
+/* Drafts the acoustics and the changes that lead to `scene` in `seconds`, and unless it is a
+ * rehearsal takes over its names, files, paths and events. The scene is left fit only to be freed.
+ */
 bool recall_scene(Request *request, Scene *scene, double seconds);
 
 /* The show as it stands, without events. For scene_free(); NULL without memory. */

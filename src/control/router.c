@@ -11,11 +11,17 @@
 enum { MAX_PARTS = 5, PART_BYTES = 64 };
 
 const RouteTable route_tables[] = {
-    {wfs_source_routes, DIALECT_COUNT},  {wfs_group_routes, DIALECT_COUNT},
-    {wfs_output_routes, DIALECT_COUNT},  {wfs_cue_routes, DIALECT_COUNT},
-    {wfs_service_routes, DIALECT_COUNT}, {adm_routes, DIALECT_ADM},
-    {ds100_routes, DIALECT_DS100},       {spatgris_routes, DIALECT_SPATGRIS},
-    {wonder_routes, DIALECT_WONDER},     {0},
+    {wfs_source_routes, DIALECT_COUNT},
+    {wfs_group_routes, DIALECT_COUNT},
+    {wfs_output_routes, DIALECT_COUNT},
+    {wfs_cue_routes, DIALECT_COUNT},
+    {wfs_room_routes, DIALECT_COUNT},
+    {wfs_service_routes, DIALECT_COUNT},
+    {adm_routes, DIALECT_ADM},
+    {ds100_routes, DIALECT_DS100},
+    {spatgris_routes, DIALECT_SPATGRIS},
+    {wonder_routes, DIALECT_WONDER},
+    {0},
 };
 
 typedef enum { BLANK_SOURCE, BLANK_KEY, BLANK_CHANNEL, BLANK_AREA, BLANK_GROUP } Blank;

@@ -82,6 +82,16 @@ void show_send_path(Show *show, int id)
     show->staged = true;
 }
 
+void show_set_acoustics(Show *show, const Acoustics *acoustics)
+{
+    show->scene->acoustics = *acoustics;
+    show->revision++;
+    if (show->engine) {
+        engine_send_acoustics(show->engine, acoustics);
+        show->staged = true;
+    }
+}
+
 /* A step to where the glide has come, then a glide for the rest of its time. */
 static void resume_glide(Show *show, const Glide *glide, Change change)
 {

@@ -111,6 +111,9 @@ double show_next_event(const Show *show);
 /* Stages a source's path from the scene's present time. */
 void show_send_path(Show *show, int id);
 
+/* Takes them into the state, and stages them. */
+void show_set_acoustics(Show *show, const Acoustics *acoustics);
+
 /* Stages everything, as for a new engine. */
 void show_send_all(Show *show);
 void show_commit(Show *show);

@@ -7,7 +7,11 @@ enum { SOURCE_HINTS = 12 };
 
 static bool sounds_unplaced(const Show *show, int id)
 {
-    return engine_source(show->engine, id).heard && !show->scene->sources[id - 1].placed;
+    const SceneSource *entry = &show->scene->sources[id - 1];
+    const Source *source = &entry->source;
+    const bool aimed = source->type != SOURCE_POINT && vec_length(source->direction) > 0;
+    return engine_source(show->engine, id).heard && !entry->placed && !aimed &&
+           source->type != SOURCE_LFE;
 }
 
 static bool moves_unheard(const Show *show, int id)
@@ -26,9 +30,9 @@ static void add_source_hints(cJSON *hints, const Show *show)
     Error hint;
     for (int id = 1; id <= show->source_count && id <= engine_info(show->engine)->sources; id++) {
         if (sounds_unplaced(show, id)) {
-            error_set(&hint,
-                      "source %d has sound but was never placed; send /wfs/source/%d/position", id,
-                      id);
+            error_set(
+                &hint, "source %d has sound but was never placed; send /wfs/source/%d/%s", id, id,
+                show_source(show, id)->source.type == SOURCE_POINT ? "position" : "direction");
         } else if (moves_unheard(show, id) && show->scene->sources[id - 1].file) {
             error_set(&hint, "source %d is moved but has no sound from its file; see the log", id);
         } else if (moves_unheard(show, id)) {

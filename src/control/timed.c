@@ -224,6 +224,9 @@ void timed_follow(Timed *timed, const Draft *applied)
     if (applied->has_groups) {
         *draft_groups(&timed->ahead) = applied->groups;
     }
+    if (applied->has_acoustics) {
+        *draft_acoustics(&timed->ahead) = applied->acoustics;
+    }
 }
 
 static bool same_target(const Change *a, const Change *b)

@@ -190,3 +190,32 @@ def test_a_large_show_fits_a_tablet(site, page, size):
             .map((element) => element.getBoundingClientRect())
             .every((box) => box.right <= innerWidth + 1 && box.bottom <= innerHeight + 1
                             && box.height >= 24);""")
+
+
+def test_the_room_panel_sets_the_room_and_the_plan_shows_its_walls(site, page):
+    daemon = site.start()
+    page.open(site.url)
+    page.one("#room-tab").click()
+
+    def plan():
+        return page.driver.execute_script("return document.getElementById('venue-layer').toDataURL()")
+    retype(page.one("[name='room/size']"), "5 5 3")
+    wait_value(daemon, "/wfs/room/size", [5, 5, 3])
+    bare = plan()
+    page.one("[name='room']").click()
+    wait_value(daemon, "/wfs/room", [1])
+    wait_for(lambda: plan() != bare, "the walls")
+
+    daemon.set("/wfs/room/t60", 1.5)
+    wait_for(lambda: page.one("[name='room/t60']").get_property("value") == "1.5", "the time")
+    retype(page.one("[name='room/t60']"), Keys.DELETE)
+    wait_for(lambda: daemon.ask("/wfs/room/t60") == ["default"], "the default")
+
+
+def test_a_center_channel_is_dragged_by_its_direction(site, page):
+    daemon = site.start()
+    daemon.set("/wfs/source/3/type", "center")
+    page.open(site.url)
+    page.touch((page.pixel(3), page.pixel(1) + 5j * pixels_per_metre(page)))
+    wait_value(daemon, "/wfs/source/3/direction", [0, 1, 0], 0.02)
+    page.wait_text("#caption", "center channel from")

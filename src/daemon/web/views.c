@@ -1,22 +1,13 @@
 #include "daemon/web/views.h"
 
 #include "drive/preview.h"
+#include "formats/acoustics_settings.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "model/units.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* A part that is missing for want of memory must not pass for a whole answer. */
-static cJSON *whole(cJSON *json, bool complete)
-{
-    if (!complete) {
-        cJSON_Delete(json);
-        return NULL;
-    }
-    return json;
-}
 
 static bool add_number(cJSON *parent, const char *key, double value)
 {
@@ -89,12 +80,12 @@ uint32_t view_layout_hash(const Layout *layout)
 static cJSON *describe_speaker(const Speaker *speaker, bool subwoofer)
 {
     cJSON *json = cJSON_CreateObject();
-    return whole(json, add_number(json, "channel", speaker->channel) &&
-                           add_vector(json, "position", speaker->position) &&
-                           add_vector(json, "facing", speaker->facing) &&
-                           add_number(json, "spacing", rounded(speaker->spacing)) &&
-                           add_number(json, "next", subwoofer ? -1 : speaker->next) &&
-                           add_flag(json, "subwoofer", subwoofer));
+    return json_if_whole(json, add_number(json, "channel", speaker->channel) &&
+                                   add_vector(json, "position", speaker->position) &&
+                                   add_vector(json, "facing", speaker->facing) &&
+                                   add_number(json, "spacing", rounded(speaker->spacing)) &&
+                                   add_number(json, "next", subwoofer ? -1 : speaker->next) &&
+                                   add_flag(json, "subwoofer", subwoofer));
 }
 
 static cJSON *describe_param(const Param *param)
@@ -111,7 +102,7 @@ static cJSON *describe_param(const Param *param)
     for (int i = 0; ok && param->choices && param->choices[i]; i++) {
         ok = add_text(choices, NULL, param->choices[i]);
     }
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
 
 cJSON *view_venue(const Layout *layout)
@@ -130,7 +121,7 @@ cJSON *view_venue(const Layout *layout)
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         ok = json_add(params, NULL, describe_param(&source_params[key]));
     }
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
 
 static cJSON *source_settings(const SceneSource *entry)
@@ -143,7 +134,7 @@ static cJSON *source_settings(const SceneSource *entry)
         ok = json_add(keys, source_params[key].name,
                       source_value_to_json(key, source_get(&entry->source, key)));
     }
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
 
 static bool add_trim(cJSON *json, Trim trim)
@@ -172,11 +163,12 @@ cJSON *view_settings(const Show *show)
     cJSON *json = cJSON_CreateObject();
     cJSON *sources = cJSON_AddArrayToObject(json, "sources");
     bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
+              json_add(json, "acoustics", acoustics_settings(&show_scene(show)->acoustics)) &&
               add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
     for (int id = 1; ok && id <= show_source_count(show); id++) {
         ok = json_add(sources, NULL, source_settings(show_source(show, id)));
     }
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
 
 static cJSON *source_reading(const Show *show, int id)
@@ -184,9 +176,9 @@ static cJSON *source_reading(const Show *show, int id)
     const Engine *engine = show_engine(show);
     const SourceReading reading = engine ? engine_source(engine, id) : (SourceReading){0};
     cJSON *json = cJSON_CreateObject();
-    return whole(json, add_vector(json, "position", show_position(show, id)) &&
-                           add_level(json, "input_db", reading.input) &&
-                           add_level(json, "level_db", reading.level));
+    return json_if_whole(json, add_vector(json, "position", show_position(show, id)) &&
+                                   add_level(json, "input_db", reading.input) &&
+                                   add_level(json, "level_db", reading.level));
 }
 
 cJSON *view_readings(const Show *show)
@@ -206,7 +198,7 @@ cJSON *view_readings(const Show *show)
         ok = add_level(levels, NULL, engine ? engine_channel_level(engine, channel) : 0) &&
              (!show_speaker_testing(show, channel) || add_number(testing, NULL, channel));
     }
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
 
 static bool add_active_speakers(cJSON *active, const Preview *preview, int count)
@@ -242,5 +234,5 @@ cJSON *view_preview(const Show *show, int id)
         add_number(json, "nearest", rounded(preview->nearest)) &&
         add_active_speakers(cJSON_AddArrayToObject(json, "active"), preview, layout->speaker_count);
     free(preview);
-    return whole(json, ok);
+    return json_if_whole(json, ok);
 }
