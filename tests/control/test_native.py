@@ -46,7 +46,7 @@ def test_a_refused_message_changes_nothing_and_says_why(daemon):
         (message("/wfs/source/0/mute", 1), f"use 1 to {SOURCES}"),
         (message("/wfs/source/99999999999999999999/mute", 1), "no source"),
         (message("/wfs/source/1/mute", 0.5), "whole number"),
-        (message("/wfs/source/1/type", "line"), '"point" or "plane"'),
+        (message("/wfs/source/1/type", "line"), '"point", "plane"'),
         (message("/wfs/source/1/method", "sdm"), '"sdm" needs a straight line'),
         (message("/wfs/source/1/file", "a.wav"), "only a scene"),
         (message("/wfs/source/1/move", 0, 0, 0, -1), "out of range"),
