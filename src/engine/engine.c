@@ -1,5 +1,6 @@
 /* Makes an engine, and everything else that the audio thread does not do. */
 #include "dsp/limiter.h"
+#include "engine/cluster/wire.h"
 #include "engine/meter.h"
 #include "engine/state.h"
 
@@ -58,12 +59,24 @@ static bool make_channels(Engine *engine, double ceiling_db)
 {
     const EngineInfo *info = &engine->info;
     engine->outputs = outputs_new(engine->rig, info->first_channel, info->channels, ceiling_db);
-    engine->spare = lanes_alloc((size_t)info->channels * LANES, sizeof(float));
-    engine->spare_rows = lanes_alloc(info->channels, sizeof(float *));
-    for (int i = 0; engine->spare && engine->spare_rows && i < info->channels; i++) {
+    engine->spare = lanes_alloc((size_t)engine->output_count * LANES, sizeof(float));
+    engine->spare_rows = lanes_alloc(engine->output_count, sizeof(float *));
+    for (int i = 0; engine->spare && engine->spare_rows && i < engine->output_count; i++) {
         engine->spare_rows[i] = engine->spare + i * LANES;
     }
     return engine->outputs && engine->spare && engine->spare_rows;
+}
+
+static bool make_link(Engine *engine, Role role)
+{
+    EngineInfo *info = &engine->info;
+    info->role = role;
+    info->link_ports =
+        role == ROLE_ALONE ? 0 : wire_control_ports(info->sources) + engine->track_count;
+    engine->output_count = info->channels + (role == ROLE_LEADER ? info->link_ports : 0);
+    engine->leader = role == ROLE_LEADER ? leader_new(engine) : NULL;
+    engine->follower = role == ROLE_FOLLOWER ? follower_new(engine) : NULL;
+    return role == ROLE_ALONE || engine->leader || engine->follower;
 }
 
 static bool make_threads(Engine *engine, const EngineOptions *options)
@@ -101,7 +114,8 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
             mailbox_new(options->sources, layout->geometry.channels, ENGINE_SCHEDULE_SIZE);
     }
     if (!engine || !engine->rig || !engine->mailbox || !make_sources(engine) ||
-        !make_channels(engine, options->ceiling_db) || !make_threads(engine, options)) {
+        !make_link(engine, options->role) || !make_channels(engine, options->ceiling_db) ||
+        !make_threads(engine, options)) {
         engine_free(engine);
         error_set(error, "out of memory or threads for %d sources and %d loudspeakers",
                   options->sources, layout->speaker_count);
@@ -110,6 +124,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
     const Rig *rig = engine->rig;
     engine->info.latency =
         INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + rig->prefilter_delay +
+        (engine->follower ? LINK_DELAY : 0) +
         (int)lround((rig->array->predelay + rig->array->lift) * rig->frames_per_metre);
     return engine;
 }
@@ -120,6 +135,8 @@ void engine_free(Engine *engine)
         return;
     }
     workers_free(engine->workers);
+    leader_free(engine->leader);
+    follower_free(engine->follower);
     for (int i = 0; engine->benches && i < engine->info.threads; i++) {
         work_release(&engine->benches[i].work);
     }
@@ -198,6 +215,15 @@ bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64
 uint64_t engine_frames(const Engine *engine)
 {
     return atomic_load(&engine->frames);
+}
+
+LinkReading engine_link(const Engine *engine)
+{
+    return (LinkReading){.deferred = engine->link.deferred,
+                         .state = engine->link.state,
+                         .joins = engine->link.joins,
+                         .leader_sources = engine->link.leader_sources,
+                         .other_kernel = engine->link.other_kernel};
 }
 
 SourceReading engine_source(const Engine *engine, int id)

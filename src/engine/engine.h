@@ -8,6 +8,7 @@
 
 #include "model/change.h"
 #include "model/layout.h"
+#include "model/role.h"
 #include "model/scene.h"
 
 #include <stdint.h>
@@ -24,6 +25,7 @@ typedef struct {
     double ceiling_db;  /* of the limiters; 0 is full scale */
     const char *kernel; /* NULL for the best that this CPU runs */
     bool profile;       /* keep time for engine_profile() */
+    Role role;
 } EngineOptions;
 
 /* Fixed for the life of an engine. */
@@ -35,7 +37,12 @@ typedef struct {
     int threads;
     bool priority_refused; /* the workers run without real-time priority */
     const char *kernel;
+    Role role;
+    int link_ports; /* signals that a leader sends and a follower receives; 0 when alone */
 } EngineInfo;
+
+/* Frames by which a follower's outputs lag its leader's. Its latency includes them. */
+enum { LINK_DELAY = 128 };
 
 /* The layout is prepared, and outlives the engine. Sources start with source_default(). */
 Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *error);
@@ -70,7 +77,10 @@ bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64
 /* --- Audio --------------------------------------------------------------------------------- */
 
 /* AUDIO. Any number of frames. `inputs` has info->sources entries and `outputs` info->channels;
- * a NULL input is silence and a NULL output is skipped. Sets flush-to-zero while it runs. */
+ * a NULL input is silence and a NULL output is skipped. Sets flush-to-zero while it runs.
+ *
+ * A leader's `outputs` go on with info->link_ports more. Those are a follower's `inputs`, and must
+ * reach it unchanged. Of the changes sent to a follower, only the master's mute counts. */
 void engine_process(Engine *engine, const float *const *inputs, float *const *outputs,
                     size_t frames);
 
@@ -99,6 +109,28 @@ typedef struct {
     uint64_t shortages; /* times that a source went without beams that it wanted */
 } EngineCounters;
 
+typedef enum {
+    LINK_WAITING, /* no leader is heard */
+    LINK_JOINING,
+    LINK_FOLLOWING,
+    LINK_DAMAGED,
+    LINK_OTHER_VERSION,
+    LINK_OTHER_LAYOUT,
+    LINK_OTHER_RATE,
+    LINK_OTHER_SOURCES,
+    LINK_STATE_COUNT
+} LinkState;
+
+typedef struct {
+    uint64_t deferred; /* a leader's: ticks that sources waited for room, summed */
+    /* A follower's. */
+    LinkState state;
+    uint64_t joins;
+    int leader_sources;
+    bool other_kernel; /* than the leader's, so rounding differs */
+} LinkReading;
+
+LinkReading engine_link(const Engine *engine);
 SourceReading engine_source(const Engine *engine, int id);
 /* A channel's falling peak; 0 outside the engine's share. */
 float engine_channel_level(const Engine *engine, int channel);

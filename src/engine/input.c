@@ -78,6 +78,11 @@ VECTORISED void input_put(Input *input, const float *signal, int64_t frame, int 
     }
 }
 
+void input_clear(Input *input)
+{
+    memset(input->history, 0, sizeof(float) * input->length);
+}
+
 void input_keep(Input *input, const float *signal, size_t frames)
 {
     const size_t fresh = frames < INPUT_DELAY ? frames : INPUT_DELAY;

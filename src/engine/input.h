@@ -33,6 +33,9 @@ unsigned input_take(Input *input, const float *signal, size_t offset, int64_t fr
 /* The same for a signal that the engine made itself, already in its time. NULL is silence. */
 void input_put(Input *input, const float *signal, int64_t frame, int frames);
 
+/* Forgets the history. */
+void input_clear(Input *input);
+
 /* Call it once the caller's `frames` have been taken as far as they can be. */
 void input_keep(Input *input, const float *signal, size_t frames);
 

@@ -32,7 +32,7 @@ struct Outputs {
     int first_channel, channels;
     bool has_gaps;
     LimiterSettings limit;
-    Fader master_gain, master_mute;
+    Master faders;
     bool mastered; /* `master` is not all ones in this stretch */
     float master[TICK];
 };
@@ -52,8 +52,7 @@ Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double cei
                          .first_channel = first_channel,
                          .channels = channels,
                          .limit = limiter_settings(pow(10, ceiling_db / 20), rig->rate),
-                         .master_gain = fader_at(1),
-                         .master_mute = fader_at(1)};
+                         .faders = {fader_at(1), fader_at(1)}};
     if (!outputs->calibration || !outputs->feeds || !outputs->desks || !outputs->lanes) {
         outputs_free(outputs);
         return NULL;
@@ -107,27 +106,32 @@ void outputs_change(Outputs *outputs, const Change *change, const Moment *moment
 {
     const int index = change->index - outputs->first_channel;
     if (change->kind == CHANGE_MASTER_GAIN_DB) {
-        fader_set(&outputs->master_gain, gain_from_db(change->value.x), change, moment);
+        fader_set(&outputs->faders.gain, gain_from_db(change->value.x), change, moment);
     } else if (change->kind == CHANGE_MASTER_MUTE) {
-        fader_set(&outputs->master_mute, change->value.x == 0, change, moment);
+        fader_set(&outputs->faders.mute, change->value.x == 0, change, moment);
     } else if (index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0) {
         change_desk(&outputs->desks[outputs->lanes[index]], change, moment);
         outputs->feeds[outputs->lanes[index]].touched = true;
     }
 }
 
+Master *outputs_master(Outputs *outputs)
+{
+    return &outputs->faders;
+}
+
 void outputs_begin(Outputs *outputs, const Stretch *stretch)
 {
     const int frames = stretch->to - stretch->from;
     outputs->mastered =
-        !fader_is_unity(&outputs->master_gain) || !fader_is_unity(&outputs->master_mute);
+        !fader_is_unity(&outputs->faders.gain) || !fader_is_unity(&outputs->faders.mute);
     if (outputs->mastered) {
         for (int n = 0; n < frames; n++) {
             outputs->master[n] = 1;
         }
         const int64_t frame = stretch->tick_start + stretch->from;
-        fader_run(&outputs->master_gain, frame, outputs->master, frames);
-        fader_run(&outputs->master_mute, frame, outputs->master, frames);
+        fader_run(&outputs->faders.gain, frame, outputs->master, frames);
+        fader_run(&outputs->faders.mute, frame, outputs->master, frames);
     }
     for (int i = 0; outputs->has_gaps && i < outputs->channels; i++) {
         if (outputs->lanes[i] < 0 && stretch->buffers[i]) {

@@ -6,6 +6,10 @@
 
 typedef struct Outputs Outputs;
 
+typedef struct {
+    Fader gain, mute;
+} Master;
+
 /* A stretch of one tick, and where it goes. */
 typedef struct {
     int64_t tick_start;
@@ -23,6 +27,9 @@ void outputs_free(Outputs *outputs);
 
 /* A change to the master or to a loudspeaker. */
 void outputs_change(Outputs *outputs, const Change *change, const Moment *moment);
+
+/* For machines that share it. It may be read or replaced between ticks. */
+Master *outputs_master(Outputs *outputs);
 
 /* Once for each stretch, before its tiles: moves the master, and silences unused channels. */
 void outputs_begin(Outputs *outputs, const Stretch *stretch);

@@ -17,6 +17,10 @@ static const double METER_FALL = 2.3;
 
 static void apply_change(Engine *engine, const Change *change, const Moment *moment)
 {
+    if (engine->leader && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
+        leader_change_desk(engine->leader, change, moment);
+        return;
+    }
     if (change->kind != CHANGE_SOURCE) {
         outputs_change(engine->outputs, change, moment);
         return;
@@ -71,7 +75,10 @@ static double transport_at(const Engine *engine, int64_t frame)
 static const Pose *pose_of(const Engine *engine, int track)
 {
     const int sources = engine->info.sources;
-    return track < sources ? &engine->motions[track].pose : &engine->waves[track - sources];
+    if (track >= sources) {
+        return &engine->waves[track - sources];
+    }
+    return engine->agreed ? &engine->agreed[track] : &engine->motions[track].pose;
 }
 
 static Steering steering_at(Engine *engine, int64_t tick_start)
@@ -79,7 +86,7 @@ static Steering steering_at(Engine *engine, int64_t tick_start)
     return (Steering){engine->rig, &engine->space, &engine->pool, tick_start};
 }
 
-static void begin_tick(Engine *engine, int64_t start)
+static void move_sources(Engine *engine, int64_t start)
 {
     const Rig *rig = engine->rig;
     apply_messages(engine, start);
@@ -101,9 +108,22 @@ static void begin_tick(Engine *engine, int64_t start)
         if (engine->reverberant) {
             reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
         }
-        atomic_store_explicit(&engine->positions[i].x, pose->position.x, memory_order_relaxed);
-        atomic_store_explicit(&engine->positions[i].y, pose->position.y, memory_order_relaxed);
-        atomic_store_explicit(&engine->positions[i].z, pose->position.z, memory_order_relaxed);
+    }
+    if (engine->leader) {
+        leader_publish(engine->leader, start);
+    }
+}
+
+static void begin_tick(Engine *engine, int64_t start)
+{
+    if (!engine->follower) {
+        move_sources(engine, start);
+    }
+    for (int i = 0; i < engine->info.sources; i++) {
+        const Vec position = pose_of(engine, i)->position;
+        atomic_store_explicit(&engine->positions[i].x, position.x, memory_order_relaxed);
+        atomic_store_explicit(&engine->positions[i].y, position.y, memory_order_relaxed);
+        atomic_store_explicit(&engine->positions[i].z, position.z, memory_order_relaxed);
     }
     const Steering steering = steering_at(engine, start);
     for (int i = 0; i < engine->track_count; i++) {
@@ -117,7 +137,7 @@ static void count(_Atomic uint64_t *counter, uint64_t more)
     atomic_store_explicit(counter, before + more, memory_order_relaxed);
 }
 
-static void take_inputs(Engine *engine)
+static void take_sources(Engine *engine)
 {
     const Stretch *stretch = &engine->stretch;
     const int64_t start = stretch->tick_start;
@@ -139,7 +159,29 @@ static void take_inputs(Engine *engine)
         input_put(&engine->tracks[sources + i].input, waves ? waves[i] : NULL,
                   start + stretch->from, frames);
     }
-    const Steering steering = steering_at(engine, start);
+    if (engine->leader) {
+        leader_send(engine->leader);
+    }
+}
+
+static void take_link(Engine *engine)
+{
+    const Stretch *stretch = &engine->stretch;
+    for (int i = 0; i < engine->track_count; i++) {
+        const float *signal = follower_signal(engine->follower, i);
+        input_put(&engine->tracks[i].input, signal ? signal + stretch->from : NULL,
+                  stretch->tick_start + stretch->from, stretch->to - stretch->from);
+    }
+}
+
+static void take_inputs(Engine *engine)
+{
+    if (engine->follower) {
+        take_link(engine);
+    } else {
+        take_sources(engine);
+    }
+    const Steering steering = steering_at(engine, engine->stretch.tick_start);
     for (int i = 0; i < engine->track_count; i++) {
         track_wake(&engine->tracks[i], &steering, pose_of(engine, i));
     }
@@ -233,10 +275,55 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
 static void copy_spare(const Engine *engine, float *const *outputs, size_t offset, size_t first,
                        size_t frames)
 {
-    for (int i = 0; frames > 0 && i < engine->info.channels; i++) {
+    for (int i = 0; frames > 0 && i < engine->output_count; i++) {
         if (outputs[i]) {
             memcpy(outputs[i] + offset, engine->spare_rows[i] + first, sizeof(float) * frames);
         }
+    }
+}
+
+/* Frames `done` to `end` of the caller's buffers. */
+static void render(Engine *engine, float *const *outputs, size_t done, size_t end)
+{
+    const size_t frames = end - done;
+    const size_t ahead = (size_t)engine->rendered - engine->frames;
+    const size_t kept = ahead < frames ? ahead : frames;
+    copy_spare(engine, outputs, done, LANES - ahead, kept);
+    done += kept;
+    while (done < end) {
+        const size_t whole = (end - done) / LANES * LANES;
+        engine->input_offset = done;
+        if (whole > 0) {
+            done += render_stretch(engine, outputs, done, whole);
+        } else {
+            render_stretch(engine, engine->spare_rows, 0, LANES);
+            copy_spare(engine, outputs, done, 0, end - done);
+            done = end;
+        }
+    }
+    count(&engine->frames, frames);
+}
+
+static void follow(Engine *engine, const float *const *link, float *const *outputs, size_t frames)
+{
+    Message message;
+    mailbox_open(engine->mailbox);
+    while (mailbox_next(engine->mailbox, INT64_MAX, &message)) {
+        if (message.kind == MESSAGE_PATH) {
+            mailbox_return(engine->mailbox, message.route.path);
+        } else if (message.kind == MESSAGE_ACOUSTICS) {
+            mailbox_return(engine->mailbox, message.acoustics);
+        } else if (message.change.kind == CHANGE_MASTER_MUTE) {
+            follower_mute(engine->follower, message.change.value.x != 0);
+        }
+    }
+    for (size_t done = 0; done < frames;) {
+        Span span = {link, outputs, done, frames};
+        if (follower_cut(engine->follower, &span)) {
+            render(engine, outputs, span.done, span.end);
+        }
+        follower_finish(engine->follower, &span);
+        done = span.end;
     }
 }
 
@@ -244,32 +331,20 @@ void engine_process(Engine *engine, const float *const *inputs, float *const *ou
                     size_t frames)
 {
     const uint64_t mode = flush_denormals();
-    const size_t ahead = (size_t)engine->rendered - engine->frames;
-    size_t done = ahead < frames ? ahead : frames;
-    copy_spare(engine, outputs, 0, LANES - ahead, done);
-
-    engine->inputs = inputs;
-    while (done < frames) {
-        const size_t whole = (frames - done) / LANES * LANES;
-        engine->input_offset = done;
-        if (whole > 0) {
-            done += render_stretch(engine, outputs, done, whole);
-        } else {
-            render_stretch(engine, engine->spare_rows, 0, LANES);
-            copy_spare(engine, outputs, done, 0, frames - done);
-            done = frames;
+    if (engine->follower) {
+        follow(engine, inputs, outputs, frames);
+    } else {
+        engine->inputs = inputs;
+        render(engine, outputs, 0, frames);
+        for (int i = 0; i < engine->info.sources; i++) {
+            input_keep(&engine->tracks[i].input, inputs[i], frames);
         }
     }
     workers_rest(engine->workers);
-
-    for (int i = 0; i < engine->info.sources; i++) {
-        input_keep(&engine->tracks[i].input, inputs[i], frames);
-    }
     for (int i = 0; i < engine->info.threads; i++) {
         count(&engine->limited, engine->benches[i].limited);
         engine->benches[i].limited = 0;
     }
-    count(&engine->frames, frames);
     flush_restore(mode);
 }
 

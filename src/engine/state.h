@@ -1,6 +1,8 @@
-/* An engine's insides, for engine.c, which makes it, and process.c, which runs it. */
+/* An engine's insides, for engine.c, which makes it, process.c, which runs it, and cluster/. */
 #pragma once
 
+#include "engine/cluster/follower.h"
+#include "engine/cluster/leader.h"
 #include "engine/engine.h"
 #include "engine/mailbox.h"
 #include "engine/motion.h"
@@ -40,6 +42,15 @@ struct Engine {
     Reverb *reverb;
     bool reverberant; /* in this tick */
 
+    Leader *leader; /* at most one of these two */
+    Follower *follower;
+    const Pose *agreed; /* by source; with either, they take the place of the motions' poses */
+    struct {
+        _Atomic uint64_t deferred, joins;
+        atomic_int state, leader_sources;
+        atomic_bool other_kernel;
+    } link;
+
     int64_t rendered; /* frames; up to LANES ahead of the caller */
     struct {
         double seconds; /* at `frame` of the caller */
@@ -54,7 +65,8 @@ struct Engine {
     const Beam **sounding;
     int sounding_count;
 
-    /* By channel: the group that the caller has taken only part of. */
+    int output_count; /* the channels, and a leader's link */
+    /* By output: the group that the caller has taken only part of. */
     float *spare;
     float **spare_rows;
 
