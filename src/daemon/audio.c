@@ -9,6 +9,7 @@
 /* A new engine is heard once the sudden start of its input has left it, or after the longest. */
 #define SHORTEST_WARM_UP_SECONDS 0.05
 #define LONGEST_WARM_UP_SECONDS 3.0
+#define JOINING_SECONDS 0.7
 
 static void take_offers(Audio *audio)
 {
@@ -44,11 +45,11 @@ bool audio_locate(Audio *audio, uint32_t frame)
 
 static void open_deck(Audio *audio, Deck *deck, const Cycle *cycle)
 {
-    for (int i = 0; i < deck->info.sources; i++) {
-        audio->live[i] = cycle->buffer(deck->inputs[i], cycle->frames);
+    for (int i = 0; i < deck->port_count; i++) {
+        deck->buffers[i] = cycle->buffer(deck->ports[i], cycle->frames);
     }
-    for (int i = 0; i < deck->info.channels; i++) {
-        deck->buffers[i] = cycle->buffer(deck->outputs[i], cycle->frames);
+    for (int i = 0; i < deck->sides[SIDE_INPUT].count; i++) {
+        audio->live[i] = deck->buffers[deck->sides[SIDE_INPUT].index + i];
     }
     deck->origin = cycle->time - (double)engine_frames(deck->engine) / deck->info.rate;
     engine_transport(deck->engine, (double)audio->located / deck->info.rate, cycle->rolling);
@@ -56,9 +57,9 @@ static void open_deck(Audio *audio, Deck *deck, const Cycle *cycle)
 
 static void read_inputs(Audio *audio, size_t offset, size_t frames, bool rolling)
 {
-    int sources = audio->deck->info.sources;
-    if (audio->outgoing && audio->outgoing->info.sources > sources) {
-        sources = audio->outgoing->info.sources;
+    int sources = audio->deck->sides[SIDE_INPUT].count;
+    if (audio->outgoing && audio->outgoing->sides[SIDE_INPUT].count > sources) {
+        sources = audio->outgoing->sides[SIDE_INPUT].count;
     }
     for (int i = 0; i < sources; i++) {
         audio->inputs[i] =
@@ -68,39 +69,41 @@ static void read_inputs(Audio *audio, size_t offset, size_t frames, bool rolling
 
 static void render_direct(Audio *audio, size_t offset, size_t frames)
 {
-    Deck *deck = audio->deck;
-    for (int i = 0; i < deck->info.channels; i++) {
-        deck->targets[i] = deck->buffers[i] + offset;
-    }
-    engine_process(deck->engine, audio->inputs, deck->targets, frames);
+    deck_aim(audio->deck, offset);
+    deck_run(audio->deck, audio->inputs, frames);
 }
 
 static void clear(const Deck *deck, size_t offset, size_t frames)
 {
-    for (int i = 0; i < deck->info.channels; i++) {
-        memset(deck->buffers[i] + offset, 0, frames * sizeof(float));
+    for (int i = 0; i < deck->heard_count; i++) {
+        memset(deck->buffers[deck->heard + i] + offset, 0, frames * sizeof(float));
     }
 }
 
+/* A leader's link cannot be mixed: it carries the deck that ran last. */
 static void mix_in(Audio *audio, Deck *deck, const float *gains, size_t offset, size_t frames)
 {
-    for (int i = 0; i < deck->info.channels; i++) {
-        deck->targets[i] = deck->scratch + (size_t)i * CHUNK_FRAMES;
+    deck_aim(deck, offset);
+    for (int i = 0; i < deck->heard_count; i++) {
+        deck->targets[deck->heard + i] = deck->scratch + (size_t)i * CHUNK_FRAMES;
     }
-    engine_process(deck->engine, audio->inputs, deck->targets, frames);
-    for (int channel = 0; channel < deck->info.channels; channel++) {
-        float *out = deck->buffers[channel] + offset;
+    deck_run(deck, audio->inputs, frames);
+    for (int port = deck->heard; port < deck->heard + deck->heard_count; port++) {
+        float *out = deck->buffers[port] + offset;
         for (size_t i = 0; i < frames; i++) {
-            out[i] += gains[i] * deck->targets[channel][i];
+            out[i] += gains[i] * deck->targets[port][i];
         }
     }
 }
 
 static bool warming_up(const Audio *audio)
 {
-    const double rate = audio->deck->info.rate;
-    const double tail = (double)engine_tail(audio->deck->engine) / rate;
-    const double needed = fmin(tail + SHORTEST_WARM_UP_SECONDS, LONGEST_WARM_UP_SECONDS);
+    const Deck *deck = audio->deck;
+    const double rate = deck->info.rate;
+    const size_t monitor = deck->monitor ? binaural_tail(deck->monitor) : 0;
+    const double tail = (double)(engine_tail(deck->engine) + deck->delay + monitor) / rate;
+    const double joining = deck->info.role == ROLE_FOLLOWER ? JOINING_SECONDS : 0;
+    const double needed = fmin(joining + tail + SHORTEST_WARM_UP_SECONDS, LONGEST_WARM_UP_SECONDS);
     return audio->crossed == 0 && (double)audio->warmed / rate < needed;
 }
 

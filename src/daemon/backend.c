@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum { LEADER_SYNC_MICROSECONDS = 500000 };
+
 struct Backend {
     jack_client_t *client;
     Audio *audio;
@@ -14,7 +16,7 @@ struct Backend {
     atomic_int rate, period;
     atomic_uint xruns, port_changes, connection_changes;
 
-    atomic_int latency;
+    atomic_int latencies[SIDE_COUNT]; /* from the inputs to each side */
     /* Keeps a port from going while JACK's thread reports its latency. Never held across a call
      * that waits for the server, which may be waiting for that thread. */
     pthread_mutex_t ports_lock;
@@ -93,37 +95,49 @@ static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected,
     ((Backend *)context)->connection_changes++;
 }
 
-/* The latencies of all ports of one side, as one range. */
-static jack_latency_range_t widest_latency(jack_port_t *const *ports,
-                                           jack_latency_callback_mode_t mode)
+/* Widens `all` by the latencies of one side's connected ports, each `more` later. */
+static void widen(jack_latency_range_t *all, jack_port_t *const *ports,
+                  jack_latency_callback_mode_t mode, int more)
 {
-    jack_latency_range_t all = {.min = UINT32_MAX, .max = 0};
     for (int number = 1; number <= MAX_CHANNEL; number++) {
         if (ports[number] && jack_port_connected(ports[number])) {
             jack_latency_range_t one;
             jack_port_get_latency_range(ports[number], mode, &one);
-            all.min = one.min < all.min ? one.min : all.min;
-            all.max = one.max > all.max ? one.max : all.max;
+            all->min = one.min + more < all->min ? one.min + more : all->min;
+            all->max = one.max + more > all->max ? one.max + more : all->max;
         }
     }
-    all.min = all.min < all.max ? all.min : all.max;
-    return all;
 }
 
-/* Any input can reach any output. */
+static void report(jack_port_t *const *ports, jack_latency_callback_mode_t mode,
+                   jack_latency_range_t range, int more)
+{
+    range.min = (range.min < range.max ? range.min : range.max) + more;
+    range.max += more;
+    for (int number = 1; number <= MAX_CHANNEL; number++) {
+        if (ports[number]) {
+            jack_port_set_latency_range(ports[number], mode, &range);
+        }
+    }
+}
+
+/* Any input can reach any output. Inputs are told of the way to the loudspeakers, if it is
+ * connected, and otherwise of that to the headphones. */
 static void on_latency(jack_latency_callback_mode_t mode, void *context)
 {
     Backend *backend = context;
     const bool capture = mode == JackCaptureLatency;
-    jack_port_t *const *from = backend->ports[capture ? SIDE_INPUT : SIDE_OUTPUT];
-    jack_port_t *const *to = backend->ports[capture ? SIDE_OUTPUT : SIDE_INPUT];
+    jack_latency_range_t range = {.min = UINT32_MAX, .max = 0};
     pthread_mutex_lock(&backend->ports_lock);
-    jack_latency_range_t range = widest_latency(from, mode);
-    range.min += backend->latency;
-    range.max += backend->latency;
-    for (int number = 1; number <= MAX_CHANNEL; number++) {
-        if (to[number]) {
-            jack_port_set_latency_range(to[number], mode, &range);
+    widen(&range, backend->ports[capture ? SIDE_INPUT : SIDE_OUTPUT], mode, 0);
+    if (capture || range.min > range.max) {
+        widen(&range, backend->ports[capture ? SIDE_RECEIVE : SIDE_MONITOR], mode,
+              capture ? 0 : binaural_latency());
+    }
+    for (int side = 0; side < SIDE_COUNT; side++) {
+        if (side_is_input(side) != capture) {
+            report(backend->ports[side], mode, range,
+                   backend->latencies[capture ? side : SIDE_OUTPUT]);
         }
     }
     pthread_mutex_unlock(&backend->ports_lock);
@@ -199,13 +213,14 @@ static void set_port(Backend *backend, Side side, int number, jack_port_t *port)
 
 static bool add_ports(Backend *backend, Side side, int first, int count, void **ports, Error *error)
 {
+    static const char *const prefixes[SIDE_COUNT] = {"in", "receive", "monitor", "out", "send"};
     for (int number = first; number < first + count; number++) {
-        char name[16];
-        snprintf(name, sizeof name, "%s_%d", side == SIDE_INPUT ? "in" : "out", number);
+        char name[32];
+        snprintf(name, sizeof name, "%s_%d", prefixes[side], number);
         jack_port_t *port = backend->ports[side][number];
         if (!port) {
             port = jack_port_register(backend->client, name, JACK_DEFAULT_AUDIO_TYPE,
-                                      side == SIDE_INPUT ? JackPortIsInput : JackPortIsOutput, 0);
+                                      side_is_input(side) ? JackPortIsInput : JackPortIsOutput, 0);
         }
         if (!port) {
             return error_set(error,
@@ -221,10 +236,13 @@ static bool add_ports(Backend *backend, Side side, int first, int count, void **
 
 bool backend_add_ports(Backend *backend, Deck *deck, Error *error)
 {
-    const EngineInfo *info = &deck->info;
-    return add_ports(backend, SIDE_INPUT, 1, info->sources, deck->inputs, error) &&
-           add_ports(backend, SIDE_OUTPUT, info->first_channel, info->channels, deck->outputs,
-                     error);
+    bool added = true;
+    for (int side = 0; added && side < SIDE_COUNT; side++) {
+        const Ports *ports = &deck->sides[side];
+        added =
+            add_ports(backend, side, ports->first, ports->count, deck->ports + ports->index, error);
+    }
+    return added;
 }
 
 static void keep_ports(Backend *backend, Side side, int first, int count)
@@ -240,10 +258,15 @@ static void keep_ports(Backend *backend, Side side, int first, int count)
 
 void backend_keep_ports(Backend *backend, const Deck *deck)
 {
-    const EngineInfo info = deck ? deck->info : (EngineInfo){0};
-    keep_ports(backend, SIDE_INPUT, 1, info.sources);
-    keep_ports(backend, SIDE_OUTPUT, info.first_channel, info.channels);
-    backend->latency = info.latency;
+    for (int side = 0; side < SIDE_COUNT; side++) {
+        const Ports ports = deck ? deck->sides[side] : (Ports){0};
+        keep_ports(backend, side, ports.first, ports.count);
+        backend->latencies[side] = deck ? deck_latency(deck, side) : 0;
+    }
+    if (deck && deck->info.role == ROLE_LEADER) {
+        /* NetJack2 never reports its followers ready to roll, and JACK would wait ten seconds. */
+        jack_set_sync_timeout(backend->client, LEADER_SYNC_MICROSECONDS);
+    }
     jack_recompute_total_latencies(backend->client);
 }
 

@@ -8,8 +8,6 @@
 
 typedef struct Backend Backend;
 
-typedef enum { SIDE_INPUT, SIDE_OUTPUT, SIDE_COUNT } Side;
-
 typedef struct {
     bool lost; /* the server has gone, or has thrown us out */
     int rate, period;

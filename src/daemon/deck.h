@@ -10,16 +10,35 @@
 /* The audio thread works through a period in pieces of at most this many frames. */
 enum { CHUNK_FRAMES = 1024 };
 
+/* The kinds of port, in the order of a deck's list. */
+typedef enum { SIDE_INPUT, SIDE_RECEIVE, SIDE_MONITOR, SIDE_OUTPUT, SIDE_SEND, SIDE_COUNT } Side;
+
+static inline bool side_is_input(Side side)
+{
+    return side == SIDE_INPUT || side == SIDE_RECEIVE;
+}
+
+typedef struct {
+    int first, count; /* their numbers */
+    int index;        /* of the first, in the deck's list */
+} Ports;
+
 typedef struct {
     Engine *engine;
     EngineInfo info;
-    void *inputs[MAX_SOURCES]; /* the back end's ports */
-    void **outputs;            /* one for each of info.channels */
+    Binaural *monitor; /* or NULL */
+    Ports sides[SIDE_COUNT];
+    int port_count;
+    void **ports;           /* the back end's */
+    int heard, heard_count; /* the ports that fade: the monitor's and the outputs */
+    int delay;              /* frames that the outputs wait for other machines */
 
     /* The audio thread's. */
-    float **buffers; /* the outputs' memory in this cycle */
-    float **targets; /* where the engine writes this chunk */
-    float *scratch;  /* CHUNK_FRAMES for each channel */
+    float **buffers; /* by port: its memory in this cycle */
+    float **targets; /* by port: where this chunk is */
+    float *scratch;  /* CHUNK_FRAMES for each port that is heard */
+    float *waiting;  /* a ring of `delay` frames for each channel */
+    int waited;
     /* When frame 0 of the engine would have begun, by the back end's clock, if no cycle had been
      * lost. NaN before the first cycle. */
     _Atomic double origin;
@@ -28,3 +47,12 @@ typedef struct {
 /* Slow. The ports are left for the back end to fill in. The setup's layout outlives the deck. */
 Deck *deck_new(const Setup *setup, double rate, int priority, Error *error);
 void deck_free(Deck *deck);
+
+/* Frames from a side's inputs to its ports. */
+int deck_latency(const Deck *deck, Side side);
+
+/* Audio thread. Points the targets at the ports' memory, `offset` frames into the cycle. */
+void deck_aim(Deck *deck, size_t offset);
+
+/* Audio thread. Renders at most CHUNK_FRAMES into the targets. A follower ignores `sources`. */
+void deck_run(Deck *deck, const float *const *sources, size_t frames);

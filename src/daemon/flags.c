@@ -182,6 +182,8 @@ static bool take(Flag flag, const char *value, Config *config, Error *error)
     case FLAG_NO_CONNECT:
         config->jack.inputs.count = 0;
         config->jack.outputs.count = 0;
+        config->jack.monitor.count = 0;
+        config->jack.link.count = 0;
         return true;
     case FLAG_OSC:
         return take_osc(value, &config->osc, error);

@@ -18,8 +18,8 @@ static void open_backend(Job *job)
 
 static void patch(Job *job, const Deck *deck)
 {
-    job->connected = patchbay_update(job->patchbay, job->backend, &job->setup->config.jack,
-                                     &deck->info, job->ports_changed);
+    job->connected = patchbay_update(job->patchbay, job->backend, &job->setup->config.jack, deck,
+                                     job->ports_changed);
 }
 
 static void build(Job *job)

@@ -80,15 +80,26 @@ static bool is_ours(const Pass *pass, const char *port)
     return strncmp(port, name, length) == 0 && port[length] == ':';
 }
 
+/* 0 if it ends in none. */
+static int final_number(const char *port)
+{
+    const char *last = strrchr(port, '_');
+    const long number = last ? strtol(last + 1, NULL, 10) : 0;
+    return number > 0 && number <= MAX_CHANNEL ? (int)number : 0;
+}
+
 static void follow_rule(const Pass *pass, const PortRule *rule, int last)
 {
-    unsigned long flags = pass->side == SIDE_INPUT ? JackPortIsOutput : JackPortIsInput;
+    unsigned long flags = side_is_input(pass->side) ? JackPortIsOutput : JackPortIsInput;
     flags |= *rule->pattern ? 0 : JackPortIsPhysical;
     const char **peers = jack_get_ports(pass->client, *rule->pattern ? rule->pattern : NULL,
                                         JACK_DEFAULT_AUDIO_TYPE, flags);
     int number = rule->first ? rule->first : pass->first;
-    for (const char **peer = peers; peer && *peer && number <= last; peer++) {
-        if (is_ours(pass, *peer)) {
+    for (const char **peer = peers; peer && *peer; peer++) {
+        if (pass->side == SIDE_SEND || pass->side == SIDE_RECEIVE) {
+            number = final_number(*peer);
+        }
+        if (number > last || is_ours(pass, *peer)) {
             continue;
         }
         Link *link = number >= pass->first ? find_or_add(&pass->links[number], *peer) : NULL;
@@ -113,8 +124,8 @@ static void learn(const Pass *pass, int number)
 
 static bool set_connected(const Pass *pass, const jack_port_t *port, const Link *link, bool wanted)
 {
-    const char *from = pass->side == SIDE_INPUT ? link->peer : jack_port_name(port);
-    const char *to = pass->side == SIDE_INPUT ? jack_port_name(port) : link->peer;
+    const char *from = side_is_input(pass->side) ? link->peer : jack_port_name(port);
+    const char *to = side_is_input(pass->side) ? jack_port_name(port) : link->peer;
     return (wanted ? jack_connect : jack_disconnect)(pass->client, from, to) == 0;
 }
 
@@ -167,20 +178,21 @@ static int update_side(Pass *pass, const PortRules *rules)
 }
 
 int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig *config,
-                    const EngineInfo *deck, bool ports_changed)
+                    const Deck *deck, bool ports_changed)
 {
-    Pass inputs = {.backend = backend,
-                   .client = backend_client(backend),
-                   .side = SIDE_INPUT,
-                   .links = patchbay->links[SIDE_INPUT],
-                   .first = 1,
-                   .last = deck->sources,
-                   .ports_changed = ports_changed};
-    Pass outputs = inputs;
-    outputs.side = SIDE_OUTPUT;
-    outputs.links = patchbay->links[SIDE_OUTPUT];
-    outputs.first = deck->first_channel;
-    outputs.last = deck->first_channel + deck->channels - 1;
-    update_side(&inputs, &config->inputs);
-    return update_side(&outputs, &config->outputs);
+    const PortRules *rules[SIDE_COUNT] = {&config->inputs, &config->link, &config->monitor,
+                                          &config->outputs, &config->link};
+    int connected[SIDE_COUNT] = {0};
+    for (int side = 0; side < SIDE_COUNT; side++) {
+        const Ports *ports = &deck->sides[side];
+        Pass pass = {.backend = backend,
+                     .client = backend_client(backend),
+                     .side = side,
+                     .links = patchbay->links[side],
+                     .first = ports->first,
+                     .last = ports->first + ports->count - 1,
+                     .ports_changed = ports_changed};
+        connected[side] = ports->count > 0 ? update_side(&pass, rules[side]) : 0;
+    }
+    return connected[SIDE_OUTPUT];
 }

@@ -15,4 +15,4 @@ void patchbay_free(Patchbay *patchbay);
  * last call, so that a missing connection is nobody's wish. Returns how many of the deck's outputs
  * are connected. */
 int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig *config,
-                    const EngineInfo *deck, bool ports_changed);
+                    const Deck *deck, bool ports_changed);

@@ -77,6 +77,9 @@ static void log_deck(const Session *session)
              info->first_channel + info->channels - 1, info->rate,
              1000 * info->latency / info->rate, info->kernel, info->threads,
              info->threads == 1 ? "" : "s");
+    if (info->role != ROLE_ALONE) {
+        log_line(LOG_INFO, "the link between the machines has %d ports", info->link_ports);
+    }
     if (info->priority_refused) {
         log_line(LOG_WARNING, "the rendering threads were refused real-time priority, so sound may "
                               "drop out; raise the limit on it (LimitRTPRIO, or ulimit -r)");
@@ -298,6 +301,7 @@ int session_run(Session *session)
     bool hurry = false;
     if (session->backend) {
         watch_jack(session, now);
+        link_report_run(&session->link, session->deck, now);
         hurry = media_run(session->media, session->audio, show_scene(session->show)->transport);
     }
     if (!session->task.busy) {

@@ -5,6 +5,7 @@
 
 #include "control/show.h"
 #include "daemon/job.h"
+#include "daemon/link_report.h"
 #include "daemon/media.h"
 #include "daemon/task.h"
 
@@ -28,6 +29,7 @@ typedef struct {
     bool untidy;    /* a deck or ports are left over */
     Media *media;
     Patchbay *patchbay;
+    LinkReport link;
 
     Task task;
     Job job;

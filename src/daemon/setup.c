@@ -63,6 +63,23 @@ static bool check_kernel(const char *name, Error *error)
     return error_set(error, "this CPU runs no kernel \"%s\"; choose %s", name, choices);
 }
 
+static bool check_role(const Config *config, Error *error)
+{
+    return config->cluster.role != ROLE_FOLLOWER || !(*config->scene || *config->state) ||
+           error_set(error, "a follower has its show from the leader; give it no scene or state");
+}
+
+static bool read_hrtf(Setup *setup, Error *error)
+{
+    const MonitorConfig *monitor = &setup->config.monitor;
+    if (!monitor->on) {
+        return true;
+    }
+    setup->hrtf = hrtf_read(*monitor->hrtf ? monitor->hrtf : NULL, error);
+    return setup->hrtf &&
+           (!monitor->has_seat || binaural_check_seat(setup->layout, monitor->seat, error));
+}
+
 Setup *setup_read(const Flags *flags, Error *error)
 {
     Setup *setup = calloc(1, sizeof *setup);
@@ -74,7 +91,8 @@ Setup *setup_read(const Flags *flags, Error *error)
         setup->layout = layout_read(setup->config.layout, error);
     }
     if (!setup->layout || !check_share(setup, error) ||
-        !check_kernel(setup->config.kernel, error)) {
+        !check_kernel(setup->config.kernel, error) || !check_role(&setup->config, error) ||
+        !read_hrtf(setup, error)) {
         setup_free(setup);
         return NULL;
     }
@@ -85,6 +103,7 @@ void setup_free(Setup *setup)
 {
     if (setup) {
         layout_free(setup->layout);
+        hrtf_free(setup->hrtf);
         free(setup);
     }
 }

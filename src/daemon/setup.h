@@ -2,11 +2,12 @@
 #pragma once
 
 #include "daemon/flags.h"
-#include "model/layout.h"
+#include "engine/headphones/binaural.h"
 
 typedef struct {
     Config config;
     Layout *layout;
+    Hrtf *hrtf; /* NULL without a monitor */
 } Setup;
 
 /* Reads and checks the files. NULL on failure. */

@@ -35,7 +35,7 @@ static void add_engine(const Deck *deck, cJSON *engine)
     cJSON_AddNumberToObject(engine, "rate", deck->info.rate);
     cJSON_AddNumberToObject(engine, "first_channel", deck->info.first_channel);
     cJSON_AddNumberToObject(engine, "channels", deck->info.channels);
-    cJSON_AddNumberToObject(engine, "latency_frames", deck->info.latency);
+    cJSON_AddNumberToObject(engine, "latency_frames", deck_latency(deck, SIDE_OUTPUT));
     cJSON_AddNumberToObject(engine, "threads", deck->info.threads);
     cJSON_AddStringToObject(engine, "kernel", deck->info.kernel);
     cJSON_AddNumberToObject(engine, "frames", (double)engine_frames(deck->engine));
@@ -52,5 +52,6 @@ void status_add(const Session *session, cJSON *status)
     add_jack(session, cJSON_AddObjectToObject(status, "jack"));
     if (session->deck) {
         add_engine(session->deck, cJSON_AddObjectToObject(status, "engine"));
+        link_report_status(session->deck, status);
     }
 }

@@ -83,11 +83,20 @@ static bool read_rules(JsonNode node, int highest, PortRules *rules)
     return true;
 }
 
+static bool read_link(JsonNode node, PortRules *rules)
+{
+    if (!node.item) {
+        return true;
+    }
+    rules->count = !cJSON_IsArray(node.item) || cJSON_GetArraySize(node.item) > 0;
+    return rules->count == 0 || read_pattern(node, &rules->rules[0]);
+}
+
 static bool read_jack(JsonNode node, JackConfig *jack)
 {
     const JsonNode name = json_member(node, "name");
     Error cause;
-    if (!json_object(node, JSON_KEYS("name", "inputs", "outputs")) ||
+    if (!json_object(node, JSON_KEYS("name", "inputs", "outputs", "monitor", "link")) ||
         !json_text(name, jack->name, sizeof jack->name)) {
         return false;
     }
@@ -95,7 +104,44 @@ static bool read_jack(JsonNode node, JackConfig *jack)
         return json_fail(name, "%s", cause.text);
     }
     return read_rules(json_member(node, "inputs"), MAX_SOURCES, &jack->inputs) &&
-           read_rules(json_member(node, "outputs"), MAX_CHANNEL, &jack->outputs);
+           read_rules(json_member(node, "outputs"), MAX_CHANNEL, &jack->outputs) &&
+           read_rules(json_member(node, "monitor"), 2, &jack->monitor) &&
+           read_link(json_member(node, "link"), &jack->link);
+}
+
+static bool read_monitor(JsonNode node, MonitorConfig *monitor)
+{
+    if (!cJSON_IsObject(node.item)) {
+        return json_flag(node, &monitor->on);
+    }
+    const JsonNode seat = json_member(node, "seat");
+    monitor->on = true;
+    monitor->has_seat = seat.item != NULL;
+    return json_object(node, JSON_KEYS("seat", "azimuth", "hrtf")) &&
+           json_vector(seat, MAX_COORDINATE, &monitor->seat) &&
+           json_number(json_member(node, "azimuth"), -360, 360, &monitor->azimuth) &&
+           read_file_name(json_member(node, "hrtf"), monitor->hrtf);
+}
+
+static bool read_cluster(JsonNode node, Config *config)
+{
+    const JsonNode role = json_member(node, "role");
+    int choice = 0;
+    if (!node.item) {
+        return true;
+    }
+    if (!json_object(node, JSON_KEYS("role", "delay_frames")) ||
+        !json_require(role, "\"leader\"") ||
+        !json_choice(role, JSON_KEYS("leader", "follower"), &choice)) {
+        return false;
+    }
+    config->cluster.role = ROLE_LEADER + choice;
+    /* NetJack2's ports: those of every follower, or on a follower those of the driver. */
+    config->jack.link.count = 1;
+    snprintf(config->jack.link.rules[0].pattern, PORT_PATTERN_BYTES, "%s",
+             config->cluster.role == ROLE_LEADER ? ":to_slave_" : "^system:capture_");
+    return json_integer(json_member(node, "delay_frames"), 0, MAX_CLUSTER_DELAY,
+                        &config->cluster.delay_frames);
 }
 
 static bool read_web(JsonNode node, WebConfig *web)
@@ -134,7 +180,7 @@ bool config_from_json(JsonNode top, Config *config)
     *config = config_default();
     return json_header(top, JSON_KEYS("layout", "scene", "scenes", "state", "sources", "threads",
                                       "channels", "kernel", "limiter", "jack", "osc", "groups",
-                                      "web")) &&
+                                      "web", "monitor", "cluster")) &&
            read_file_name(json_member(top, "layout"), config->layout) &&
            read_file_name(json_member(top, "scene"), config->scene) &&
            read_file_name(json_member(top, "scenes"), config->osc.scenes) &&
@@ -144,6 +190,8 @@ bool config_from_json(JsonNode top, Config *config)
            read_channels(json_member(top, "channels"), config) &&
            json_text(json_member(top, "kernel"), config->kernel, sizeof config->kernel) &&
            read_limiter(json_member(top, "limiter"), config) &&
+           read_monitor(json_member(top, "monitor"), &config->monitor) &&
+           read_cluster(json_member(top, "cluster"), config) &&
            read_jack(json_member(top, "jack"), &config->jack) &&
            config_osc_from_json(json_member(top, "osc"), &config->osc) &&
            config_groups_from_json(json_member(top, "groups"), &config->osc) &&

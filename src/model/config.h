@@ -2,10 +2,12 @@
 #pragma once
 
 #include "model/osc_config.h"
+#include "model/role.h"
 
 enum {
     DEFAULT_SOURCES = 16,
     MAX_PORT_RULES = 16,
+    MAX_CLUSTER_DELAY = 32768, /* frames */
     PORT_PATTERN_BYTES = 256,
     CLIENT_NAME_BYTES = 61, /* what both JACK and PipeWire take, and the terminator */
 };
@@ -24,8 +26,23 @@ typedef struct {
 
 typedef struct {
     char name[CLIENT_NAME_BYTES];
-    PortRules inputs, outputs;
+    PortRules inputs, outputs, monitor;
+    PortRules link; /* here each match goes to our port of the number that ends its name */
 } JackConfig;
+
+/* The headphone preview. */
+typedef struct {
+    bool on;
+    bool has_seat; /* otherwise at the reference */
+    Vec seat;
+    double azimuth;
+    char hrtf[PATH_MAX]; /* empty for the default */
+} MonitorConfig;
+
+typedef struct {
+    Role role;
+    int delay_frames; /* of this machine's outputs */
+} ClusterConfig;
 
 typedef struct {
     char listen[64]; /* "HOST:PORT"; empty for no page */
@@ -39,6 +56,8 @@ typedef struct {
     int first_channel, last_channel; /* 0 and 0 for all */
     char kernel[16];                 /* empty for the best */
     double ceiling_db;               /* of the limiters */
+    MonitorConfig monitor;
+    ClusterConfig cluster;
     JackConfig jack;
     OscConfig osc;
     WebConfig web;

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import soundfile
 
 from support.live import free_port, wait_for
 from support.programs import BUILD, ROOT, WFSD
@@ -128,7 +129,8 @@ def test_the_demo_renders_and_cleans_up(live, server_runs):
         live.jack()
     flags = ["--seconds", "2"] if server_runs else []
     demo = subprocess.Popen([ROOT / "scripts" / "demo", *flags], stdout=subprocess.PIPE, text=True,
-                            env={**live.server.environment, "WFS_BUILD": str(BUILD)},
+                            env={**live.server.environment, "WFS_BUILD": str(BUILD),
+                                 "WFS_CARD": "hw:NoSuchCard"},
                             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     try:
         printed = ""
@@ -143,4 +145,8 @@ def test_the_demo_renders_and_cleans_up(live, server_runs):
         demo.terminate()
     assert "http://127.0.0.1:" in printed
     assert ("running JACK server" in printed) == server_runs
+    if not server_runs:
+        assert "demo.wav" in printed
+        ears = soundfile.read(BUILD / "demo.wav")[0]
+        assert ears.shape[1] == 2 and 0.02 < abs(ears).max() < 1
     assert children and not any(Path("/proc", child).exists() for child in children)

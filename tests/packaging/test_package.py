@@ -30,7 +30,8 @@ def check_contents(root):
                     "usr/share/wfsd/schemas/layout.schema.json", "usr/share/wfsd/scenes/demo.json",
                     "usr/share/man/man5/wfs-layout.5.gz", "usr/share/man/man5/wfs-scene.5.gz",
                     "usr/share/man/man5/wfsd-config.5.gz", "usr/share/man/man7/wfs-osc.7.gz",
-                    "etc/wfsd/jack.env"]:
+                    "usr/share/man/man7/wfsd-cluster.7.gz",
+                    "usr/share/wfsd/configs/cluster/follower.env", "etc/wfsd/jack.env"]:
         assert list(root.glob(pattern)), pattern
     assert "--seconds" in run("man", "-l", root / "usr/share/man/man1/wfs.1.gz")
     assert r"\-\-state" in gzip.open(root / "usr/share/man/man1/wfsd.1.gz", "rt").read()
@@ -41,10 +42,11 @@ def check_units(root):
     """In a root that has systemd's own units, and the other programs that ours name."""
     shutil.copytree("/lib/systemd/system", root / "lib/systemd/system", symlinks=True,
                     dirs_exist_ok=True, ignore=shutil.ignore_patterns("wfsd*", "*.wants"))
-    for program in "jackd", "kill":
+    for program in "jackd", "jack_load", "jack_unload", "jack_wait", "kill", "sh":
         shutil.copy(shutil.which(program), root / "usr/bin")
     assert run("systemd-analyze", "verify", "--man=no", "--recursive-errors=no", f"--root={root}",
-               "wfsd.service", "wfsd-jack.service") == ""
+               "wfsd.service", "wfsd-jack.service", "wfsd-leader.service",
+               "wfsd-follower.service") == ""
     assert "Creating user 'wfsd'" in run("systemd-sysusers", "--dry-run", f"--root={root}")
 
 

@@ -1,0 +1,101 @@
+#include "daemon/link_report.h"
+
+#include "daemon/log.h"
+
+#include <string.h>
+
+#define PAUSE_SECONDS 1.0
+#define CROWDED_PAUSE_SECONDS 60.0
+/* A recall defers a few changes by a tick or two, which nobody hears. */
+enum { MANY_DEFERRED = 5000 };
+
+static const struct {
+    const char *name;
+    int priority;
+    const char *text;
+} states[LINK_STATE_COUNT] = {
+    [LINK_WAITING] = {"waiting", LOG_WARNING, "silent: no leader is heard on receive_1"},
+    [LINK_JOINING] = {"joining", LOG_INFO, "joining the leader"},
+    [LINK_FOLLOWING] = {"following", LOG_NOTICE, "following the leader"},
+    [LINK_DAMAGED] = {"damaged", LOG_ERR,
+                      "silent: the link arrives damaged; connect every receive port in order, and "
+                      "look for packet loss"},
+    [LINK_OTHER_VERSION] = {"other_version", LOG_ERR,
+                            "silent: the leader has another version than " WFS_VERSION
+                            "; install the same on all machines"},
+    [LINK_OTHER_LAYOUT] = {"other_layout", LOG_ERR,
+                           "silent: the leader has another layout; copy its file here and reload"},
+    [LINK_OTHER_RATE] =
+        {"other_rate", LOG_ERR,
+         "silent: the leader has another sample rate; use the same on all machines"},
+    [LINK_OTHER_SOURCES] = {"other_sources", LOG_ERR,
+                            "silent: the leader has another number of sources"},
+};
+
+static void report_follower(LinkReport *report, const Deck *deck, LinkReading link, double now)
+{
+    Error line;
+    int priority = states[link.state].priority;
+    if (link.state == LINK_OTHER_SOURCES) {
+        error_set(&line, "%s; set \"sources\" to %d here", states[link.state].text,
+                  link.leader_sources);
+    } else if (link.state == LINK_FOLLOWING && link.other_kernel) {
+        priority = LOG_WARNING;
+        error_set(&line,
+                  "%s, whose kernel is not %s, so rounding differs; set the same \"kernel\" on "
+                  "all machines",
+                  states[link.state].text, deck->info.kernel);
+    } else {
+        error_set(&line, "%s", states[link.state].text);
+    }
+    if (link.state == LINK_FOLLOWING && link.joins > 1 && link.joins != report->joins) {
+        log_line(LOG_WARNING, "the link broke, and is whole again");
+        report->quiet_until = now + PAUSE_SECONDS;
+    }
+    report->joins = link.state == LINK_FOLLOWING ? link.joins : report->joins;
+    /* Connecting and joining pass through states that are no news unless they last. */
+    const bool following = link.state == LINK_FOLLOWING;
+    report->silent_since = following ? 0 : (report->silent_since > 0 ? report->silent_since : now);
+    const bool lasting = following || now > report->silent_since + PAUSE_SECONDS;
+    if (lasting && link.state != LINK_JOINING && strcmp(line.text, report->said.text) != 0) {
+        log_once(priority, &report->said, line.text);
+        report->quiet_until = now + PAUSE_SECONDS;
+    }
+}
+
+static void report_leader(LinkReport *report, LinkReading link, double now)
+{
+    const bool crowded = link.deferred > report->deferred + MANY_DEFERRED;
+    if (crowded) {
+        log_line(LOG_WARNING, "more changes than the link has room for, so sources move in coarser "
+                              "steps on all machines; a larger \"sources\" makes more room");
+    }
+    report->deferred = link.deferred;
+    report->quiet_until = now + (crowded ? CROWDED_PAUSE_SECONDS : PAUSE_SECONDS);
+}
+
+void link_report_run(LinkReport *report, const Deck *deck, double now)
+{
+    if (!deck || deck->info.role == ROLE_ALONE || now < report->quiet_until) {
+        return;
+    }
+    if (deck->info.role == ROLE_LEADER) {
+        report_leader(report, engine_link(deck->engine), now);
+    } else {
+        report_follower(report, deck, engine_link(deck->engine), now);
+    }
+}
+
+void link_report_status(const Deck *deck, cJSON *status)
+{
+    if (deck->info.role == ROLE_ALONE) {
+        return;
+    }
+    const LinkReading link = engine_link(deck->engine);
+    const bool leader = deck->info.role == ROLE_LEADER;
+    cJSON *cluster = cJSON_AddObjectToObject(status, "cluster");
+    cJSON_AddStringToObject(cluster, "state", leader ? "leading" : states[link.state].name);
+    cJSON_AddNumberToObject(cluster, "ports", deck->info.link_ports);
+    cJSON_AddNumberToObject(cluster, leader ? "deferred" : "joins",
+                            (double)(leader ? link.deferred : link.joins));
+}
