@@ -188,6 +188,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, running(
             "jackd", "-n", server, "-R", "-S", "-t", 2000, "-p", 2048,
             "-d", "dummy", "-r", 48000, "-p", options.period):
+        os.chdir(folder)  # SSR leaves a file where it runs
         studio = Studio()
         print(f"{options.sources} moving sources, ring of {options.ring}, period {options.period}")
         print(f"{'% of a core':12}{'audio thread':>14}{'whole process':>15}")

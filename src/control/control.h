@@ -35,8 +35,8 @@ bool control_command(Control *control, const char *sender, const char *address, 
                      cJSON *replies, Error *error);
 
 /* What /wfs/status answers, the host's fields included. The caller deletes it. Ours are "version",
- * "layout", "scene", "sources", "limited", "nonfinite", "recording", "hints" (an array of
- * sentences), and "osc": {"received", "refused", "last_refusal", "waiting", "clients",
+ * "layout", "scene", "sources", "limited", "nonfinite", "beam_shortages", "recording", "hints" (an
+ * array of sentences), and "osc": {"received", "refused", "last_refusal", "waiting", "clients",
  * "subscribers"}. */
 cJSON *control_status(const Control *control);
 

@@ -96,6 +96,7 @@ cJSON *control_status(const Control *control)
     cJSON_AddNumberToObject(status, "sources", show->source_count);
     cJSON_AddNumberToObject(status, "limited", (double)counters.limited);
     cJSON_AddNumberToObject(status, "nonfinite", (double)counters.nonfinite);
+    cJSON_AddNumberToObject(status, "beam_shortages", (double)counters.shortages);
     add_text_or_null(status, "recording",
                      control->recorder ? recorder_name(control->recorder) : NULL);
     add_osc(cJSON_AddObjectToObject(status, "osc"), control);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { LINES = 16, DIFFUSERS = 4 };
+enum { LINES = 16, DIFFUSERS = 4, SETTLING_TICKS = 64 };
 
 static const double SHORTEST_SECONDS = 0.017;
 static const double LONGEST_SECONDS = 0.071;
@@ -27,6 +27,8 @@ struct Fdn {
     double rate;
     Line lines[LINES + DIFFUSERS];
     Shaper losses[LINES];
+    ShaperResponse aims[LINES];
+    int settling; /* ticks until the losses are at their aims */
 };
 
 static int prime_from(double least)
@@ -103,12 +105,29 @@ double fdn_set_decay(Fdn *fdn, const double t60[SHAPER_BANDS])
         for (int band = 0; band < SHAPER_BANDS; band++) {
             band_db[band] = (float)fmax(-60 * fdn->lines[i].length / (t60[band] * fdn->rate), -40);
         }
-        ShaperResponse response;
-        fit_loss(fdn->bank, band_db, &response);
-        shaper_set(&fdn->losses[i], &response);
+        fit_loss(fdn->bank, band_db, &fdn->aims[i]);
         kept += pow(10, (band_db[4] + band_db[5]) / 20) / LINES;
     }
+    fdn->settling = SETTLING_TICKS;
     return kept / (1 - kept) * FDN_OUTPUTS / LINES;
+}
+
+/* A mix of two responses that each lose energy loses energy too, so the way between is stable. */
+void fdn_advance(Fdn *fdn, bool at_once)
+{
+    if (fdn->settling == 0) {
+        return;
+    }
+    fdn->settling = at_once ? 0 : fdn->settling - 1;
+    for (int i = 0; i < LINES; i++) {
+        Shaper *loss = &fdn->losses[i];
+        if (fdn->settling == 0) {
+            shaper_set(loss, &fdn->aims[i]);
+        } else {
+            const ShaperResponse way[3] = {loss->to, loss->to, fdn->aims[i]};
+            shaper_aim(loss, way, 0, 1.0F / (float)fdn->settling);
+        }
+    }
 }
 
 void fdn_clear(Fdn *fdn)
@@ -171,7 +190,8 @@ INLINE void hadamard(float rows[LINES][TICK], int frames)
     }
 }
 
-VECTORISED void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK], int frames)
+VECTORISED void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK], int from,
+                        int frames)
 {
     float signal[TICK];
     float piece[TICK];
@@ -181,7 +201,7 @@ VECTORISED void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK],
     }
     for (int i = 0; i < LINES; i++) {
         line_read(&fdn->lines[i], piece, frames);
-        shaper_run(&fdn->losses[i], fdn->bank, 0, frames, piece, fdn->rows[i], frames);
+        shaper_run(&fdn->losses[i], fdn->bank, from, TICK, piece, fdn->rows[i], frames);
     }
     hadamard(fdn->rows, frames);
     for (int i = 0; i < LINES; i++) {

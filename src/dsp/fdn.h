@@ -21,7 +21,10 @@ int fdn_delay(const Fdn *fdn);
  * all outputs together, around 700 Hz, for a unit of energy put in. */
 double fdn_set_decay(Fdn *fdn, const double t60[SHAPER_BANDS]);
 
+/* Once a tick: glides towards that decay, or goes there at once. */
+void fdn_advance(Fdn *fdn, bool at_once);
+
 void fdn_clear(Fdn *fdn);
 
-/* `frames` is a multiple of LANES, at most a tick. */
-void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK], int frames);
+/* Runs `frames` of a tick, `from` frames into it. Both are multiples of LANES. */
+void fdn_run(Fdn *fdn, const float *in, float out[FDN_OUTPUTS][TICK], int from, int frames);

@@ -90,8 +90,9 @@ bool reverb_begin(Reverb *reverb, int64_t tick_start)
         fdn_clear(reverb->fdn);
         reverb->end = 0;
     }
+    fdn_advance(reverb->fdn, reverb->end == 0);
     const double left = reverb->aim - reverb->gain;
-    reverb->gain = tick_start == 0 || fabs(left) < 1e-6 ? reverb->aim : reverb->gain + left / 16;
+    reverb->gain = tick_start == 0 || fabs(left) < 1e-6 ? reverb->aim : reverb->gain + left / 32;
     return reverb->gain > 0 || reverb->end > 0;
 }
 
@@ -155,7 +156,7 @@ const float (*reverb_run(Reverb *reverb, int64_t tick_start, int from, int to))[
     if (tick_start >= reverb->end) {
         return NULL;
     }
-    fdn_run(reverb->fdn, reverb->in + from, reverb->out, to - from);
+    fdn_run(reverb->fdn, reverb->in + from, reverb->out, from, to - from);
     memset(reverb->in + from, 0, sizeof(float) * (to - from));
     return (const float(*)[TICK])reverb->out;
 }

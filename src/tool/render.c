@@ -196,6 +196,12 @@ static void print_warnings(const Job *job)
         (job->headphones.wanted && binaural_limited(job->headphones.binaural))) {
         fputs("wfs: warning: the limiters held peaks down; lower the sources' gain_db\n", stderr);
     }
+    if (counters.shortages) {
+        fputs("wfs: warning: some sources went without reflections, width or their method, for "
+              "lack of "
+              "spare beams; lower the room's order or reflections\n",
+              stderr);
+    }
     if (counters.nonfinite) {
         fprintf(stderr, "wfs: warning: %llu input samples were not numbers, and were silenced\n",
                 (unsigned long long)counters.nonfinite);

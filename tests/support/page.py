@@ -5,6 +5,7 @@ import json
 import os
 import socket
 
+import pytest
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -65,6 +66,8 @@ class Site:
 
 
 def open_browser(profile):
+    if not os.path.exists("/usr/bin/chromedriver") and "CI" not in os.environ:
+        pytest.skip("needs the package chromium-driver, which Ubuntu does not have")
     options = webdriver.ChromeOptions()
     for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
                  "--disable-background-networking", "--disable-component-update", "--disable-sync",

@@ -197,6 +197,31 @@ static void the_test_noise_is_quiet_and_stops_by_itself(void **state)
     assert_true(peak(6) == 0);
 }
 
+/* The fourth difference takes a 1 kHz tone down by 71 dB, and a click up. */
+static void a_new_decay_time_does_not_click(void **state)
+{
+    (void)state;
+    Acoustics acoustics = acoustics_default();
+    acoustics.room.present = true;
+    acoustics.room.size = (Vec){8, 9, 4};
+    double roughest[2] = {0};
+    for (int block = 0; block < 8; block++) {
+        for (int band = 0; band < ROOM_BANDS; band++) {
+            acoustics.room.t60[band] = block < 6 ? 0.2 : 3;
+        }
+        engine_send_acoustics(stage.engine, &acoustics);
+        engine_commit(stage.engine);
+        process(FRAMES);
+        const float level = peak(10);
+        for (int n = 4; block > 3 && n < FRAMES; n++) {
+            const float *x = stage.out[10] + n;
+            const double difference = x[0] - 4 * x[-1] + 6 * x[-2] - 4 * x[-3] + x[-4];
+            roughest[block >= 6] = fmax(roughest[block >= 6], fabs(difference) / level);
+        }
+    }
+    assert_true(roughest[0] > 0 && roughest[1] < 3 * roughest[0]);
+}
+
 static atomic_bool finished;
 
 static void *audio_thread(void *argument)
@@ -240,6 +265,7 @@ int main(void)
         TEST(scheduled_changes_keep_their_order_and_their_bound),
         TEST(a_scheduled_gain_starts_on_its_sample),
         TEST(the_test_noise_is_quiet_and_stops_by_itself),
+        TEST(a_new_decay_time_does_not_click),
         TEST(control_audio_and_workers_run_together),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
