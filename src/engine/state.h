@@ -1,4 +1,5 @@
-/* An engine's insides, for engine.c, which makes it, process.c, which runs it, and cluster/. */
+/* An engine's insides, for engine.c, which makes it, and for steer.c, process.c and cluster/, which
+ * run it. */
 #pragma once
 
 #include "engine/cluster/follower.h"

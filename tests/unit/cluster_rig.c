@@ -1,6 +1,6 @@
 #include "cluster_rig.h"
 
-#include "engine/cluster/wire.h"
+#include "engine/cluster/score.h"
 #include "unit.h"
 #include "vectorise.h"
 
@@ -123,7 +123,7 @@ static void forge(ClusterRig *rig, size_t offset)
     packet_put(&packet, rig->forgery.number, 2);
     packet_put(&packet, 1U << rig->forgery.index, 4);
     packet_put(&packet, bits, 8);
-    const int last = 1 + rig->options.sources + CLUSTER_CHANNELS;
+    const int last = RECORD_PARTS - 1 + rig->options.sources + CLUSTER_CHANNELS;
     packet_put(&packet, last | (last + 1) << 16, 6);
     wire_encode(&packet, rows);
     wire_seal(rows, control, ports);

@@ -23,12 +23,13 @@ static void wander(ClusterRig *rig, int id, double seconds)
     set_source(rig, id, KEY_POSITION, place, seconds);
 }
 
-static void set_room(ClusterRig *rig, double width)
+static void set_room(ClusterRig *rig, double width, int order)
 {
     Acoustics acoustics = acoustics_default();
     acoustics.room.present = acoustics.air.present = true;
     acoustics.room.size = (Vec){width, 14, 6};
-    acoustics.room.order = 1;
+    acoustics.room.order = order;
+    acoustics.room.reflections = MAX_REFLECTIONS;
     for (int i = 0; i < MACHINES; i++) {
         engine_send_acoustics(rig->engines[i], &acoustics);
     }
@@ -57,7 +58,7 @@ static void a_show_is_the_same_to_the_bit_at_any_period(void **state)
         ClusterRig *rig = cluster_new(&(ClusterOptions){.sources = 3, .period = periods[i]});
         cluster_run(rig, 0.3 * SECOND);
         rig->sound = true;
-        set_room(rig, 10);
+        set_room(rig, 10, 1);
         for (int step = 0; step < 30; step++) {
             improvise(rig);
             set_output(rig, CHANGE_SPEAKER_GAIN_DB + step % 3, 1 + step * 7 % CLUSTER_CHANNELS, 1,
@@ -77,7 +78,7 @@ static ClusterRig *playing_show(ClusterOptions options)
     options.sources = 3;
     ClusterRig *rig = cluster_new(&options);
     rig->sound = true;
-    set_room(rig, 10);
+    set_room(rig, 10, 1);
     set_source(rig, 1, KEY_METHOD, (Vec){METHOD_HOA, 0, 0}, 0);
     set_source(rig, 2, KEY_WIDTH, (Vec){0.4, 0, 0}, 0);
     set_output(rig, CHANGE_SPEAKER_MUTE, CLUSTER_CHANNELS - 2, 1, 0);
@@ -92,7 +93,7 @@ static ClusterRig *playing_show(ClusterOptions options)
 static void assert_catches_up(ClusterRig *rig)
 {
     const int64_t start = rig->frames;
-    cluster_run(rig, 1.5 * SECOND);
+    cluster_run(rig, 1.1 * SECOND);
     print_message("within -100 dB after %.2f s, and exact after %.2f s\n",
                   (double)(rig->last_error - start) / SECOND,
                   (double)(rig->last_difference - start) / SECOND);
@@ -115,6 +116,31 @@ static void a_late_follower_catches_up(void **state)
     }
 }
 
+static void a_late_follower_shares_out_scarce_beams_as_the_leader_did(void **state)
+{
+    (void)state;
+    enum { SOURCES = 9 };
+    ClusterRig *rig = cluster_new(&(ClusterOptions){.sources = SOURCES, .period = 256});
+    rig->sound = true;
+    rig->cable = CABLE_UNPLUGGED;
+    set_room(rig, 10, MAX_ROOM_ORDER);
+    for (int id = 1; id <= SOURCES; id++) {
+        wander(rig, id, 0);
+        set_source(rig, id, KEY_METHOD, (Vec){METHOD_HOA, 0, 0}, 0);
+        set_source(rig, id, KEY_WIDTH, (Vec){0.4, 0, 0}, 0);
+        set_source(rig, id, KEY_MUTE, (Vec){1, 0, 0}, 0);
+    }
+    for (int id = SOURCES; id >= 1; id--) {
+        cluster_run(rig, 256);
+        set_source(rig, id, KEY_MUTE, (Vec){0}, 0);
+    }
+    cluster_run(rig, 256);
+    rig->cable = CABLE_GOOD;
+    cluster_run(rig, 0.55 * SECOND);
+    assert_true(rig->peak > 0.01 && rig->last_error < rig->frames - 0.1 * SECOND);
+    cluster_free(rig);
+}
+
 static void each_fault_on_the_way_is_found_and_mended(void **state)
 {
     (void)state;
@@ -122,7 +148,7 @@ static void each_fault_on_the_way_is_found_and_mended(void **state)
     cluster_run(rig, 0.5 * SECOND);
     for (Cable fault = CABLE_UNPLUGGED; fault < CABLE_COUNT; fault++) {
         rig->cable = fault;
-        set_room(rig, 11 + fault);
+        set_room(rig, 11 + fault, 1);
         set_output(rig, CHANGE_SPEAKER_GAIN_DB, CLUSTER_CHANNELS - 1, -(int)fault, 0);
         cluster_run(rig, 256);
         rig->cable = CABLE_GOOD;
@@ -167,7 +193,7 @@ static void machines_agree_when_changes_do_not_fit(void **state)
         set_source(rig, id, KEY_DIRECTIVITY, (Vec){0.5, 0, 0}, 0);
         set_output(rig, CHANGE_SPEAKER_GAIN_DB, 1 + id % CLUSTER_CHANNELS, -3, 0);
     }
-    cluster_run(rig, 0.3 * SECOND);
+    cluster_run(rig, 0.15 * SECOND);
     assert_true(engine_link(rig->engines[LEADER]).deferred > 1000 && rig->peak > 0.01);
     assert_int_equal(rig->last_difference, 0);
     for (int id = 1; id <= MAX_SOURCES; id++) {
@@ -195,7 +221,7 @@ static void no_bad_number_reaches_the_engine(void **state)
     (void)state;
     const double bad[] = {NAN, INFINITY, -1e300, 1e19};
     ClusterRig *rig = cluster_new(&(ClusterOptions){.sources = 1, .period = TICK});
-    const int values[] = {[RECORD_MASTER] = 18, [RECORD_ACOUSTICS] = 29, [RECORD_PARTS] = 19, 6};
+    const int values[] = {9, 9, [RECORD_ACOUSTICS] = 29, [RECORD_PARTS] = 19, 6};
     for (int number = 0; number <= RECORD_PARTS + 1; number++) {
         for (int value = 0; value < values[number]; value++) {
             cluster_run(rig, 0.25 * SECOND);
@@ -218,6 +244,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_show_is_the_same_to_the_bit_at_any_period),
         cmocka_unit_test(a_late_follower_catches_up),
+        cmocka_unit_test(a_late_follower_shares_out_scarce_beams_as_the_leader_did),
         cmocka_unit_test(each_fault_on_the_way_is_found_and_mended),
         cmocka_unit_test(joining_and_leaving_make_no_click),
         cmocka_unit_test(machines_agree_when_changes_do_not_fit),

@@ -51,8 +51,10 @@ static void wake_as_leader(Engine *engine, int source, const Part *part)
 static void adopt_record(Engine *engine, Link *link, int number, bool joining)
 {
     const Record *record = &link->score.records[number];
-    if (number == RECORD_MASTER) {
-        record_unpack(&form_master, record, outputs_master(engine->outputs));
+    if (number < RECORD_ACOUSTICS) {
+        Master *master = outputs_master(engine->outputs);
+        record_unpack(&form_fader, record,
+                      number == RECORD_MASTER_GAIN ? &master->gain : &master->mute);
     } else if (number == RECORD_ACOUSTICS) {
         record_unpack(&form_acoustics, record, &engine->acoustics);
         space_init(&engine->space, engine->rig->array, &engine->acoustics);

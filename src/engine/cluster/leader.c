@@ -60,7 +60,11 @@ void leader_change_desk(Leader *leader, const Change *change, const Moment *mome
 static bool send(Link *link, int number, const void *wanted, int reserve, int64_t tick_start)
 {
     Record record;
-    record_pack(score_form(&link->score, number), wanted, &record);
+    const Form *form = score_form(&link->score, number);
+    record_pack(form, wanted, &record);
+    if (form == &form_part && !record_is_valid(form, &record)) {
+        return false; /* a path has swung out of all range, and the source waits for its return */
+    }
     if (tick_start == 0) {
         link->score.records[number] = record;
     }
@@ -118,8 +122,9 @@ void leader_publish(Leader *leader, int64_t tick_start)
     Link *link = &leader->link;
     wire_start(&link->packet, link->control_ports, &(Header){link->identity, tick_start});
     score_start(&link->score, &link->packet);
-    /* The smallest packet has room for both of these. */
-    send(link, RECORD_MASTER, outputs_master(engine->outputs), 0, tick_start);
+    /* The smallest packet has room for these three. */
+    send(link, RECORD_MASTER_GAIN, &outputs_master(engine->outputs)->gain, 0, tick_start);
+    send(link, RECORD_MASTER_MUTE, &outputs_master(engine->outputs)->mute, 0, tick_start);
     send(link, RECORD_ACOUSTICS, &engine->acoustics, 0, tick_start);
     const int deferred = send_sources(leader, tick_start);
     send_desks(leader, tick_start);

@@ -30,20 +30,17 @@ static const size_t sizes[] = {sizeof(double), sizeof(int64_t), sizeof(int), siz
 #define MOST_GAIN 16.0
 #define ONE 1.000001 /* smoothing rounds */
 
-#define FADER_FIELDS(name)                                                                         \
-    {MEMBER(Master, name.from), TYPE_DOUBLE, -1e-6, MOST_GAIN},                                    \
-        {MEMBER(Master, name.to), TYPE_DOUBLE, 0, MOST_GAIN},                                      \
-        {MEMBER(Master, name.start), TYPE_FRAME, 0, LAST_FRAME},                                   \
-        {MEMBER(Master, name.length), TYPE_DOUBLE, 0, LAST_FRAME},                                 \
-        {MEMBER(Master, name.easing), TYPE_INT, 0, EASE_IN_OUT},                                   \
-        {MEMBER(Master, name.pole), TYPE_DOUBLE, 0, 0.01},                                         \
-        {MEMBER(Master, name.first), TYPE_DOUBLE, -1e-6, MOST_GAIN},                               \
-        {MEMBER(Master, name.value), TYPE_DOUBLE, -1e-6, MOST_GAIN},                               \
-    {                                                                                              \
-        MEMBER(Master, name.moving), TYPE_BOOL, 0, 1                                               \
-    }
-
-static const Field master[] = {FADER_FIELDS(gain), FADER_FIELDS(mute)};
+static const Field fader[] = {
+    {MEMBER(Fader, from), TYPE_DOUBLE, -1e-6, MOST_GAIN},
+    {MEMBER(Fader, to), TYPE_DOUBLE, 0, MOST_GAIN},
+    {MEMBER(Fader, start), TYPE_FRAME, 0, LAST_FRAME},
+    {MEMBER(Fader, length), TYPE_DOUBLE, 0, LAST_FRAME},
+    {MEMBER(Fader, easing), TYPE_INT, 0, EASE_IN_OUT},
+    {MEMBER(Fader, pole), TYPE_DOUBLE, 0, 0.01},
+    {MEMBER(Fader, first), TYPE_DOUBLE, -1e-6, MOST_GAIN},
+    {MEMBER(Fader, value), TYPE_DOUBLE, -1e-6, MOST_GAIN},
+    {MEMBER(Fader, moving), TYPE_BOOL, 0, 1},
+};
 
 static const Field acoustics[] = {
     {MEMBER(Acoustics, distance), TYPE_DOUBLE, 0, MAX_COORDINATE},
@@ -86,7 +83,7 @@ static const Field desk[] = {
     {MEMBER(DeskSettings, frames), TYPE_FRAME, 0, LAST_FRAME},
 };
 
-const Form form_master = FORM(master);
+const Form form_fader = FORM(fader);
 const Form form_acoustics = FORM(acoustics);
 const Form form_part = FORM(part);
 const Form form_desk = FORM(desk);

@@ -25,7 +25,7 @@ typedef struct {
 } DeskSettings;
 
 typedef struct Form Form;
-extern const Form form_master, form_acoustics, form_part, form_desk;
+extern const Form form_fader, form_acoustics, form_part, form_desk;
 
 /* `from` and `to` are the form's struct. Unpack only what is valid. */
 void record_pack(const Form *form, const void *from, Record *record);

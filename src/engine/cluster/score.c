@@ -27,7 +27,7 @@ void score_release(Score *score)
 const Form *score_form(const Score *score, int number)
 {
     if (number < RECORD_PARTS) {
-        return number == RECORD_MASTER ? &form_master : &form_acoustics;
+        return number == RECORD_ACOUSTICS ? &form_acoustics : &form_fader;
     }
     return number < score->desks ? &form_part : &form_desk;
 }

@@ -8,7 +8,7 @@
 #include "engine/cluster/wire.h"
 
 /* A part for each source follows, and then a desk for each channel. */
-enum { RECORD_MASTER, RECORD_ACOUSTICS, RECORD_PARTS };
+enum { RECORD_MASTER_GAIN, RECORD_MASTER_MUTE, RECORD_ACOUSTICS, RECORD_PARTS };
 
 typedef struct {
     Record *records;

@@ -10,24 +10,32 @@ enum { MAX_TAPS = 4096, LOWEST_RATE = 16000, HIGHEST_RATE = 384000 };
 static const double LONGEST_DELAY = 0.05;
 static const char *const CURE = "give a SOFA file of the SimpleFreeFieldHRIR convention";
 
-static bool load(Hrtf *hrtf, const char *file, Error *error)
+/* NULL on failure. */
+static struct MYSOFA_HRTF *load(const char *file, Error *error)
 {
     struct stat about;
     if (stat(file, &about) != 0) {
         const bool ours = strcmp(file, DEFAULT_HRTF) == 0;
-        return error_at(error, file, 0, NULL, "%s%s", strerror(errno),
-                        ours ? "; install libmysofa1, or name another SOFA file" : "");
+        error_at(error, file, 0, NULL, "%s%s", strerror(errno),
+                 ours ? "; install libmysofa1, or name another SOFA file" : "");
+        return NULL;
     }
     int status = MYSOFA_INVALID_FORMAT;
-    hrtf->sofa = S_ISREG(about.st_mode) ? mysofa_load(file, &status) : NULL;
-    if (!hrtf->sofa || status != MYSOFA_OK) {
+    struct MYSOFA_HRTF *sofa = S_ISREG(about.st_mode) ? mysofa_load(file, &status) : NULL;
+    if (!sofa || status != MYSOFA_OK) {
         const bool system = status > 0 && status < MYSOFA_INVALID_FORMAT;
-        return error_at(error, file, 0, NULL, "%s; %s",
-                        system ? strerror(status) : "not a SOFA file, or a damaged one", CURE);
+        error_at(error, file, 0, NULL, "%s; %s",
+                 system ? strerror(status) : "not a SOFA file, or a damaged one", CURE);
+        mysofa_free(sofa);
+        return NULL;
     }
-    const struct MYSOFA_HRTF *sofa = hrtf->sofa;
+    return sofa;
+}
+
+static bool check_shape(struct MYSOFA_HRTF *sofa, const char *file, Error *error)
+{
     const size_t pairs = (size_t)sofa->M * EARS;
-    const bool whole = mysofa_check(hrtf->sofa) == MYSOFA_OK && sofa->R == EARS && sofa->M > 0 &&
+    const bool whole = mysofa_check(sofa) == MYSOFA_OK && sofa->R == EARS && sofa->M > 0 &&
                        sofa->N > 0 && sofa->DataIR.elements == pairs * sofa->N &&
                        sofa->SourcePosition.elements == (size_t)sofa->M * 3 &&
                        sofa->DataSamplingRate.elements > 0;
@@ -108,7 +116,8 @@ Hrtf *hrtf_read(const char *file, Error *error)
         error_set(error, "out of memory");
         return NULL;
     }
-    if (!load(hrtf, file, error) || !list_responses(hrtf, error) ||
+    hrtf->sofa = load(file, error);
+    if (!hrtf->sofa || !check_shape(hrtf->sofa, file, error) || !list_responses(hrtf, error) ||
         !check_taps(hrtf, file, error)) {
         hrtf_free(hrtf);
         return NULL;

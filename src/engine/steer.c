@@ -1,0 +1,194 @@
+#include "engine/steer.h"
+
+#include "dsp/farrow.h"
+#include "model/units.h"
+
+static void apply_change(Engine *engine, const Change *change, const Moment *moment)
+{
+    if (engine->leader && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
+        leader_change_desk(engine->leader, change, moment);
+        return;
+    }
+    if (change->kind != CHANGE_SOURCE) {
+        outputs_change(engine->outputs, change, moment);
+        return;
+    }
+    Input *input = &engine->tracks[change->index - 1].input;
+    if (change->key == KEY_GAIN_DB) {
+        fader_set(&input->gain, gain_from_db(change->value.x), change, moment);
+    } else if (change->key == KEY_MUTE) {
+        fader_set(&input->mute, change->value.x == 0, change, moment);
+    }
+    mailbox_return(engine->mailbox,
+                   motion_change(&engine->motions[change->index - 1], change, moment));
+}
+
+static void set_acoustics(Engine *engine, const Acoustics *acoustics)
+{
+    const Space before = engine->space;
+    engine->acoustics = *acoustics;
+    space_init(&engine->space, engine->rig->array, acoustics);
+    engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
+    reverb_set(engine->reverb, acoustics);
+}
+
+static void apply_messages(Engine *engine, int64_t start)
+{
+    Message message;
+    mailbox_open(engine->mailbox);
+    while (mailbox_next(engine->mailbox, start + TICK - INPUT_DELAY, &message)) {
+        const int64_t due = message.frame + INPUT_DELAY;
+        const Moment moment = {.frame = message.frame >= 0 && due > start ? due : start,
+                               .rate = engine->info.rate,
+                               .fresh = start == 0 && message.frame <= 0};
+        if (message.kind == MESSAGE_CHANGE) {
+            apply_change(engine, &message.change, &moment);
+        } else if (message.kind == MESSAGE_PATH) {
+            mailbox_return(engine->mailbox,
+                           motion_follow(&engine->motions[message.route.id - 1], message.route.path,
+                                         message.route.seconds, message.route.transport, &moment));
+        } else {
+            set_acoustics(engine, message.acoustics);
+            mailbox_return(engine->mailbox, message.acoustics);
+        }
+    }
+}
+
+static double transport_at(const Engine *engine, int64_t frame)
+{
+    const double elapsed = (double)(frame - engine->transport.frame) / engine->info.rate;
+    return engine->transport.seconds + (engine->transport.rolling ? elapsed : 0);
+}
+
+const Pose *steer_pose(const Engine *engine, int track)
+{
+    const int sources = engine->info.sources;
+    if (track >= sources) {
+        return &engine->waves[track - sources];
+    }
+    return engine->agreed ? &engine->agreed[track] : &engine->motions[track].pose;
+}
+
+static Steering steering_at(Engine *engine, int64_t tick_start)
+{
+    return (Steering){engine->rig, &engine->space, &engine->pool, tick_start};
+}
+
+static void move_sources(Engine *engine, int64_t start)
+{
+    const Rig *rig = engine->rig;
+    apply_messages(engine, start);
+    const Tick tick = {.array = rig->array,
+                       .acoustics = &engine->acoustics,
+                       .rate = rig->rate,
+                       .end = start + TICK,
+                       .lead = INPUT_DELAY + FARROW_DELAY + rig->prefilter_delay +
+                               (rig->array->predelay + rig->array->lift) * rig->frames_per_metre,
+                       .transport = transport_at(engine, start + TICK),
+                       .located = engine->transport.located,
+                       .space_changed = engine->space_changed,
+                       .fresh = start == 0};
+    engine->transport.located = engine->space_changed = false;
+    engine->reverberant = reverb_begin(engine->reverb, start);
+    for (int i = 0; i < engine->info.sources; i++) {
+        const Pose *pose = &engine->motions[i].pose;
+        motion_advance(&engine->motions[i], &tick);
+        if (engine->reverberant) {
+            reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
+        }
+    }
+    if (engine->leader) {
+        leader_publish(engine->leader, start);
+    }
+}
+
+void steer_tick(Engine *engine, int64_t start)
+{
+    if (!engine->follower) {
+        move_sources(engine, start);
+    }
+    for (int i = 0; i < engine->info.sources; i++) {
+        const Vec position = steer_pose(engine, i)->position;
+        atomic_store_explicit(&engine->positions[i].x, position.x, memory_order_relaxed);
+        atomic_store_explicit(&engine->positions[i].y, position.y, memory_order_relaxed);
+        atomic_store_explicit(&engine->positions[i].z, position.z, memory_order_relaxed);
+    }
+    const Steering steering = steering_at(engine, start);
+    for (int i = 0; i < engine->track_count; i++) {
+        track_steer(&engine->tracks[i], &steering, steer_pose(engine, i));
+    }
+}
+
+static void take_sources(Engine *engine)
+{
+    const Stretch *stretch = &engine->stretch;
+    const int64_t start = stretch->tick_start;
+    const int frames = stretch->to - stretch->from;
+    const int sources = engine->info.sources;
+    unsigned nonfinite = 0;
+    for (int i = 0; i < sources; i++) {
+        Input *input = &engine->tracks[i].input;
+        nonfinite += input_take(input, engine->inputs[i], engine->input_offset,
+                                start + stretch->from, frames, stretch->fall);
+        if (engine->reverberant) {
+            reverb_feed(engine->reverb, i, input, start, stretch->from, stretch->to);
+        }
+    }
+    count(&engine->nonfinite, nonfinite);
+
+    const float(*waves)[TICK] = reverb_run(engine->reverb, start, stretch->from, stretch->to);
+    for (int i = 0; i < REVERB_WAVES; i++) {
+        input_put(&engine->tracks[sources + i].input, waves ? waves[i] : NULL,
+                  start + stretch->from, frames);
+    }
+    if (engine->leader) {
+        leader_send(engine->leader);
+    }
+}
+
+static void take_link(Engine *engine)
+{
+    const Stretch *stretch = &engine->stretch;
+    for (int i = 0; i < engine->track_count; i++) {
+        const float *signal = follower_signal(engine->follower, i);
+        input_put(&engine->tracks[i].input, signal ? signal + stretch->from : NULL,
+                  stretch->tick_start + stretch->from, stretch->to - stretch->from);
+    }
+}
+
+void steer_inputs(Engine *engine)
+{
+    if (engine->follower) {
+        take_link(engine);
+    } else {
+        take_sources(engine);
+    }
+    const Steering steering = steering_at(engine, engine->stretch.tick_start);
+    for (int i = 0; i < engine->track_count; i++) {
+        track_wake(&engine->tracks[i], &steering, steer_pose(engine, i));
+    }
+}
+
+void engine_transport(Engine *engine, double seconds, bool rolling)
+{
+    const int64_t frame = (int64_t)engine->frames;
+    engine->transport.located |= fabs(seconds - transport_at(engine, frame)) > 0.001;
+    engine->transport.seconds = seconds;
+    engine->transport.frame = frame;
+    engine->transport.rolling = rolling;
+}
+
+void steer_follower(Engine *engine)
+{
+    Message message;
+    mailbox_open(engine->mailbox);
+    while (mailbox_next(engine->mailbox, INT64_MAX, &message)) {
+        if (message.kind == MESSAGE_PATH) {
+            mailbox_return(engine->mailbox, message.route.path);
+        } else if (message.kind == MESSAGE_ACOUSTICS) {
+            mailbox_return(engine->mailbox, message.acoustics);
+        } else if (message.change.kind == CHANGE_MASTER_MUTE) {
+            follower_mute(engine->follower, message.change.value.x != 0);
+        }
+    }
+}
