@@ -159,7 +159,7 @@ static int keep_planes_valid(Beam *beam, const Rig *rig)
         beam->head < end - rig->ring) {
         beam->valid = beam->head = end - rig->ring;
         memset(beam->filtered, 0, KEPT * sizeof(float));
-        tone_clear(&beam->tone);
+        tone_clear(&beam->tone, beam->head);
     }
     return end > beam->head ? (int)(end - beam->head) : 0;
 }

@@ -77,12 +77,16 @@ void tone_advance(Tone *tone, float progress, int frames)
     }
 }
 
-void tone_clear(Tone *tone)
+void tone_clear(Tone *tone, int64_t frame)
 {
     memset(tone->shaper.state, 0, sizeof tone->shaper.state);
     memset(tone->states, 0, sizeof *tone->states * tone->count);
     if (tone->convolve) {
+        /* Rounding depends on where its blocks fall, so they keep to the engine's clock. Machines
+         * that start a beam at different times then come to agree. */
+        float silence[CONVOLVER_BLOCK] = {0};
         convolver_reset(tone->convolver);
+        convolver_run(tone->convolver, silence, silence, (int)((uint64_t)frame % CONVOLVER_BLOCK));
     }
 }
 

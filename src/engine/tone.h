@@ -34,8 +34,8 @@ void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, doubl
 /* Once a tick: over the next `frames`, moves on to `progress` of the time between two designs. */
 void tone_advance(Tone *tone, float progress, int frames);
 
-/* Forgets the signal so far. */
-void tone_clear(Tone *tone);
+/* Forgets the signal so far. The next to come is that of the engine's `frame`. */
+void tone_clear(Tone *tone, int64_t frame);
 
 /* `frames` is a multiple of LANES, at most a tick. */
 void tone_run(Tone *tone, const ShaperBank *bank, const float *in, float *out, int frames);

@@ -98,7 +98,7 @@ static void assert_catches_up(ClusterRig *rig)
                   (double)(rig->last_error - start) / SECOND,
                   (double)(rig->last_difference - start) / SECOND);
     assert_true(rig->last_error > start && rig->last_error < start + SECOND);
-    assert_true(rig->options.filters || rig->last_difference < start + SECOND);
+    assert_true(rig->last_difference < start + SECOND);
 }
 
 static void a_late_follower_catches_up(void **state)
