@@ -48,7 +48,7 @@ def places(options: argparse.Namespace, seconds: float) -> Places:
 
 
 def retry(what: str, attempt: Callable[[], T]) -> T:
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + 90
     while time.monotonic() < deadline:
         with suppress(OSError, jack.JackError):
             if result := attempt():

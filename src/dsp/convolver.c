@@ -1,10 +1,10 @@
 #include "dsp/convolver.h"
 
+#include "dsp/fft.h"
 #include "dsp/resample.h"
 #include "vectorise.h"
 
 #include <fftw3.h>
-#include <pthread.h>
 
 enum { BLOCK = CONVOLVER_BLOCK, SIZE = 2 * BLOCK, BINS = BLOCK + 1, PADDED_BINS = BLOCK + LANES };
 
@@ -31,9 +31,6 @@ struct Convolver {
     int filled;
 };
 
-/* FFTW's planner is not thread-safe. Running a plan is. */
-static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
-
 static void transform(const Response *response, Convolver *work, Spectrum *spectrum)
 {
     fftwf_execute_dft_r2c(response->forward, work->window, work->bins);
@@ -53,10 +50,10 @@ static Response *partition(const float *taps, size_t length, Convolver *work)
     response->parts = length > BLOCK ? (int)((length - 1) / BLOCK) : 0;
     response->spectra = lanes_alloc(response->parts, sizeof(Spectrum));
     /* FFTW_ESTIMATE picks the same plan every time, which keeps renders repeatable. */
-    pthread_mutex_lock(&planner);
+    fft_lock_planner();
     response->forward = fftwf_plan_dft_r2c_1d(SIZE, work->window, work->bins, FFTW_ESTIMATE);
     response->backward = fftwf_plan_dft_c2r_1d(SIZE, work->bins, work->tail, FFTW_ESTIMATE);
-    pthread_mutex_unlock(&planner);
+    fft_unlock_planner();
     if (!response->spectra || !response->forward || !response->backward) {
         response_free(response);
         return NULL;
@@ -85,10 +82,10 @@ Response *response_new(const float *taps, size_t length, double taps_rate, doubl
 void response_free(Response *response)
 {
     if (response) {
-        pthread_mutex_lock(&planner);
+        fft_lock_planner();
         fftwf_destroy_plan(response->forward);
         fftwf_destroy_plan(response->backward);
-        pthread_mutex_unlock(&planner);
+        fft_unlock_planner();
         free(response->spectra);
         free(response);
     }

@@ -8,6 +8,16 @@
 /* FFTW's planner is not thread-safe. Running a plan is. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
+void fft_lock_planner(void)
+{
+    pthread_mutex_lock(&planner);
+}
+
+void fft_unlock_planner(void)
+{
+    pthread_mutex_unlock(&planner);
+}
+
 bool fft_init(Fft *fft, int size)
 {
     *fft = (Fft){.size = size,
@@ -15,20 +25,20 @@ bool fft_init(Fft *fft, int size)
                  .bins = lanes_alloc(size / 2 + 1, sizeof *fft->bins)};
     if (fft->signal && fft->bins) {
         /* FFTW_ESTIMATE picks the same plan every time, which keeps renders repeatable. */
-        pthread_mutex_lock(&planner);
+        fft_lock_planner();
         fft->forward = fftwf_plan_dft_r2c_1d(size, fft->signal, fft->bins, FFTW_ESTIMATE);
         fft->backward = fftwf_plan_dft_c2r_1d(size, fft->bins, fft->signal, FFTW_ESTIMATE);
-        pthread_mutex_unlock(&planner);
+        fft_unlock_planner();
     }
     return fft->forward && fft->backward;
 }
 
 void fft_release(Fft *fft)
 {
-    pthread_mutex_lock(&planner);
+    fft_lock_planner();
     fftwf_destroy_plan(fft->forward);
     fftwf_destroy_plan(fft->backward);
-    pthread_mutex_unlock(&planner);
+    fft_unlock_planner();
     free(fft->signal);
     free(fft->bins);
 }

@@ -17,3 +17,7 @@ void fft_release(Fft *fft);
 /* Both are real-time safe. Going back destroys the bins. */
 void fft_forward(Fft *fft);
 void fft_backward(Fft *fft);
+
+/* For whoever makes or destroys FFTW plans of their own. */
+void fft_lock_planner(void);
+void fft_unlock_planner(void);

@@ -233,3 +233,27 @@ VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int fr
         beam->head += count;
     }
 }
+
+void beam_prefetch_pairs(const Beam *beam, int tile)
+{
+    for (size_t i = 0; i < sizeof(Pairs); i += 64) {
+        __builtin_prefetch((const char *)&beam->pairs[tile] + i, 0, 2);
+    }
+}
+
+void beam_prefetch_planes(const Beam *beam, const Rig *rig, int tile, int from, int to)
+{
+    /* Within a tile the delays mostly run one way, so the outer pairs span the rest. */
+    const uint32_t active = beam->active[tile];
+    const int a = beam->pairs[tile].start[__builtin_ctz(active)];
+    const int b = beam->pairs[tile].start[TILE - 1 - __builtin_clz(active)];
+    const bool wraps = 2 * abs(a - b) > rig->ring;
+    const int first = (a < b) != wraps ? a : b;
+    const int length = (wraps ? rig->ring - abs(a - b) : abs(a - b)) + to - from;
+    for (int n = first; n <= first + length; n += LANES) {
+        const float *at = beam->planes + from + (n < rig->ring ? n : n - rig->ring);
+        for (int k = 0; k < PLANES; k++) {
+            __builtin_prefetch(at + k * rig->stride, 0, 2);
+        }
+    }
+}

@@ -46,3 +46,7 @@ int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
 
 /* Fills the planes for the tick's first `frames`, which the input has taken. */
 void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames);
+
+/* Ask the processor ahead of time for a tile's pairs, and then for what they will read. */
+void beam_prefetch_pairs(const Beam *beam, int tile);
+void beam_prefetch_planes(const Beam *beam, const Rig *rig, int tile, int from, int to);

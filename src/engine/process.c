@@ -22,9 +22,20 @@ static void track_job(void *context, int track, int thread)
                  engine->stretch.tick_start, engine->stretch.to);
 }
 
+/* With more pairs than this, the planes no longer stay in the cache from tick to tick. */
+enum { CROWDED_PAIRS = 25000 };
+
+/* The first of the sounding beams, from `index` on, that reaches a tile. */
+static int next_beam(const Engine *engine, int tile, int index)
+{
+    while (index < engine->sounding_count && !engine->sounding[index]->active[tile]) {
+        index++;
+    }
+    return index;
+}
+
 static void tile_job(void *context, int tile, int thread)
 {
-
     Engine *engine = context;
     const Rig *rig = engine->rig;
     const Stretch *stretch = &engine->stretch;
@@ -43,14 +54,21 @@ static void tile_job(void *context, int tile, int thread)
     }
     Mix mix = {
         .stride = rig->stride, .from = stretch->from, .to = stretch->to, .sums = bench->sums};
-    for (int i = 0; i < engine->sounding_count; i++) {
-        const Beam *beam = engine->sounding[i];
-        mix.active = beam->active[tile];
-        if (mix.active) {
-            mix.planes = beam->planes;
-            mix.pairs = &beam->pairs[tile];
-            rig->kernel->mix(&mix);
+    const int beams = engine->sounding_count;
+    int next = next_beam(engine, tile, 0);
+    int after = next_beam(engine, tile, next + 1);
+    while (next < beams) {
+        const Beam *beam = engine->sounding[next];
+        next = after;
+        after = next_beam(engine, tile, after + 1);
+        if (engine->crowded && after < beams) {
+            beam_prefetch_pairs(engine->sounding[after], tile);
+            beam_prefetch_planes(engine->sounding[next], rig, tile, mix.from, mix.to);
         }
+        mix.active = beam->active[tile];
+        mix.planes = beam->planes;
+        mix.pairs = &beam->pairs[tile];
+        rig->kernel->mix(&mix);
     }
     stopwatch_lap(&bench->watch, STAGE_SUM);
     bench->limited += outputs_finish(engine->outputs, tile, bench->sums, stretch);
@@ -69,6 +87,7 @@ static void list_beams(Engine *engine, int frames)
         pairs += engine->sounding[i]->pair_count;
     }
     count(&engine->pairs, pairs * frames);
+    engine->crowded = pairs > CROWDED_PAIRS;
 }
 
 /* Renders as many of `wanted` frames, a multiple of LANES, as lie in one tick. */

@@ -65,6 +65,7 @@ struct Engine {
     size_t input_offset;
     const Beam **sounding;
     int sounding_count;
+    bool crowded;
 
     int output_count; /* the channels, and a leader's link */
     /* By output: the group that the caller has taken only part of. */
