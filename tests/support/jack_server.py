@@ -99,7 +99,11 @@ class JackServer:
 
     def run(self, *command, **options):
         """Runs one of JACK's tools on this server, and returns what it printed."""
-        done = self._try(*command, **options)
+        # A busy server may still be clearing away the last client of that name.
+        for _ in range(5):
+            done = self._try(*command, **options)
+            if "ConnectSemaphore" not in done.stderr:
+                break
         assert done.returncode == 0, done.stderr
         return done.stdout
 
