@@ -1,6 +1,6 @@
 #include "daemon/daemon.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 #include "daemon/servers.h"
 #include "daemon/service.h"
@@ -39,7 +39,7 @@ static bool read_again(Daemon *daemon, Error *error)
 {
     Setup *setup = setup_read(daemon->flags, error);
     daemon->reload_wanted = false;
-    daemon->reload_at = clock_now() + RELOAD_PAUSE_SECONDS;
+    daemon->reload_at = clock_steady() + RELOAD_PAUSE_SECONDS;
     if (!setup) {
         log_line(LOG_ERR, "reload refused, nothing has changed: %s", error->text);
         return false;
@@ -54,7 +54,7 @@ static bool reload(void *context, Error *error)
 {
     Daemon *daemon = context;
     daemon->reload_wanted = true;
-    return session_reloading(&daemon->session) || clock_now() < daemon->reload_at ||
+    return session_reloading(&daemon->session) || clock_steady() < daemon->reload_at ||
            read_again(daemon, error);
 }
 

@@ -1,6 +1,6 @@
 #include "daemon/media.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 
 #include <stdlib.h>
@@ -81,7 +81,7 @@ void media_set(Media *media, int id, const SceneSource *source, double rate, dou
     }
     if (track != media->wanted[id - 1]) {
         media->wanted[id - 1] = track;
-        media->changed_at = media->changed ? media->changed_at : clock_now();
+        media->changed_at = media->changed ? media->changed_at : clock_steady();
         media->changed = true;
     }
 }
@@ -146,7 +146,7 @@ static void log_slow_files(Media *media, double now)
 
 bool media_run(Media *media, Audio *audio, bool transport)
 {
-    const double now = clock_now();
+    const double now = clock_steady();
     const bool due = media->changed || transport != media->playlists[media->offered].transport;
     if (audio->settled_playlist == audio->offered_playlist) {
         media->playlists[!media->offered] = (Playlist){0};
@@ -169,8 +169,8 @@ void media_stop(Media *media)
 
 void media_free(Media *media)
 {
-    const double deadline = clock_now() + 1;
-    while (media && media->tracks && clock_now() < deadline) {
+    const double deadline = clock_steady() + 1;
+    while (media && media->tracks && clock_steady() < deadline) {
         usleep(1000);
         free_unused(media);
     }

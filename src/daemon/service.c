@@ -1,6 +1,6 @@
 #include "daemon/service.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 
 #include <errno.h>
@@ -109,7 +109,7 @@ static void log_health(Service *service, const Session *session, double now)
 
 int service_run(Service *service, const Session *session)
 {
-    const double now = clock_now();
+    const double now = clock_steady();
     log_health(service, session, now);
     if (!session->tried) {
         return 1000;

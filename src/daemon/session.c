@@ -1,6 +1,6 @@
 #include "daemon/session.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 
 #include <stdio.h>
@@ -141,7 +141,7 @@ static void fail(Session *session, int priority, const char *what, double retry_
     Error line;
     error_set(&line, "%s: %s", what, session->job.error.text);
     log_once(priority, &session->trouble, line.text);
-    session->retry_at = clock_now() + retry_seconds;
+    session->retry_at = clock_steady() + retry_seconds;
     session->tried = true;
 }
 
@@ -156,7 +156,7 @@ static void opened(Session *session)
     session->connections++;
     session->trouble = (Error){0};
     session->connected = -1;
-    session->cycled_at = clock_now();
+    session->cycled_at = clock_steady();
     session->jack = backend_state(session->backend);
     log_line(LOG_INFO, "connected to JACK as \"%s\": %d Hz, period %d", session->name,
              session->jack.rate, session->jack.period);
@@ -294,7 +294,7 @@ static void step(Session *session, double now)
 
 int session_run(Session *session)
 {
-    const double now = clock_now();
+    const double now = clock_steady();
     if (session->task.busy && task_finish(&session->task, 0)) {
         end_job(session);
     }
@@ -324,7 +324,7 @@ bool session_reloading(const Session *session)
 
 bool session_stalled(const Session *session)
 {
-    const double now = clock_now();
+    const double now = clock_steady();
     return (session->backend && !session->jack.lost && now > session->cycled_at + STALL_SECONDS) ||
            (session->task.busy && now > session->task.started + LONGEST_JOB_SECONDS);
 }
@@ -337,7 +337,7 @@ bool session_frame_at(const Session *session, double unix_seconds, uint64_t *fra
     /* A deck that has not run yet starts with the next cycle. */
     const double origin = session->deck->origin;
     const double elapsed = isnan(origin) ? 0 : backend_time() - origin;
-    const double ahead = unix_seconds - clock_seconds(CLOCK_REALTIME);
+    const double ahead = unix_seconds - clock_wall();
     *frame = (uint64_t)llround(fmax(elapsed + ahead, 0) * session->deck->info.rate);
     return true;
 }
@@ -348,9 +348,9 @@ void session_fade_out(Session *session)
         return;
     }
     session->audio->stop = true;
-    const double deadline = clock_now() + STALL_SECONDS;
+    const double deadline = clock_steady() + STALL_SECONDS;
     while (!session->audio->silent && !backend_state(session->backend).lost &&
-           clock_now() < deadline) {
+           clock_steady() < deadline) {
         usleep(2000);
     }
 }

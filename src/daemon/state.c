@@ -1,6 +1,6 @@
 #include "daemon/state.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 #include "formats/json.h"
 #include "formats/json_write.h"
@@ -106,7 +106,7 @@ static void write_state(void *context)
 static void start_writing(State *state, const Show *show)
 {
     state->revision = show_revision(show);
-    state->saved_at = clock_now();
+    state->saved_at = clock_steady();
     state->json = snapshot(show);
     task_start(&state->task, write_state, state);
 }
@@ -145,7 +145,7 @@ void state_run(State *state, const Show *show)
     if (!*state->path || !finish_writing(state, 0)) {
         return;
     }
-    const double age = clock_now() - state->saved_at;
+    const double age = clock_steady() - state->saved_at;
     const bool unsaved =
         state->revision != show_revision(show) || state->saved_at == 0 || *state->trouble.text;
     if ((unsaved && age >= CHANGE_SECONDS) || (age >= CLOCK_SECONDS && clock_matters(show))) {

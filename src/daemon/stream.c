@@ -1,6 +1,6 @@
 #include "daemon/stream.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 #include "daemon/log.h"
 #include "formats/sound_input.h"
 
@@ -46,7 +46,7 @@ static void try_to_open(Stream *stream)
     Error error;
     const StreamOptions *options = &stream->options;
     stream->input = sound_input_open(stream->file, options->channel, options->rate, &error);
-    stream->reopen_at = clock_now() + REOPEN_SECONDS;
+    stream->reopen_at = clock_steady() + REOPEN_SECONDS;
     if (!stream->input) {
         report(stream, error.text);
         return;
@@ -95,7 +95,7 @@ static void *read_ahead(void *context)
 {
     Stream *stream = context;
     while (!stream->quit) {
-        if (!stream->input && clock_now() >= stream->reopen_at) {
+        if (!stream->input && clock_steady() >= stream->reopen_at) {
             try_to_open(stream);
         }
         if (read_more(stream)) {

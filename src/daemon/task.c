@@ -1,6 +1,6 @@
 #include "daemon/task.h"
 
-#include "daemon/clock.h"
+#include "control/clock.h"
 
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -20,7 +20,7 @@ void task_start(Task *task, void (*work)(void *context), void *context)
     task->context = context;
     task->busy = true;
     task->done = false;
-    task->started = clock_now();
+    task->started = clock_steady();
     task->threaded = pthread_create(&task->thread, NULL, run, task) == 0;
     if (!task->threaded) {
         run(task);
@@ -29,9 +29,9 @@ void task_start(Task *task, void (*work)(void *context), void *context)
 
 bool task_finish(Task *task, double seconds)
 {
-    const double deadline = clock_now() + seconds;
+    const double deadline = clock_steady() + seconds;
     while (task->busy && !task->done) {
-        if (clock_now() >= deadline) {
+        if (clock_steady() >= deadline) {
             return false;
         }
         usleep(1000);

@@ -9,7 +9,7 @@
 typedef struct {
     int wake;       /* an eventfd, written when the work is done */
     bool busy;      /* from task_start() until task_finish() is true */
-    double started; /* by clock_now() */
+    double started; /* by clock_steady() */
 
     void (*work)(void *context);
     void *context;

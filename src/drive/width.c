@@ -2,21 +2,14 @@
 
 enum { ALL_PASSES = 8 };
 
-static Vec turned(Vec v, double radians)
-{
-    const double c = cos(radians);
-    const double s = sin(radians);
-    return (Vec){c * v.x - s * v.y, s * v.x + c * v.y, v.z};
-}
-
 Pose width_pose(const Array *array, const Pose *pose, int copy)
 {
     /* At full width the copies stand a quarter turn apart. */
-    const double radians = pose->width * (copy - (WIDTH_COPIES - 1) / 2.0) * M_PI / 2;
+    const double degrees = pose->width * (copy - (WIDTH_COPIES - 1) / 2.0) * 90;
     const Vec reference = array->layout->reference;
     Pose result = *pose;
-    result.position = vec_add(reference, turned(vec_sub(pose->position, reference), radians));
-    result.direction = turned(pose->direction, radians);
+    result.position = vec_add(reference, vec_turn(vec_sub(pose->position, reference), degrees));
+    result.direction = vec_turn(pose->direction, degrees);
     return result;
 }
 

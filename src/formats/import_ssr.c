@@ -111,13 +111,6 @@ static bool read_linear(Import *import, const xmlNode *node)
     return ok;
 }
 
-static Vec turned(Vec vector, double degrees)
-{
-    const Vec front = vec_from_azimuth(degrees);
-    return (Vec){vector.x * front.y + vector.y * front.x, vector.y * front.y - vector.x * front.x,
-                 vector.z};
-}
-
 /* The <angle> of the second or last loudspeaker counts from the first. */
 static bool read_circular(Import *import, const xmlNode *node)
 {
@@ -139,7 +132,7 @@ static bool read_circular(Import *import, const xmlNode *node)
     }
     bool ok = true;
     for (int i = 0; ok && i < array.count; i++) {
-        const Vec spoke = turned(vec_sub(array.first.position, center), i * step);
+        const Vec spoke = vec_turn(vec_sub(array.first.position, center), i * step);
         const Speaker speaker = speaker_at(vec_add(center, spoke), array.first.azimuth + i * step);
         ok = import_speaker(import, speaker, false, xml_line(node));
     }

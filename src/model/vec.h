@@ -72,3 +72,11 @@ static inline Vec vec_from_azimuth(double degrees)
 {
     return (Vec){-sin(degrees * M_PI / 180), cos(degrees * M_PI / 180), 0};
 }
+
+/* Turned to the left about the vertical. */
+static inline Vec vec_turn(Vec a, double degrees)
+{
+    const double c = cos(degrees * M_PI / 180);
+    const double s = sin(degrees * M_PI / 180);
+    return (Vec){c * a.x - s * a.y, s * a.x + c * a.y, a.z};
+}

@@ -1,5 +1,6 @@
 #include "tool/bench_load.h"
 
+#include "control/clock.h"
 #include "vectorise.h"
 
 #include <time.h>
@@ -18,13 +19,6 @@ typedef struct {
     float **outputs;
     double *times;
 } Run;
-
-static double now(clockid_t clock)
-{
-    struct timespec time;
-    clock_gettime(clock, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
 
 static void rest_until(double seconds)
 {
@@ -113,7 +107,7 @@ static void measure(const Run *run, int periods, Timing *timing)
     const int warm_up = (int)(WARM_UP_SECONDS * load->engine.rate / load->period);
     uint64_t pairs_before = 0;
     long last_update = -1;
-    const double first = now(CLOCK_MONOTONIC);
+    const double first = clock_steady();
     for (int i = -warm_up; i < periods; i++) {
         const uint64_t frame = engine_frames(run->engine);
         const long update = (long)((double)frame / load->engine.rate * UPDATES_PER_SECOND);
@@ -127,13 +121,13 @@ static void measure(const Run *run, int periods, Timing *timing)
         if (load->paced) {
             rest_until(first + (double)frame / load->engine.rate);
         }
-        const double cpu = now(CLOCK_PROCESS_CPUTIME_ID);
-        const double start = now(CLOCK_MONOTONIC);
+        const double cpu = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
+        const double start = clock_steady();
         engine_process(run->engine, run->inputs, run->outputs, load->period);
         if (i >= 0) {
-            run->times[i] = now(CLOCK_MONOTONIC) - start;
+            run->times[i] = clock_steady() - start;
             timing->mean += run->times[i] / periods;
-            timing->cpu += (now(CLOCK_PROCESS_CPUTIME_ID) - cpu) / periods;
+            timing->cpu += (clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu) / periods;
         }
     }
     qsort(run->times, periods, sizeof(double), by_time);
@@ -146,12 +140,12 @@ static void measure(const Run *run, int periods, Timing *timing)
 
 bool load_time(const Load *load, Timing *timing, Error *error)
 {
-    const double start = now(CLOCK_MONOTONIC);
+    const double start = clock_steady();
     Run run = {.load = load, .engine = engine_new(load->layout, &load->engine, error)};
     if (!run.engine) {
         return false;
     }
-    *timing = (Timing){.info = *engine_info(run.engine), .build = now(CLOCK_MONOTONIC) - start};
+    *timing = (Timing){.info = *engine_info(run.engine), .build = clock_steady() - start};
     const int periods = (int)ceil(load->seconds * load->engine.rate / load->period);
     const bool ready = prepare(&run, periods);
     if (ready) {

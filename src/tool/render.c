@@ -1,4 +1,5 @@
 /* wfs render: a scene in a layout, to a sound file. */
+#include "control/clock.h"
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
 #include "formats/sound_output.h"
@@ -12,7 +13,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 typedef struct {
@@ -127,9 +127,7 @@ static bool prepare(Job *job, Error *error)
 
 static void show_progress(const Job *job, uint64_t done, uint64_t expected, double *shown)
 {
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    const double now = clock_steady();
     if (now - *shown >= 0.1) {
         *shown = now;
         fprintf(stderr, "\rRendering: %3.0f%%, %.1f s", fmin(100, 100.0 * done / expected),
