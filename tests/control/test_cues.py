@@ -161,9 +161,11 @@ def test_bundles_wait_in_order_and_late_ones_do_not(live):
 def test_a_full_queue_still_takes_the_next_cue(live):
     daemon = start(live, sound=False)
     far = time.time() + 1000
-    for block in range(9):
-        answers(daemon, bundle(*(bundle(message("/wfs/source/1/x", 9), at=far + 500 * block + n)
-                                 for n in range(500))))
+    cues = [bundle(message("/wfs/source/1/x", 9), at=far + n) for n in range(4100)]
+    # Only four too many: a socket drops what it cannot hold, and that is about 250 replies.
+    replies = [reply for first in range(0, len(cues), 500)
+               for reply in answers(daemon, bundle(*cues[first:first + 500]))]
+    assert ["too many bundles" in reason for _, (_, reason) in replies] == [True] * 4
     assert daemon.status()["osc"]["waiting"] == 4096
     daemon.send_packet(bundle(message("/wfs/source/1/x", 2), at=time.time() + 0.2))
     wait_for(lambda: position(daemon)[0] == 2)
