@@ -23,11 +23,11 @@ typedef struct {
 
 struct Fdn {
     float rows[LINES][TICK];
+    Shaper losses[LINES];
+    ShaperResponse aims[LINES];
     const ShaperBank *bank;
     double rate;
     Line lines[LINES + DIFFUSERS];
-    Shaper losses[LINES];
-    ShaperResponse aims[LINES];
     int settling; /* ticks until the losses are at their aims */
 };
 

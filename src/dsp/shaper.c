@@ -85,7 +85,7 @@ INLINE void lay_out(ShaperBlock *block, const ShaperResponse *response)
 void shaper_set(Shaper *shaper, const ShaperResponse *response)
 {
     shaper->to = *response;
-    shaper->change = (ShaperBlock){0};
+    shaper->moving = false;
     lay_out(&shaper->from, response);
 }
 
@@ -127,6 +127,7 @@ VECTORISED void shaper_aim(Shaper *shaper, const ShaperResponse responses[3], fl
         shaper->to.taps[i] = tap;
     }
     lay_out(&shaper->change, &change);
+    shaper->moving = lanes_peak(change.weights, LANES) != 0 || change.taps[0] != 0;
 }
 
 /* Eight complex products. */
@@ -140,63 +141,127 @@ INLINE void multiply(const float *real, const float *imaginary, const Octet stat
     }
 }
 
-/* The loops over a block stay rolled up: unrolled, the compiler runs out of registers. */
-VECTORISED void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length,
-                           const float *in, float *out, int frames)
+enum { TOGETHER = 2, RUN = 8 }; /* blocks that share each load of a table, and each pass */
+
+/* The state before a block, times the response's weights and times their change. */
+typedef struct {
+    _Alignas(64) float from[LANES];
+    float change[LANES];
+} Weighed;
+
+/* Left to itself, the compiler does all of an unrolled loop's loads first, and runs out of
+ * registers. */
+INLINE void keep_order(const void *memory)
 {
-    const ShaperBlock *from = &shaper->from;
-    const ShaperBlock *change = &shaper->change;
-    const float step = 1.0F / (float)length;
-    Octet state[2] = {octet_load(shaper->state), octet_load(shaper->state + OCTET)};
+    __asm__("" : : "r"(memory) : "memory");
+}
 
-    for (int n = 0; n < frames; n += LANES) {
-        float weighed[LANES];
-        float weighed_change[LANES];
+INLINE void pass_state(const Shaper *shaper, const ShaperBank *bank, const float *in,
+                       Octet state[2], Weighed *weighed, int blocks, bool moving)
+{
+    Octet fed[TOGETHER][2][2] = {{{{0}}}};
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) {
+        keep_order(in);
+        const Octet excite[2] = {octet_load(bank->excite[i]), octet_load(bank->excite[i] + OCTET)};
+        for (int b = 0; b < blocks; b++) {
+            fed[b][i % 2][0] += excite[0] * in[b * LANES + i];
+            fed[b][i % 2][1] += excite[1] * in[b * LANES + i];
+        }
+    }
+    for (int b = 0; b < blocks; b++) {
         float decayed[LANES];
-        multiply(from->real, from->imaginary, state, weighed);
-        multiply(change->real, change->imaginary, state, weighed_change);
+        multiply(shaper->from.real, shaper->from.imaginary, state, weighed[b].from);
+        if (moving) {
+            multiply(shaper->change.real, shaper->change.imaginary, state, weighed[b].change);
+        }
         multiply(bank->decay_real, bank->decay_imaginary, state, decayed);
+        state[0] = fed[b][0][0] + fed[b][1][0] + octet_load(decayed);
+        state[1] = fed[b][0][1] + fed[b][1][1] + octet_load(decayed + OCTET);
+    }
+}
 
-        Octet fed[2] = {{0}};
-        Octet sum[2] = {{0}};
-        Octet sum_change[2] = {{0}};
-#pragma GCC unroll 1
-        for (int i = 0; i < OCTET; i++) {
-            const float early = in[n + i];
-            const float late = in[n + OCTET + i];
-            for (int half = 0; half < 2; half++) {
-                fed[half] += octet_load(bank->excite[i] + OCTET * half) * early +
-                             octet_load(bank->excite[OCTET + i] + OCTET * half) * late;
+/* Adds what each block's frame `i` gives to the frames from there on. */
+INLINE void add_direct(Octet (*sums)[2], const float *taps, const float *in, int i, int blocks)
+{
+    for (int half = i / OCTET; half < 2; half++) {
+        const Octet column = octet_load(taps + LANES + OCTET * half - i);
+        for (int b = 0; b < blocks; b++) {
+            sums[b][half] += column * in[b * LANES + i];
+        }
+    }
+}
+
+typedef struct {
+    float done, step; /* the ramp stands at their product */
+} Progress;
+
+INLINE void pass_output(const Shaper *shaper, const ShaperBank *bank, const float *in,
+                        const Weighed *weighed, Progress progress, float *out, int blocks,
+                        bool moving)
+{
+    Octet from[TOGETHER][2] = {{{0}}};
+    Octet change[TOGETHER][2] = {{{0}}};
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) {
+        keep_order(weighed);
+        add_direct(from, shaper->from.taps, in, i, blocks);
+        if (moving) {
+            add_direct(change, shaper->change.taps, in, i, blocks);
+        }
+        const Octet ring[2] = {octet_load(bank->ring[i]), octet_load(bank->ring[i] + OCTET)};
+        for (int k = 0; k < 2 * blocks; k++) {
+            from[k / 2][k % 2] += ring[k % 2] * weighed[k / 2].from[i];
+            if (moving) {
+                change[k / 2][k % 2] += ring[k % 2] * weighed[k / 2].change[i];
             }
-            const Octet taps = octet_load(from->taps + LANES - i);
-            const Octet taps_change = octet_load(change->taps + LANES - i);
-            sum[0] += taps * early;
-            sum[1] += taps * late + octet_load(from->taps + LANES + OCTET - i) * early;
-            sum_change[0] += taps_change * early;
-            sum_change[1] +=
-                taps_change * late + octet_load(change->taps + LANES + OCTET - i) * early;
         }
-        Octet ringing[2] = {{0}};
-        Octet ringing_change[2] = {{0}};
-#pragma GCC unroll 1
-        for (int i = 0; i < OCTET; i++) {
-            for (int half = 0; half < 2; half++) {
-                const Octet real = octet_load(bank->ring[i] + OCTET * half);
-                const Octet imaginary = octet_load(bank->ring[OCTET + i] + OCTET * half);
-                sum[half] += real * weighed[i];
-                sum_change[half] += real * weighed_change[i];
-                ringing[half] += imaginary * weighed[OCTET + i];
-                ringing_change[half] += imaginary * weighed_change[OCTET + i];
-            }
+    }
+    for (int k = 0; k < 2 * blocks; k++) {
+        const Octet frames = (Octet){0, 1, 2, 3, 4, 5, 6, 7} + (float)(OCTET * k) + progress.done;
+        if (moving) {
+            from[k / 2][k % 2] += frames * progress.step * change[k / 2][k % 2];
         }
-        for (int half = 0; half < 2; half++) {
-            const int first = n + OCTET * half;
-            const Octet ramp = ((Octet){0, 1, 2, 3, 4, 5, 6, 7} + (float)(done + first)) * step;
-            octet_store(out + first, sum[half] + ringing[half] +
-                                         ramp * (sum_change[half] + ringing_change[half]));
-            state[half] = fed[half] + octet_load(decayed + OCTET * half);
-        }
+        octet_store(out + OCTET * k, from[k / 2][k % 2]);
+    }
+}
+
+/* Two passes, so that the output never waits for the state. */
+INLINE void run_blocks(Shaper *shaper, const ShaperBank *bank, Progress progress, const float *in,
+                       float *out, int blocks, bool moving)
+{
+    Weighed weighed[RUN];
+    Octet state[2] = {octet_load(shaper->state), octet_load(shaper->state + OCTET)};
+    const int last = blocks - blocks % TOGETHER;
+    for (int b = 0; b < last; b += TOGETHER) {
+        pass_state(shaper, bank, in + b * LANES, state, weighed + b, TOGETHER, moving);
+    }
+    if (last < blocks) {
+        pass_state(shaper, bank, in + last * LANES, state, weighed + last, 1, moving);
     }
     octet_store(shaper->state, state[0]);
     octet_store(shaper->state + OCTET, state[1]);
+    for (int b = 0; b < last; b += TOGETHER) {
+        pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES, TOGETHER,
+                    moving);
+        progress.done += TOGETHER * LANES;
+    }
+    if (last < blocks) {
+        pass_output(shaper, bank, in + last * LANES, weighed + last, progress, out + last * LANES,
+                    1, moving);
+    }
+}
+
+VECTORISED void shaper_run(Shaper *shaper, const ShaperBank *bank, int done, int length,
+                           const float *in, float *out, int frames)
+{
+    for (int n = 0; n < frames; n += RUN * LANES) {
+        const Progress progress = {(float)(done + n), 1 / (float)length};
+        const int blocks = frames - n < RUN * LANES ? (frames - n) / LANES : RUN;
+        if (shaper->moving) {
+            run_blocks(shaper, bank, progress, in + n, out + n, blocks, true);
+        } else {
+            run_blocks(shaper, bank, progress, in + n, out + n, blocks, false);
+        }
+    }
 }

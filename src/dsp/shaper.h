@@ -6,6 +6,8 @@
 
 #include "vectorise.h"
 
+#include <stdbool.h>
+
 enum {
     SHAPER_BANDS = 10, /* octaves from 31.25 Hz to 16 kHz */
     SHAPER_POLES = LANES / 2,
@@ -13,14 +15,14 @@ enum {
 };
 
 typedef struct {
-    float weights[LANES]; /* the resonators' real parts, then their imaginary parts */
-    float taps[LANES];    /* the start of the impulse response */
+    _Alignas(64) float weights[LANES]; /* the resonators' real parts, then the imaginary */
+    float taps[LANES];                 /* the start of the impulse response */
 } ShaperResponse;
 
 /* What all shapers at one rate share. */
 typedef struct {
-    float log_gain[SHAPER_BANDS]
-                  [SHAPER_GRID]; /* nepers and radians on the grid, for 1 dB in a band */
+    /* Nepers and radians on the grid, for 1 dB in a band. */
+    _Alignas(64) float log_gain[SHAPER_BANDS][SHAPER_GRID];
     float phase[SHAPER_BANDS][SHAPER_GRID];
     float fit[2 * SHAPER_GRID][LANES]; /* from the response on the grid to the weights */
     float fit_direct[2 * SHAPER_GRID];
@@ -38,9 +40,10 @@ typedef struct {
 } ShaperBlock;
 
 typedef struct {
-    float state[LANES];
+    _Alignas(64) float state[LANES];
     ShaperResponse to;        /* the ramp's end */
     ShaperBlock from, change; /* its start, and the way from there */
+    bool moving;
 } Shaper;
 
 void shaper_bank_design(ShaperBank *bank, double rate);
