@@ -8,3 +8,6 @@ endif()
 # The waves see only checked, finite numbers. Told so, the compiler vectorises their sums and minima.
 set_source_files_properties(src/drive/wave.c PROPERTIES COMPILE_OPTIONS
                             "-ffinite-math-only;-fno-signed-zeros;-fassociative-math")
+# So do the ramps, whose limits then take one instruction each. They rely on the order of their sums.
+set_source_files_properties(src/engine/beam.c PROPERTIES COMPILE_OPTIONS
+                            "-ffinite-math-only;-fno-signed-zeros")

@@ -60,10 +60,8 @@ INLINE int whole_lanes(int count)
 
 INLINE void lanes_copy(float *to, const float *from)
 {
-#pragma omp simd
-    for (int i = 0; i < LANES; i++) {
-        to[i] = from[i];
-    }
+    octet_store(to, octet_load(from));
+    octet_store(to + OCTET, octet_load(from + OCTET));
 }
 
 INLINE float lanes_sum(const float *values)
@@ -92,6 +90,16 @@ INLINE float lanes_peak(const float *signal, int frames)
     }
     peak.bits = most;
     return peak.value;
+}
+
+/* Asks the processor for memory that will be wanted soon. Between two periods a thread sleeps and
+ * its caches go cold, and a miss that is waited for costs as much as a hundred operations. */
+INLINE void prefetch(const void *memory, size_t bytes)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < bytes; i += 64) {
+        __builtin_prefetch((const char *)memory + i, 0, 2);
+    }
 }
 
 /* Zeroed and aligned to a cache line; release it with free(). NULL without memory. */

@@ -6,6 +6,8 @@
 #include "drive/subwoofer.h"
 #include "drive/width.h"
 
+static const double LEEWAY = 0.1;
+
 static int subwoofer_beams(const Array *array)
 {
     return array->layout->subwoofer_count > 0;
@@ -146,4 +148,14 @@ void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *cons
             drive_crossover(&drives[direct + i]->filter, array->layout->crossover_hz, true);
         }
     }
+}
+
+/* A whole wavefront changes its timbre only as its distance from the array changes. */
+double beams_leeway(const BeamPlan *plan, Drive *const *drives)
+{
+    double clearance = MAX_TRAVEL;
+    for (int i = 0; i < plan->each * plan->copies; i++) {
+        clearance = fmin(clearance, drives[i]->uneven > 0 ? 0 : fabs(drives[i]->depth));
+    }
+    return LEEWAY * clearance;
 }

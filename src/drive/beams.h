@@ -29,3 +29,6 @@ BeamPlan beams_plan(const Array *array, const Pose *pose, const Space *space, in
 
 /* Sets plan->count drives. The first is the source's main beam. */
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);
+
+/* How many metres the source can move before the filters of these drives change by much. */
+double beams_leeway(const BeamPlan *plan, Drive *const *drives);

@@ -49,8 +49,7 @@ typedef struct {
 typedef struct {
     int first, last; /* the lanes that it uses */
     double base;
-    float *gain, *delay; /* each has all_lanes entries */
-    Filter filter;
+    float *gain, *delay;   /* each has all_lanes entries */
     double focus, nearest; /* as in Preview */
     /* 1 if the wave runs from the source through the loudspeakers, -1 if from them through the
      * source, 0 if they make no wavefront. */
@@ -59,6 +58,7 @@ typedef struct {
      * in a shadow, in a focus, and from a few loudspeakers. */
     double uneven;
     double depth; /* metres behind the array; negative inside */
+    Filter filter;
 } Drive;
 
 enum { WORK_COLUMNS = 8 };

@@ -4,28 +4,26 @@
 
 #include <math.h>
 
-enum { HALF = FARROW_DELAY + 1, FREQUENCIES = 256, POINTS = 32 };
+/* Only the slope needs the whole length. The other terms are smooth over frequency, or small. */
+enum { HALF = FARROW_DELAY + 1, SHORT_HALF = 7, FREQUENCIES = 256, SERIES = 10 };
 
-/* The least-squares cubic in t, from -1/2 to 1/2, for exp(j omega t). The odd coefficients are
- * imaginary. */
-static void ideal_cubic(double omega, double cubic[PLANES])
+/* Over t from -1/2 to 1/2, the terms 1, t, t^2 - SQUARE and t^3 - CUBE t are orthogonal (Legendre).
+ * So each has a filter fitted on its own, and none has to make up for another's error. */
+static const double SQUARE = 1.0 / 12;
+static const double CUBE = 3.0 / 20;
+
+/* A term's share of exp(j omega t): a spherical Bessel function of omega / 2, summed as its series.
+ * That of an odd term is imaginary. */
+static double ideal_share(int term, double omega)
 {
-    double normal[PLANES * PLANES] = {0};
-    for (int k = 0; k < PLANES; k++) {
-        cubic[k] = 0;
+    static const double FIRST[PLANES] = {1, 1, -1.0 / 2, -1.0 / 6};
+    double part = FIRST[term] * pow(omega, term);
+    double sum = 0;
+    for (int i = 1; i <= SERIES; i++) {
+        sum += part;
+        part *= -omega * omega / (8 * i * (2 * term + 2 * i + 1));
     }
-    for (int i = 0; i < POINTS; i++) {
-        const double t = (i + 0.5) / POINTS - 0.5;
-        const double powers[PLANES] = {1, t, t * t, t * t * t};
-        const double value = cos(omega * t) + sin(omega * t);
-        for (int k = 0; k < PLANES; k++) {
-            cubic[k] += powers[k] * value;
-            for (int m = 0; m < PLANES; m++) {
-                normal[k * PLANES + m] += powers[k] * powers[m];
-            }
-        }
-    }
-    linear_solve(normal, cubic, PLANES, 1);
+    return sum;
 }
 
 /* The cubic's own error falls steeply towards low frequencies, and the filters' should too. Above
@@ -35,37 +33,40 @@ static double importance(double omega)
     return omega > 0.8 * M_PI ? 1e-7 : pow(omega + 0.3, -6);
 }
 
-static void design_plane(int plane, float taps[HALF])
+static void design_term(int term, double taps[HALF])
 {
-    const bool odd = plane % 2;
+    const bool odd = term % 2;
+    const int length = term == 1 ? HALF : SHORT_HALF;
     double normal[HALF * HALF] = {[0] = odd}; /* an odd filter's centre tap stays zero */
-    double solution[HALF] = {0};
     for (int i = 0; i < FREQUENCIES; i++) {
         const double omega = M_PI * (i + 0.5) / FREQUENCIES;
         const double weight = importance(omega);
-        double cubic[PLANES];
+        const double share = ideal_share(term, omega);
         double basis[HALF];
-        ideal_cubic(omega, cubic);
-        for (int m = 0; m < HALF; m++) {
+        for (int m = 0; m < length; m++) {
             basis[m] = odd ? 2 * sin(omega * m) : (m ? 2 * cos(omega * m) : 1);
         }
-        for (int m = 0; m < HALF; m++) {
-            solution[m] += weight * basis[m] * cubic[plane];
-            for (int n = 0; n < HALF; n++) {
-                normal[m * HALF + n] += weight * basis[m] * basis[n];
+        for (int m = 0; m < length; m++) {
+            taps[m] += weight * basis[m] * share;
+            for (int n = 0; n < length; n++) {
+                normal[m * length + n] += weight * basis[m] * basis[n];
             }
         }
     }
-    linear_solve(normal, solution, HALF, 1);
-    for (int m = 0; m < HALF; m++) {
-        taps[m] = (float)solution[m];
-    }
+    linear_solve(normal, taps, length, 1);
 }
 
 void farrow_design(Farrow *farrow)
 {
-    for (int plane = 0; plane < PLANES; plane++) {
-        design_plane(plane, farrow->taps[plane]);
+    double terms[PLANES][HALF] = {{0}};
+    for (int term = 0; term < PLANES; term++) {
+        design_term(term, terms[term]);
+    }
+    for (int m = 0; m < HALF; m++) {
+        farrow->taps[0][m] = (float)(terms[0][m] - SQUARE * terms[2][m]);
+        farrow->taps[1][m] = (float)(terms[1][m] - CUBE * terms[3][m]);
+        farrow->taps[2][m] = (float)terms[2][m];
+        farrow->taps[3][m] = (float)terms[3][m];
     }
 }
 
@@ -80,25 +81,22 @@ VECTORISED void farrow_run(const Farrow *farrow, const float *signal, int frames
             c[half][0] = octet_load(centre + OCTET * half) * farrow->taps[0][0];
             c[half][2] = octet_load(centre + OCTET * half) * farrow->taps[2][0];
         }
-#pragma GCC unroll 1
+#pragma GCC unroll 16
         for (int m = 1; m < HALF; m++) {
             for (int half = 0; half < 2; half++) {
                 const Octet later = octet_load(centre + OCTET * half + m);
                 const Octet earlier = octet_load(centre + OCTET * half - m);
-                c[half][0] += (later + earlier) * farrow->taps[0][m];
                 c[half][1] += (later - earlier) * farrow->taps[1][m];
-                c[half][2] += (later + earlier) * farrow->taps[2][m];
-                c[half][3] += (later - earlier) * farrow->taps[3][m];
+                if (m < SHORT_HALF) {
+                    c[half][0] += (later + earlier) * farrow->taps[0][m];
+                    c[half][2] += (later + earlier) * farrow->taps[2][m];
+                    c[half][3] += (later - earlier) * farrow->taps[3][m];
+                }
             }
         }
-        /* From powers of t to powers of f = t + 1.5. */
-        for (int half = 0; half < 2; half++) {
-            const Octet *t = c[half];
-            float *at = planes + n + OCTET * half;
-            octet_store(at, t[0] - 1.5F * t[1] + 2.25F * t[2] - 3.375F * t[3]);
-            octet_store(at + stride, t[1] - 3 * t[2] + 6.75F * t[3]);
-            octet_store(at + 2 * stride, t[2] - 4.5F * t[3]);
-            octet_store(at + 3 * stride, t[3]);
+        for (int k = 0; k < PLANES; k++) {
+            octet_store(planes + k * stride + n, c[0][k]);
+            octet_store(planes + k * stride + n + OCTET, c[1][k]);
         }
     }
 }

@@ -13,7 +13,7 @@ typedef struct {
 void farrow_design(Farrow *farrow);
 
 /* Writes `frames` (a multiple of LANES) to each plane, so that the cubic of kernel.h at index i
- * and f is the signal at i - FARROW_DELAY + (f - 1.5). `signal` has FARROW_HISTORY older frames
+ * and t is the signal at i - FARROW_DELAY + t. `signal` has FARROW_HISTORY older frames
  * before it. Real-time safe. */
 void farrow_run(const Farrow *farrow, const float *signal, int frames, float *planes,
                 size_t stride);

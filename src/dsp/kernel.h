@@ -4,12 +4,13 @@
  * samples (farrow.h). A pair, one beam and one loudspeaker, reads them along a straight ramp of
  * delay and gain for one tick. For each frame n of the tick:
  *
- *     u = phase + n step                          fixed point, PHASE_BITS after the point
- *     i = start + n + whole,  f = 1 + u - whole   whole = floor(u)
- *     sum[n] += (gain + n slope) (p0[i] + f (p1[i] + f (p2[i] + f p3[i])))
+ *     u = phase + n step                            fixed point, PHASE_BITS after the point
+ *     i = start + n + whole,  t = u - whole - 1/2   whole = floor(u)
+ *     sum[n] += (gain + n slope) (p0[i] + t (p1[i] + t (p2[i] + t p3[i])))
  *
  * A slow pair takes `whole` from the middle of each GROUP of frames. The cubic then reaches up to
  * 1/16 of a frame beyond its own, which costs little accuracy, and a group is four plain loads.
+ * Most pairs are steady: `whole` is 0 all through the tick, and t is a plain ramp.
  * Nothing carries from one group to the next, so a tick may be split between any two. */
 #pragma once
 
@@ -23,7 +24,7 @@ enum {
     TILE = 32,  /* loudspeakers whose sums stay in the first-level cache together */
     PLANES = 4,
     GROUP = 8,
-    PHASE_BITS = 23,                   /* a float's mantissa, so that f needs no conversion */
+    PHASE_BITS = 23,                   /* a float's mantissa, so that t needs no conversion */
     SLOW_STEP = 1 << (PHASE_BITS - 6), /* at most; about 5 m/s */
     MAX_DRIFT = 64,                    /* frames by which a delay may change in a tick */
     READ_SPAN = TICK + MAX_DRIFT + 3 * LANES, /* a pair loads no further than this from `start` */
@@ -39,6 +40,17 @@ typedef struct {
 INLINE bool pair_is_slow(const Pairs *pairs, int pair)
 {
     return abs(pairs->step[pair]) <= SLOW_STEP;
+}
+
+/* A bit for each steady pair. */
+INLINE uint32_t pairs_steady(const Pairs *pairs)
+{
+    uint32_t steady = 0;
+    for (int i = 0; i < TILE; i++) {
+        const int32_t both = pairs->phase[i] | (pairs->phase[i] + (TICK - 1) * pairs->step[i]);
+        steady |= -(uint32_t)(both < 1 << PHASE_BITS) & 1U << i;
+    }
+    return steady;
 }
 
 /* Rounds a ramp of gain so that every value on it is a float. A kernel may then add up its steps,
@@ -57,7 +69,20 @@ typedef struct {
     uint32_t active;     /* a bit for each pair to render */
     int from, to;        /* frames of the tick; multiples of LANES */
     float (*sums)[TICK]; /* one row for each pair, aligned to 64 bytes */
+    /* What the next mix will read, which is fetched meanwhile: LANES more frames of each plane
+     * with each pair, from `next` on, in a ring of `ring` frames. */
+    const float *next_planes;
+    int next, ring;
 } Mix;
+
+INLINE void mix_fetch_next(Mix *mix)
+{
+    for (int k = 0; k < PLANES; k++) {
+        __builtin_prefetch(mix->next_planes + k * mix->stride + mix->next);
+    }
+    mix->next += LANES;
+    mix->next = mix->next < mix->ring + TICK ? mix->next : mix->next - mix->ring;
+}
 
 typedef struct {
     const char *name;

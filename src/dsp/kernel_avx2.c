@@ -9,6 +9,7 @@ INLINE __m256 lane_numbers(void)
     return _mm256_setr_ps(0, 1, 2, 3, 4, 5, 6, 7);
 }
 
+/* From 1 to 2. */
 INLINE __m256 fraction(__m256i u)
 {
     const __m256i mantissa = _mm256_and_si256(u, _mm256_set1_epi32((1 << PHASE_BITS) - 1));
@@ -21,33 +22,75 @@ INLINE __m256 gains_from(const Pairs *pairs, int pair, int frame)
                            _mm256_set1_ps(pairs->gain[pair]));
 }
 
-INLINE void mix_slow_pair(const Mix *mix, int pair, int from, int to)
+typedef struct {
+    const float *at[PLANES];
+} Planes;
+
+INLINE Planes planes_of(const Mix *mix, int pair)
+{
+    Planes planes = {{mix->planes + mix->pairs->start[pair]}};
+    for (int k = 1; k < PLANES; k++) {
+        planes.at[k] = planes.at[k - 1] + mix->stride;
+        __asm__("" : "+r"(planes.at[k])); /* four bases and one index, not a sum for every load */
+    }
+    return planes;
+}
+
+INLINE void add_group(float *sum, const Planes *planes, int64_t index, __m256 t, __m256 gain)
+{
+    __m256 sample = _mm256_loadu_ps(planes->at[PLANES - 1] + index);
+    for (int k = PLANES - 2; k >= 0; k--) {
+        sample = _mm256_fmadd_ps(sample, t, _mm256_loadu_ps(planes->at[k] + index));
+    }
+    _mm256_store_ps(sum, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum)));
+}
+
+/* Frames of delay for each frame. */
+INLINE __m256 rate_of(const Pairs *pairs, int pair)
+{
+    return _mm256_cvtepi32_ps(_mm256_set1_epi32(pairs->step[pair])) * (1.0F / (1 << PHASE_BITS));
+}
+
+/* Every t is a whole number of the phase's units, so its sums are exact. */
+INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const int32_t step = pairs->step[pair];
-    const float *planes[PLANES];
-    for (int k = 0; k < PLANES; k++) {
-        planes[k] = mix->planes + k * mix->stride + pairs->start[pair];
-        __asm__("" : "+r"(planes[k])); /* four bases and one index, not a sum for every load */
-    }
-    int64_t middle = pairs->phase[pair] + (from + GROUP / 2) * step;
-    __m256i u = _mm256_set1_epi32((int32_t)middle);
-    const __m256i advance = _mm256_set1_epi32(GROUP * step);
-    const __m256 spread = (lane_numbers() - GROUP / 2.0F) * (1.0F / (1 << PHASE_BITS)) *
-                          _mm256_cvtepi32_ps(_mm256_set1_epi32(step));
+    const Planes planes = planes_of(mix, pair);
+    const __m256 rate = rate_of(pairs, pair);
     const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
+    __m256 t = _mm256_fmadd_ps(lane_numbers() + (float)from, rate,
+                               fraction(_mm256_set1_epi32(pairs->phase[pair])) - 1.5F);
+    __m256 t_step = rate * GROUP;
+    __asm__("" : "+x"(t_step)); /* an addition, which leaves the multipliers to the cubic */
     __m256 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
+    __asm__("" : "+r"(sum));
 
 #pragma GCC unroll 16
     for (int n = from; n < to; n += GROUP) {
-        const int64_t whole = middle >> PHASE_BITS;
-        const __m256 f = fraction(u) + spread;
-        __m256 sample = _mm256_loadu_ps(planes[PLANES - 1] + whole + n);
-        for (int k = PLANES - 2; k >= 0; k--) {
-            sample = _mm256_fmadd_ps(sample, f, _mm256_loadu_ps(planes[k] + whole + n));
-        }
-        _mm256_store_ps(sum + n, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum + n)));
+        add_group(sum + n, &planes, n, t, gain);
+        t += t_step;
+        gain += gain_step;
+    }
+}
+
+INLINE void mix_slow_pair(const Mix *mix, int pair, int from, int to)
+{
+    const Pairs *pairs = mix->pairs;
+    const Planes planes = planes_of(mix, pair);
+    const int32_t step = pairs->step[pair];
+    int64_t middle = pairs->phase[pair] + (from + GROUP / 2) * step;
+    __m256i u = _mm256_set1_epi32((int32_t)middle);
+    const __m256i advance = _mm256_set1_epi32(GROUP * step);
+    const __m256 spread = (lane_numbers() - GROUP / 2.0F) * rate_of(pairs, pair) - 1.5F;
+    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
+    __m256 gain = gains_from(pairs, pair, from);
+    float *sum = mix->sums[pair];
+    __asm__("" : "+r"(sum));
+
+#pragma GCC unroll 16
+    for (int n = from; n < to; n += GROUP) {
+        add_group(sum + n, &planes, (middle >> PHASE_BITS) + n, fraction(u) + spread, gain);
         middle += GROUP * step;
         u = _mm256_add_epi32(u, advance);
         gain += gain_step;
@@ -77,7 +120,7 @@ static void mix_fast_pair(const Mix *mix, int pair)
                                     ? _mm256_i32gather_ps(plane, _mm256_add_epi32(lanes, whole), 4)
                                     : _mm256_blendv_ps(_mm256_loadu_ps(plane + last),
                                                        _mm256_loadu_ps(plane + first), early);
-            sample = _mm256_fmadd_ps(sample, fraction(u), term);
+            sample = _mm256_fmadd_ps(sample, fraction(u) - 1.5F, term);
         }
         float *sum = mix->sums[pair] + n;
         _mm256_store_ps(sum,
@@ -87,9 +130,15 @@ static void mix_fast_pair(const Mix *mix, int pair)
 
 INLINE void mix_pairs(const Mix *shared, int from, int to)
 {
-    const Mix mix = *shared; /* a copy that the stores cannot alias */
-    for (uint32_t left = mix.active; left; left &= left - 1) {
+    Mix mix = *shared; /* a copy that the stores cannot alias */
+    const uint32_t steady = pairs_steady(mix.pairs);
+    for (uint32_t left = mix.active & steady; left; left &= left - 1) {
+        mix_fetch_next(&mix);
+        mix_steady_pair(&mix, __builtin_ctz(left), from, to);
+    }
+    for (uint32_t left = mix.active & ~steady; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
+        mix_fetch_next(&mix);
         if (__builtin_expect(pair_is_slow(mix.pairs, pair), 1)) {
             mix_slow_pair(&mix, pair, from, to);
         } else {

@@ -5,6 +5,7 @@
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+/* From 1 to 2. */
 INLINE __m512 fraction(__m512i u)
 {
     const __m512i mantissa = _mm512_set1_epi32((1 << PHASE_BITS) - 1);
@@ -33,7 +34,8 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
                          _mm512_slli_epi32(lanes, PHASE_BITS)),
         _mm512_mullo_epi32(slow ? middles : lanes, _mm512_set1_epi32(step)));
     const __m512 spread =
-        _mm512_mul_ps(from_middle, _mm512_set1_ps(slow ? (float)step / (1 << PHASE_BITS) : 0));
+        _mm512_fmadd_ps(from_middle, _mm512_set1_ps(slow ? (float)step / (1 << PHASE_BITS) : 0),
+                        _mm512_set1_ps(-1.5F));
     const __m512 gain_step = _mm512_set1_ps(pairs->slope[pair] * LANES);
     __m512 gain =
         _mm512_fmadd_ps(_mm512_add_ps(frames, _mm512_set1_ps((float)from)),
@@ -47,12 +49,12 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
 #pragma GCC unroll 8
     for (int n = from; n < to; n += LANES) {
         const __m512i index = _mm512_srli_epi32(u, PHASE_BITS);
-        const __m512 f = _mm512_add_ps(fraction(u), spread);
+        const __m512 t = _mm512_add_ps(fraction(u), spread);
         __m512 sample = _mm512_setzero_ps();
         for (int k = PLANES - 1; k >= 0; k--) {
             const __m512 high = _mm512_loadu_ps(planes + k * stride + n + LANES);
             const __m512 term = _mm512_permutex2var_ps(low[k], index, high);
-            sample = k == PLANES - 1 ? term : _mm512_fmadd_ps(sample, f, term);
+            sample = k == PLANES - 1 ? term : _mm512_fmadd_ps(sample, t, term);
             low[k] = high;
         }
 
@@ -64,10 +66,11 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
 
 INLINE void mix_pairs(const Mix *shared, int from, int to)
 {
-    const Mix mix = *shared; /* a copy that the stores cannot alias */
+    Mix mix = *shared; /* a copy that the stores cannot alias */
     const Pairs *pairs = mix.pairs;
     for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
+        mix_fetch_next(&mix);
         const int32_t rise = pairs->step[pair] > 0 ? pairs->step[pair] * (TICK - 1) : 0;
         const int reach = (pairs->phase[pair] + rise) >> PHASE_BITS;
         if (__builtin_expect(reach > LANES, 0)) {

@@ -11,13 +11,14 @@ INLINE void mix_frames_at(const Mix *mix, int pair, int n, int32_t whole)
     static const int32_t lanes[WIDTH] = {0, 1, 2, 3};
     const Pairs *pairs = mix->pairs;
     const int32x4_t frame = vaddq_s32(vld1q_s32(lanes), vdupq_n_s32(n));
-    const int32x4_t before = vdupq_n_s32(pairs->phase[pair] - (whole - 1) * (1 << PHASE_BITS));
-    const float32x4_t f =
+    const int32x4_t before =
+        vdupq_n_s32(pairs->phase[pair] - (2 * whole + 1) * (1 << (PHASE_BITS - 1)));
+    const float32x4_t t =
         vcvtq_n_f32_s32(vmlaq_n_s32(before, frame, pairs->step[pair]), PHASE_BITS);
     const float *at = mix->planes + pairs->start[pair] + n + whole;
     float32x4_t sample = vld1q_f32(at + (PLANES - 1) * mix->stride);
     for (int k = PLANES - 2; k >= 0; k--) {
-        sample = vfmaq_f32(vld1q_f32(at + k * mix->stride), sample, f);
+        sample = vfmaq_f32(vld1q_f32(at + k * mix->stride), sample, t);
     }
     const float32x4_t gain =
         vfmaq_n_f32(vdupq_n_f32(pairs->gain[pair]), vcvtq_f32_s32(frame), pairs->slope[pair]);
@@ -47,6 +48,7 @@ void mix_neon(const Mix *shared)
     mix.pairs = &pairs;
     for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
+        mix_fetch_next(&mix);
         if (!pair_is_slow(&pairs, pair)) {
             mix_fast_pair(shared, pair);
             continue;

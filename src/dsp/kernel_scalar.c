@@ -9,8 +9,8 @@ void mix_frames(const Mix *mix, int pair, int from, int to)
         const int anchor = pair_is_slow(pairs, pair) ? n - n % GROUP + GROUP / 2 : n;
         const int32_t whole = (pairs->phase[pair] + anchor * pairs->step[pair]) >> PHASE_BITS;
         const float *p = mix->planes + pairs->start[pair] + n + whole;
-        const float f = (float)(u - (whole - 1) * (1 << PHASE_BITS)) / (1 << PHASE_BITS);
-        const float sample = p[0] + f * (p[stride] + f * (p[2 * stride] + f * p[3 * stride]));
+        const float t = (float)(u - whole * (1 << PHASE_BITS)) / (1 << PHASE_BITS) - 0.5F;
+        const float sample = p[0] + t * (p[stride] + t * (p[2 * stride] + t * p[3 * stride]));
         mix->sums[pair][n] += (pairs->gain[pair] + (float)n * pairs->slope[pair]) * sample;
     }
 }

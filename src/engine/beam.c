@@ -1,7 +1,9 @@
 #include "engine/beam.h"
 
-enum { KEPT = 2 * LANES };
-_Static_assert((int)KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
+/* Longer rows are streams, which the processor fetches ahead by itself. */
+enum { FEW_TILES = 8 };
+
+_Static_assert((int)BEAM_KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
 
 static size_t planes_bytes(const Rig *rig)
 {
@@ -13,20 +15,24 @@ static size_t columns_bytes(const Rig *rig)
     return sizeof(float) * 4 * rig->array->all_lanes;
 }
 
+static size_t active_bytes(const Rig *rig)
+{
+    return arena_room(sizeof(uint32_t) * rig->tiles);
+}
+
 size_t beam_size(const Rig *rig)
 {
-    return arena_room(sizeof(Beam)) + arena_room(sizeof(uint32_t) * rig->tiles) +
-           arena_room(sizeof(Pairs) * rig->tiles) + arena_room(columns_bytes(rig)) +
-           arena_room(planes_bytes(rig));
+    return arena_room(sizeof(Beam)) + active_bytes(rig) + arena_room(sizeof(Pairs) * rig->tiles) +
+           arena_room(columns_bytes(rig)) + arena_room(planes_bytes(rig));
 }
 
 Beam *beam_new(const Rig *rig, Arena *arena)
 {
     const int lanes = rig->array->all_lanes;
     Beam *beam = arena_take(arena, sizeof *beam);
-    beam->active = arena_take(arena, sizeof(uint32_t) * rig->tiles);
-    beam->pairs = arena_take(arena, sizeof(Pairs) * rig->tiles);
+    beam->active = arena_take(arena, active_bytes(rig));
     beam->gain = arena_take(arena, columns_bytes(rig));
+    beam->pairs = arena_take(arena, sizeof(Pairs) * rig->tiles);
     beam->planes = arena_take(arena, planes_bytes(rig));
     beam->delay = beam->gain + lanes;
     beam->drive.gain = beam->delay + lanes;
@@ -73,7 +79,9 @@ INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
         /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
          * its place in the signal, so a delay that changes too fast catches up later. */
         const float aim = aim_delay[i] * r.frames_per_metre + fine[i];
-        const float was = gain[i] != 0 ? delay[i] : greater(aim, r.earliest);
+        const float afresh = greater(aim, r.earliest);
+        const float before = delay[i];
+        const float was = gain[i] != 0 ? before : afresh;
         const float wanted = r.base_drift + (aim - was);
         const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
         delay[i] = drift == wanted ? aim : was + (drift - r.base_drift);
@@ -158,7 +166,7 @@ static int keep_planes_valid(Beam *beam, const Rig *rig)
     if (beam->oldest < beam->valid || beam->oldest < head - rig->ring ||
         beam->head < end - rig->ring) {
         beam->valid = beam->head = end - rig->ring;
-        memset(beam->filtered, 0, KEPT * sizeof(float));
+        memset(beam->filtered, 0, sizeof beam->filtered);
         tone_clear(&beam->tone, beam->head);
     }
     return end > beam->head ? (int)(end - beam->head) : 0;
@@ -172,7 +180,7 @@ VECTORISED int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, 
     const Drive *drive = &beam->drive;
     const double base = drive->base * rig->frames_per_metre;
     const double whole_base = floor(beam->base);
-    /* The cubic is centred on f = 1.5, half a frame on. */
+    /* The cubic is centred half a frame on. */
     Ramp ramp = {.from = from,
                  .to = to,
                  .offset = (float)(0.5 - (beam->base - whole_base)),
@@ -212,16 +220,20 @@ VECTORISED int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, 
 VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames)
 {
     const int64_t end = group_after(beam->newest + frames);
-    float *piece = beam->filtered + KEPT;
+    _Alignas(64) float filtered[BEAM_KEPT + TICK];
+    float *piece = filtered + BEAM_KEPT;
     while (beam->head < end) {
         const int index = ring_index(rig, beam->head);
         int count = end - beam->head < TICK ? (int)(end - beam->head) : TICK;
         count = count < rig->ring - index ? count : rig->ring - index;
         const float *signal = input_history(input, beam->head, &count);
+        for (int n = 0; n < BEAM_KEPT; n += LANES) {
+            lanes_copy(filtered + n, beam->filtered + n);
+        }
         tone_run(&beam->tone, &rig->bank, signal, piece, count);
         farrow_run(&rig->farrow, piece, count, beam->planes + index, rig->stride);
-        for (int n = 0; n < KEPT; n += LANES) {
-            lanes_copy(beam->filtered + n, beam->filtered + count + n);
+        for (int n = 0; n < BEAM_KEPT; n += LANES) {
+            lanes_copy(beam->filtered + n, filtered + count + n);
         }
         /* The ring's start is repeated past its end, so that a pair reads straight on. */
         for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
@@ -234,26 +246,40 @@ VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int fr
     }
 }
 
-void beam_prefetch_pairs(const Beam *beam, int tile)
+void beam_prefetch(const Beam *beam, const Rig *rig)
 {
-    for (size_t i = 0; i < sizeof(Pairs); i += 64) {
-        __builtin_prefetch((const char *)&beam->pairs[tile] + i, 0, 2);
+    prefetch(beam, offsetof(Beam, tone.design));
+    prefetch(&beam->base, offsetof(Beam, drive.filter) - offsetof(Beam, base));
+    /* `active` and the columns follow it in the arena. Its pointers to them are still on their way.
+     */
+    const size_t columns = rig->tiles <= FEW_TILES ? columns_bytes(rig) : 0;
+    prefetch((const char *)beam + arena_room(sizeof *beam), active_bytes(rig) + columns);
+}
+
+void beam_prefetch_fill(const Beam *beam, const Rig *rig, const Input *input, int frames)
+{
+    if (!beam->running) {
+        return;
+    }
+    const size_t bytes = sizeof(float) * frames;
+    prefetch(input_history(input, beam->head, &frames), bytes);
+    const float *planes = beam->planes + ring_index(rig, beam->head);
+    for (int k = 0; k < PLANES; k++) {
+        prefetch(planes + k * rig->stride, bytes);
+    }
+    for (int tile = 0; rig->tiles <= FEW_TILES && tile < rig->tiles; tile++) {
+        if (beam->active[tile]) {
+            prefetch(&beam->pairs[tile], sizeof(Pairs));
+        }
     }
 }
 
-void beam_prefetch_planes(const Beam *beam, const Rig *rig, int tile, int from, int to)
+int beam_first_read(const Beam *beam, const Rig *rig, int tile)
 {
     /* Within a tile the delays mostly run one way, so the outer pairs span the rest. */
     const uint32_t active = beam->active[tile];
     const int a = beam->pairs[tile].start[__builtin_ctz(active)];
     const int b = beam->pairs[tile].start[TILE - 1 - __builtin_clz(active)];
     const bool wraps = 2 * abs(a - b) > rig->ring;
-    const int first = (a < b) != wraps ? a : b;
-    const int length = (wraps ? rig->ring - abs(a - b) : abs(a - b)) + to - from;
-    for (int n = first; n <= first + length; n += LANES) {
-        const float *at = beam->planes + from + (n < rig->ring ? n : n - rig->ring);
-        for (int k = 0; k < PLANES; k++) {
-            __builtin_prefetch(at + k * rig->stride, 0, 2);
-        }
-    }
+    return (a < b) != wraps ? a : b;
 }

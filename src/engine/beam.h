@@ -9,24 +9,27 @@
 #include "engine/rig.h"
 #include "engine/tone.h"
 
+enum { BEAM_KEPT = 2 * LANES };
+
 typedef struct {
-    Drive drive; /* the aim for the end of the tick */
+    _Alignas(64) float filtered[BEAM_KEPT]; /* the last frames before `head` */
+    Tone tone;
 
     /* Where the last tick ended. Delays are in frames, after `base`. */
     double base;
     float *gain, *delay;
     bool running;
 
+    int pair_count;   /* in this engine's share */
     Pairs *pairs;     /* this tick's ramps, by tile */
     uint32_t *active; /* by tile */
-    int pair_count;   /* in this engine's share */
     int64_t oldest;   /* the frames that are read at the tick's first frame */
     int64_t newest;
 
     float *planes;
     int64_t valid, head; /* the planes hold the frames between these, as far as they fit */
-    float filtered[2 * LANES + TICK]; /* its history, then the piece in hand */
-    Tone tone;
+
+    Drive drive; /* the aim for the end of the tick */
 } Beam;
 
 /* A beam takes beam_size() of the arena, which must have that much. NULL without memory. */
@@ -47,6 +50,11 @@ int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
 /* Fills the planes for the tick's first `frames`, which the input has taken. */
 void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames);
 
-/* Ask the processor ahead of time for a tile's pairs, and then for what they will read. */
-void beam_prefetch_pairs(const Beam *beam, int tile);
-void beam_prefetch_planes(const Beam *beam, const Rig *rig, int tile, int from, int to);
+/* Asks the processor for a beam's settings. Another thread may be working on it. */
+void beam_prefetch(const Beam *beam, const Rig *rig);
+
+/* The same for what beam_fill() will read and write next. */
+void beam_prefetch_fill(const Beam *beam, const Rig *rig, const Input *input, int frames);
+
+/* A good guess at where in the ring a tile with active pairs starts to read. */
+int beam_first_read(const Beam *beam, const Rig *rig, int tile);

@@ -85,7 +85,8 @@ static bool make_threads(Engine *engine, const EngineOptions *options)
     bool made = engine->benches;
     for (int i = 0; made && i < engine->info.threads; i++) {
         engine->benches[i].watch.on = options->profile;
-        made = work_init(&engine->benches[i].work, engine->rig->array);
+        engine->benches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
+        made = work_init(&engine->benches[i].work, engine->rig->array) && engine->benches[i].beams;
     }
     engine->workers =
         workers_new(engine->info.threads, options->priority, &engine->info.priority_refused);
@@ -139,6 +140,7 @@ void engine_free(Engine *engine)
     follower_free(engine->follower);
     for (int i = 0; engine->benches && i < engine->info.threads; i++) {
         work_release(&engine->benches[i].work);
+        free(engine->benches[i].beams);
     }
     arena_release(&engine->histories);
     for (int i = 0; engine->motions && i < engine->info.sources; i++) {

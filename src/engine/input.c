@@ -28,6 +28,15 @@ static unsigned make_safe(float *signal, int frames)
     return bad;
 }
 
+void input_prefetch(const Input *input, const float *signal, size_t offset, int64_t frame,
+                    int frames)
+{
+    prefetch(input->history + frame % input->length, sizeof(float) * frames);
+    if (signal) {
+        prefetch(signal + offset, sizeof(float) * frames);
+    }
+}
+
 VECTORISED unsigned input_take(Input *input, const float *signal, size_t offset, int64_t frame,
                                int frames, float fall)
 {

@@ -30,7 +30,12 @@ void input_init(Input *input, float *history, int length);
 unsigned input_take(Input *input, const float *signal, size_t offset, int64_t frame, int frames,
                     float fall);
 
-/* The same for a signal that the engine made itself, already in its time. NULL is silence. */
+/* Asks the processor for what that will read and write. */
+void input_prefetch(const Input *input, const float *signal, size_t offset, int64_t frame,
+                    int frames);
+
+/* Like input_take(), for a signal that the engine made itself, already in its time. NULL is
+ * silence. */
 void input_put(Input *input, const float *signal, int64_t frame, int frames);
 
 /* Forgets the history. */

@@ -22,7 +22,7 @@ static Smoother smoother_at(Vec value)
     return (Smoother){{value, value, value, value}, true};
 }
 
-static Vec smooth(Smoother *smoother, Vec aim, double pole)
+INLINE Vec smooth(Smoother *smoother, Vec aim, double pole)
 {
     if (smoother->settled && vec_same(smoother->stages[0], aim)) {
         return aim;

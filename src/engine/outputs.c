@@ -19,16 +19,16 @@ typedef struct {
 typedef struct {
     Limiter limiter;
     _Atomic float level;
-    int index;    /* of its buffer */
     bool touched; /* its desk does something */
 } Feed;
 
 struct Outputs {
     const Rig *rig;
     Calibration *calibration;
-    Feed *feeds; /* by lane */
-    Desk *desks; /* by lane */
-    int *lanes;  /* by index in the share; negative where no loudspeaker is */
+    Feed *feeds;  /* by lane */
+    Desk *desks;  /* by lane */
+    int *indices; /* by lane: of its buffer */
+    int *lanes;   /* by index in the share; negative where no loudspeaker is */
     int first_channel, channels;
     bool has_gaps;
     LimiterSettings limit;
@@ -48,12 +48,14 @@ Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double cei
                          .calibration = calibration_new(rig),
                          .feeds = lanes_alloc(array->all_lanes, sizeof(Feed)),
                          .desks = lanes_alloc(array->all_lanes, sizeof(Desk)),
+                         .indices = lanes_alloc(array->all_lanes, sizeof(int)),
                          .lanes = lanes_alloc(channels, sizeof(int)),
                          .first_channel = first_channel,
                          .channels = channels,
                          .limit = limiter_settings(pow(10, ceiling_db / 20), rig->rate),
                          .faders = {fader_at(1), fader_at(1)}};
-    if (!outputs->calibration || !outputs->feeds || !outputs->desks || !outputs->lanes) {
+    if (!outputs->calibration || !outputs->feeds || !outputs->desks || !outputs->indices ||
+        !outputs->lanes) {
         outputs_free(outputs);
         return NULL;
     }
@@ -63,7 +65,7 @@ Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double cei
         if (rig->rendered[lane / TILE] >> lane % TILE & 1) {
             const int channel = array->speakers[lane]->channel;
             limiter_reset(&outputs->feeds[lane].limiter);
-            outputs->feeds[lane].index = channel - first_channel;
+            outputs->indices[lane] = channel - first_channel;
             outputs->lanes[channel - first_channel] = lane;
             outputs->desks[lane] = (Desk){.gain = fader_at(1),
                                           .mute = fader_at(1),
@@ -83,6 +85,7 @@ void outputs_free(Outputs *outputs)
         calibration_free(outputs->calibration);
         free(outputs->feeds);
         free(outputs->desks);
+        free(outputs->indices);
         free(outputs->lanes);
         free(outputs);
     }
@@ -168,6 +171,16 @@ static bool run_desk(Desk *desk, double rate, int64_t frame, float *signal, int 
            !fader_is_unity(&desk->mute);
 }
 
+void outputs_prefetch(const Outputs *outputs, int lane, const Stretch *stretch)
+{
+    const Feed *feed = &outputs->feeds[lane];
+    const float *buffer = stretch->buffers[outputs->indices[lane]];
+    prefetch(feed, sizeof *feed);
+    if (buffer) {
+        prefetch(buffer + stretch->offset, sizeof(float) * (stretch->to - stretch->from));
+    }
+}
+
 VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TICK],
                                    const Stretch *stretch)
 {
@@ -195,7 +208,7 @@ VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TIC
             }
         }
         float unheard[TICK];
-        float *buffer = stretch->buffers[feeds[row].index];
+        float *buffer = stretch->buffers[outputs->indices[tile * TILE + row]];
         const float peak =
             limiter_run(&feeds[row].limiter, &outputs->limit, signal,
                         buffer ? buffer + stretch->offset : unheard, frames, &limited);

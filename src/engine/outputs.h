@@ -37,6 +37,9 @@ void outputs_begin(Outputs *outputs, const Stretch *stretch);
 /* On any thread. Returns the frames that were limited. */
 unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TICK], const Stretch *stretch);
 
+/* Asks the processor for what that will write for one lane. */
+void outputs_prefetch(const Outputs *outputs, int lane, const Stretch *stretch);
+
 /* The most frames by which the outputs prolong a sound. */
 int outputs_tail(const Outputs *outputs);
 

@@ -18,60 +18,80 @@ static void track_job(void *context, int track, int thread)
     Engine *engine = context;
     Bench *bench = &engine->benches[thread];
     stopwatch_start(&bench->watch);
+    if (track + 1 < engine->track_count) {
+        track_prefetch(&engine->tracks[track + 1], engine->rig);
+    }
     track_render(&engine->tracks[track], engine->rig, &bench->work, &bench->watch,
                  engine->stretch.tick_start, engine->stretch.to);
 }
 
-/* With more pairs than this, the planes no longer stay in the cache from tick to tick. */
-enum { CROWDED_PAIRS = 25000 };
-
-/* The first of the sounding beams, from `index` on, that reaches a tile. */
-static int next_beam(const Engine *engine, int tile, int index)
+/* Lists the sounding beams that reach a tile. */
+static int beams_at(const Engine *engine, int tile, const Beam **list)
 {
-    while (index < engine->sounding_count && !engine->sounding[index]->active[tile]) {
-        index++;
+    int count = 0;
+    for (int i = 0; i < engine->sounding_count; i++) {
+        list[count] = engine->sounding[i];
+        count += engine->sounding[i]->active[tile] != 0;
     }
-    return index;
+    return count;
+}
+
+static void clear_sums(Bench *bench, const Stretch *stretch)
+{
+    const int frames = stretch->to - stretch->from;
+    if (frames == TICK) {
+        memset(bench->sums, 0, sizeof bench->sums);
+        return;
+    }
+    for (int row = 0; row < TILE; row++) {
+        memset(bench->sums[row] + stretch->from, 0, sizeof(float) * frames);
+    }
+}
+
+/* While one beam is summed, the next one's planes are fetched, and the pairs of the one after. */
+static void sum_tile(const Engine *engine, int tile, Bench *bench)
+{
+    const Rig *rig = engine->rig;
+    const Stretch *stretch = &engine->stretch;
+    const Beam **beams = bench->beams;
+    const int count = beams_at(engine, tile, beams);
+    Mix mix = {.stride = rig->stride,
+               .from = stretch->from,
+               .to = stretch->to,
+               .sums = bench->sums,
+               .ring = rig->ring};
+    for (int i = 0; i < count; i++) {
+        if (i + 2 < count) {
+            prefetch(&beams[i + 2]->pairs[tile], sizeof(Pairs));
+        }
+        if (i < TILE) {
+            outputs_prefetch(engine->outputs, tile * TILE + i, stretch);
+        }
+        const Beam *next = beams[i + 1 < count ? i + 1 : i];
+        mix.next_planes = next->planes + mix.from;
+        mix.next = beam_first_read(next, rig, tile);
+        mix.active = beams[i]->active[tile];
+        mix.planes = beams[i]->planes;
+        mix.pairs = &beams[i]->pairs[tile];
+        rig->kernel->mix(&mix);
+    }
+    for (int row = count; row < TILE; row++) {
+        outputs_prefetch(engine->outputs, tile * TILE + row, stretch);
+    }
 }
 
 static void tile_job(void *context, int tile, int thread)
 {
     Engine *engine = context;
-    const Rig *rig = engine->rig;
-    const Stretch *stretch = &engine->stretch;
     Bench *bench = &engine->benches[thread];
-    if (!rig->rendered[tile]) {
+    if (!engine->rig->rendered[tile]) {
         return;
     }
     stopwatch_start(&bench->watch);
-    if (stretch->to - stretch->from == TICK) {
-        memset(bench->sums, 0, sizeof bench->sums);
-    } else {
-        for (int row = 0; row < TILE; row++) {
-            memset(bench->sums[row] + stretch->from, 0,
-                   sizeof(float) * (stretch->to - stretch->from));
-        }
-    }
-    Mix mix = {
-        .stride = rig->stride, .from = stretch->from, .to = stretch->to, .sums = bench->sums};
-    const int beams = engine->sounding_count;
-    int next = next_beam(engine, tile, 0);
-    int after = next_beam(engine, tile, next + 1);
-    while (next < beams) {
-        const Beam *beam = engine->sounding[next];
-        next = after;
-        after = next_beam(engine, tile, after + 1);
-        if (engine->crowded && after < beams) {
-            beam_prefetch_pairs(engine->sounding[after], tile);
-            beam_prefetch_planes(engine->sounding[next], rig, tile, mix.from, mix.to);
-        }
-        mix.active = beam->active[tile];
-        mix.planes = beam->planes;
-        mix.pairs = &beam->pairs[tile];
-        rig->kernel->mix(&mix);
-    }
+    clear_sums(bench, &engine->stretch);
+    sum_tile(engine, tile, bench);
     stopwatch_lap(&bench->watch, STAGE_SUM);
-    bench->limited += outputs_finish(engine->outputs, tile, bench->sums, stretch);
+    bench->limited += outputs_finish(engine->outputs, tile, bench->sums, &engine->stretch);
     stopwatch_lap(&bench->watch, STAGE_OUTPUTS);
 }
 
@@ -87,7 +107,6 @@ static void list_beams(Engine *engine, int frames)
         pairs += engine->sounding[i]->pair_count;
     }
     count(&engine->pairs, pairs * frames);
-    engine->crowded = pairs > CROWDED_PAIRS;
 }
 
 /* Renders as many of `wanted` frames, a multiple of LANES, as lie in one tick. */

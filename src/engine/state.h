@@ -15,6 +15,7 @@
 /* One thread's scratch space. */
 typedef struct {
     _Alignas(64) float sums[TILE][TICK];
+    const Beam **beams; /* those that reach the tile in hand */
     Work work;
     Stopwatch watch;
     uint64_t limited;
@@ -65,7 +66,6 @@ struct Engine {
     size_t input_offset;
     const Beam **sounding;
     int sounding_count;
-    bool crowded;
 
     int output_count; /* the channels, and a leader's link */
     /* By output: the group that the caller has taken only part of. */

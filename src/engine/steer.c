@@ -3,6 +3,8 @@
 #include "dsp/farrow.h"
 #include "model/units.h"
 
+enum { AHEAD = 2 }; /* sources by which memory is fetched early */
+
 static void apply_change(Engine *engine, const Change *change, const Moment *moment)
 {
     if (engine->leader && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
@@ -92,6 +94,10 @@ static void move_sources(Engine *engine, int64_t start)
     engine->reverberant = reverb_begin(engine->reverb, start);
     for (int i = 0; i < engine->info.sources; i++) {
         const Pose *pose = &engine->motions[i].pose;
+        if (i + AHEAD < engine->info.sources) {
+            prefetch(&engine->motions[i + AHEAD], sizeof(Motion));
+        }
+        track_prefetch_steer(&engine->tracks[i]);
         motion_advance(&engine->motions[i], &tick);
         if (engine->reverberant) {
             reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
@@ -128,6 +134,10 @@ static void take_sources(Engine *engine)
     unsigned nonfinite = 0;
     for (int i = 0; i < sources; i++) {
         Input *input = &engine->tracks[i].input;
+        if (i + AHEAD < sources) {
+            input_prefetch(&engine->tracks[i + AHEAD].input, engine->inputs[i + AHEAD],
+                           engine->input_offset, start + stretch->from, frames);
+        }
         nonfinite += input_take(input, engine->inputs[i], engine->input_offset,
                                 start + stretch->from, frames, stretch->fall);
         if (engine->reverberant) {

@@ -10,21 +10,39 @@ static bool same(const Svf *a, const Svf *b)
            a->band == b->band && a->high == b->high;
 }
 
-static void set_newest(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate)
+void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate, int steps)
 {
-    shaper_fit(bank, filter->band_db, &tone->responses[DESIGNS - 1]);
+    shaper_fit(bank, filter->band_db, &tone->design);
     for (int i = 0; i < tone->count; i++) {
         const Section *section = &filter->sections[i];
-        tone->sections[DESIGNS - 1][i] = (Svf){svf_warp(section->hz, rate), section->damping,
-                                               section->low, section->band, section->high};
+        tone->sections[KNOTS][i] = (Svf){svf_warp(section->hz, rate), section->damping,
+                                         section->low, section->band, section->high};
     }
+    tone->steps = steps;
+    tone->unsettled = steps + KNOTS;
 }
 
-static void age(Tone *tone)
+void tone_step(Tone *tone)
 {
-    for (int i = 0; i + 1 < DESIGNS; i++) {
+    if (tone->unsettled == 0) {
+        return;
+    }
+    tone->unsettled--;
+    for (int i = 0; i + 1 < KNOTS; i++) {
         tone->responses[i] = tone->responses[i + 1];
+    }
+    for (int i = 0; tone->count > 0 && i < KNOTS; i++) {
         memcpy(tone->sections[i], tone->sections[i + 1], sizeof(Svf) * tone->count);
+    }
+    ShaperResponse *newest = &tone->responses[KNOTS - 1];
+    if (tone->steps > 1) {
+        const float share = 1 / (float)tone->steps--;
+        for (int i = 0; i < LANES; i++) {
+            newest->weights[i] += share * (tone->design.weights[i] - newest->weights[i]);
+            newest->taps[i] += share * (tone->design.taps[i] - newest->taps[i]);
+        }
+    } else {
+        *newest = tone->design;
     }
 }
 
@@ -35,25 +53,13 @@ void tone_start(Tone *tone, const ShaperBank *bank, const Filter *filter, double
     tone->dry = (float)filter->dry;
     tone->wet = (float)filter->wet;
     tone->convolve = filter->layout_fir && tone->convolver;
-    tone->unsettled = 0;
     tone->sections_move = false;
-    set_newest(tone, bank, filter, rate);
-    for (int i = 1; i < DESIGNS; i++) {
-        age(tone);
+    tone_design(tone, bank, filter, rate, 1);
+    while (tone->unsettled > 0) {
+        tone_step(tone);
     }
     shaper_reset(&tone->shaper, &tone->responses[0]);
     memcpy(tone->to, tone->sections[0], sizeof(Svf) * tone->count);
-}
-
-void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate)
-{
-    if (filter || tone->unsettled > 0) {
-        age(tone);
-        tone->unsettled = filter ? DESIGNS : tone->unsettled - 1;
-    }
-    if (filter) {
-        set_newest(tone, bank, filter, rate);
-    }
 }
 
 void tone_advance(Tone *tone, float progress, int frames)
@@ -64,7 +70,7 @@ void tone_advance(Tone *tone, float progress, int frames)
     if (frames == 0) {
         return;
     }
-    /* The spline, as steps from the middle design towards its neighbours. */
+    /* The spline, as steps from the middle knot towards its neighbours. */
     const float back = (1 - progress) * (1 - progress) / 2;
     const float on = progress * progress / 2;
     shaper_aim(&tone->shaper, tone->responses, back, on);

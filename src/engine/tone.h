@@ -1,7 +1,8 @@
 /* A beam's filter at work. Real-time safe.
  *
- * Designs come every few ticks. The filter follows a quadratic B-spline through the last three,
- * because the corners of straight ramps between them can be heard on a pure tone. */
+ * Every few ticks it takes a step towards its latest design. It follows a quadratic B-spline
+ * through the last three such knots, because the corners of straight ramps can be heard on a pure
+ * tone. */
 #pragma once
 
 #include "drive/drive.h"
@@ -9,29 +10,34 @@
 #include "dsp/shaper.h"
 #include "dsp/svf.h"
 
-enum { DESIGNS = 3 };
+enum { KNOTS = 3 };
 
 typedef struct {
     Shaper shaper;
     int done, length; /* frames of this tick's ramp */
-    int unsettled;    /* designs to go until all three are the same */
+    int steps;        /* to go until the newest knot is the design */
+    int unsettled;    /* steps to go until all knots are */
     bool convolve, sections_move;
     int branch, count;
     float dry, wet;
-    Convolver *convolver;              /* with the layout's pre-filter, if it has one */
-    ShaperResponse responses[DESIGNS]; /* oldest first */
+    Convolver *convolver;            /* with the layout's pre-filter, if it has one */
+    ShaperResponse responses[KNOTS]; /* oldest first */
+    ShaperResponse design;
     SvfState states[MAX_SECTIONS];
     Svf from[MAX_SECTIONS], to[MAX_SECTIONS];
-    Svf sections[DESIGNS][MAX_SECTIONS];
+    Svf sections[KNOTS + 1][MAX_SECTIONS]; /* then the design's */
 } Tone;
 
 /* Starts at `filter`. */
 void tone_start(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate);
 
-/* Takes the next design; NULL repeats the last. */
-void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate);
+/* Takes a design, whose octave gains are reached in so many equal `steps`. */
+void tone_design(Tone *tone, const ShaperBank *bank, const Filter *filter, double rate, int steps);
 
-/* Once a tick: over the next `frames`, moves on to `progress` of the time between two designs. */
+/* Once an interval: adds a knot to the spline. */
+void tone_step(Tone *tone);
+
+/* Once a tick: over the next `frames`, moves on to `progress` of the time between two knots. */
 void tone_advance(Tone *tone, float progress, int frames);
 
 /* Forgets the signal so far. The next to come is that of the engine's `frame`. */

@@ -5,6 +5,10 @@
 static const double FADE_SECONDS = 0.04;
 static const double DESIGN_SECONDS = 0.021;
 
+/* Designs are costly. A source that moves little for its distance takes several intervals in one
+ * stride. */
+enum { LONGEST_STRIDE = 4 };
+
 static int ticks_in(const Rig *rig, double seconds)
 {
     return (int)lround(seconds * rig->rate / TICK);
@@ -122,10 +126,33 @@ static float fade_gain(const Track *track, const Rig *rig, int voice, int ticks)
     return (float)(track->alike ? share : sin(M_PI / 2 * share));
 }
 
-static void drive_voice(Voice *voice, Work *work, bool design_is_due)
+/* Whether the voice has done more since its last design than its stride allowed for. */
+static bool has_strayed(const Voice *voice)
+{
+    Pose pose = voice->pose;
+    pose.position = voice->designed.position;
+    return !same_numbers(&pose, &voice->designed) ||
+           vec_distance(voice->pose.position, pose.position) > 2 * voice->leeway;
+}
+
+/* Every stride ends on a multiple of itself, so machines that start at different times agree. */
+static int stride_from(const Voice *voice, int64_t turn, int interval)
+{
+    const double step = vec_length(voice->velocity) * interval;
+    int stride = LONGEST_STRIDE;
+    while (stride > 1 && (turn % (stride * interval) != 0 || stride * step >= voice->leeway)) {
+        stride /= 2;
+    }
+    return stride;
+}
+
+/* `turn` counts ticks, and a design can fall on every `interval` of them. */
+static void drive_voice(Voice *voice, Work *work, int64_t turn, int interval)
 {
     const bool starting = !voice->beams[0]->running;
-    work->design = starting || (voice->stale && design_is_due);
+    const bool due = !starting && voice->stale && turn % interval == 0;
+    const bool strayed = due && has_strayed(voice);
+    work->design = starting || strayed || (due && turn % (voice->stride * interval) == 0);
     if (!work->design && !voice->moved) {
         return;
     }
@@ -135,7 +162,12 @@ static void drive_voice(Voice *voice, Work *work, bool design_is_due)
     }
     beams_drive(work, &voice->plan, &voice->pose, drives);
     voice->moved = false;
-    voice->stale = voice->stale && !work->design;
+    if (work->design) {
+        voice->stale = false;
+        voice->designed = voice->pose;
+        voice->leeway = beams_leeway(&voice->plan, drives);
+        voice->stride = starting || strayed ? 1 : stride_from(voice, turn, interval);
+    }
 }
 
 static void design_voice(Voice *voice, const Rig *rig, bool designed)
@@ -144,9 +176,12 @@ static void design_voice(Voice *voice, const Rig *rig, bool designed)
         Beam *beam = voice->beams[i];
         if (!beam->running) {
             tone_start(&beam->tone, &rig->bank, &beam->drive.filter, rig->rate);
-        } else {
-            tone_design(&beam->tone, &rig->bank, designed ? &beam->drive.filter : NULL, rig->rate);
+            continue;
         }
+        if (designed) {
+            tone_design(&beam->tone, &rig->bank, &beam->drive.filter, rig->rate, voice->stride);
+        }
+        tone_step(&beam->tone);
     }
 }
 
@@ -154,14 +189,15 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch
                       int64_t tick_start)
 {
     const int interval = ticks_in(rig, DESIGN_SECONDS);
-    const int since_design = (int)((tick_start / TICK + track->number) % interval);
+    const int64_t turn = tick_start / TICK + track->number;
+    const int since_design = (int)(turn % interval);
     track->reach = 0;
     for (int v = 0; v < VOICES; v++) {
         Voice *voice = &track->voices[v];
         if (voice->plan.count == 0) {
             continue;
         }
-        drive_voice(voice, work, since_design == 0);
+        drive_voice(voice, work, turn, interval);
         if (since_design == 0 || work->design) {
             design_voice(voice, rig, work->design);
         }
@@ -180,12 +216,29 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch
     track->planned = tick_start;
 }
 
+void track_prefetch_steer(const Track *track)
+{
+    prefetch(track, offsetof(Track, voices[0].plan.space));
+    prefetch(&track->voices[1], offsetof(Voice, plan.space));
+    prefetch(track->voices[0].beams, 1);
+    prefetch(track->voices[1].beams, 1);
+}
+
+void track_prefetch(const Track *track, const Rig *rig)
+{
+    if (track->awake) {
+        beam_prefetch(track->voices[track->current].beams[0], rig);
+    }
+}
+
 void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
                   int frames)
 {
     if (!track->awake) {
         return;
     }
+    const Voice *voice = &track->voices[track->current];
+    beam_prefetch_fill(voice->beams[0], rig, &track->input, frames);
     if (track->planned != tick_start) {
         plan_tick(track, rig, work, watch, tick_start);
     }

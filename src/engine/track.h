@@ -15,6 +15,9 @@ typedef struct {
     Vec velocity;  /* metres a tick */
     bool moved;    /* since the beams were last driven */
     bool stale;    /* since their filters were last designed */
+    Pose designed; /* for which they were */
+    double leeway; /* metres that it may move from there */
+    int stride;    /* intervals from that design to the next */
     BeamPlan plan; /* no beams while the voice is unused */
     int wanted;    /* the beams that it would have if there were no end to them */
     Beam *beams[MAX_BEAMS];
@@ -49,6 +52,12 @@ void track_wake(Track *track, const Steering *steering, const Pose *pose);
 /* After the input has taken the tick's first `frames`, on any thread: readies the beams. */
 void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
                   int frames);
+
+/* Asks the processor for what track_render() needs first. Another thread may be in that. */
+void track_prefetch(const Track *track, const Rig *rig);
+
+/* The same for track_steer(). */
+void track_prefetch_steer(const Track *track);
 
 /* Appends the beams that sound in this engine's share to `list`, and returns their number. */
 int track_list(const Track *track, const Beam **list);

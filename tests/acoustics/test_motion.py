@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support import arrays, field
-from support.render import RATE, render, tone
+from support.render import RATE, impulse, render, tone
 
 
 def straight(start, end, seconds):
@@ -81,3 +81,34 @@ def test_a_jump_arrives_and_keeps_its_level_on_the_way(tmp_path):
     power = (feeds[:, 4800:RATE] ** 2).sum(axis=0).reshape(-1, 480).mean(axis=1)
     assert np.abs(10 * np.log10(power / power.mean())).max() < 1.2
     assert not feeds[array.positions[:, 1] > 0, int(0.56 * RATE):].any()
+
+
+def octave_powers(feeds):
+    power = (np.abs(np.fft.rfft(feeds)) ** 2).sum(axis=0)
+    hz = np.fft.rfftfreq(feeds.shape[1], 1 / RATE)
+    return np.array([10 * np.log10(power[(hz >= low) & (hz < 2 * low)].sum())
+                     for low in 88 * 2 ** np.arange(7)])
+
+
+@pytest.mark.parametrize("y, speed", [(4, 0.5), (4, 8), (2, 0.5), (2, 2), (1, 0.5)])
+def test_an_approaching_source_has_the_timbre_of_its_place(tmp_path, y, speed):
+    """Filters are designed less often for a slow or distant source, and must still keep up."""
+    layout = arrays.ring().layout()
+    # The faint tone keeps the source awake on its way.
+    click = np.r_[tone(1000, 0.5, 1e-6), impulse()]
+    path = straight([0.2, y + speed / 2], [0.2, y - speed / 20], 0.55)
+    moving = render(tmp_path, layout, {"path": path, "doppler": False}, click)
+    resting = render(tmp_path, layout, {"position": [0.2, y], "doppler": False}, click)
+    error = (octave_powers(moving[:, RATE // 2:len(click)]) -
+             octave_powers(resting[:, RATE // 2:len(click)]))
+    assert np.abs(error).max() < 0.4
+
+
+def test_a_source_that_has_stopped_sounds_like_one_that_never_moved(tmp_path):
+    layout = arrays.ring().layout()
+    click = np.r_[np.zeros(RATE), impulse()]
+    stopped = render(tmp_path, layout, {"path": straight([1, 3.5], [0.5, 3], 0.6)},
+                     click + np.r_[tone(1000, 0.7), np.zeros(len(click) - int(0.7 * RATE))])
+    resting = render(tmp_path, layout, {"position": [0.5, 3]}, click)
+    error = stopped[:, RATE:len(click)] - resting[:, RATE:len(click)]
+    assert np.abs(error).max() < 1e-4 * np.abs(resting).max()

@@ -33,7 +33,25 @@ static void fill(float (*sums)[TICK], float value)
     }
 }
 
-/* With these planes the cubic is x^3 at x = index + f, wherever it is read. */
+static Mix mix_of(const Pairs *pairs, uint32_t active, int from, int to, float (*sums)[TICK])
+{
+    return (Mix){.planes = planes,
+                 .stride = STRIDE,
+                 .pairs = pairs,
+                 .active = active,
+                 .from = from,
+                 .to = to,
+                 .sums = sums,
+                 .next_planes = planes,
+                 .ring = LENGTH};
+}
+
+static void run(void (*kernel)(const Mix *), Mix mix)
+{
+    kernel(&mix);
+}
+
+/* With these planes the cubic is x^3 at x = index + t, wherever it is read. */
 static bool scalar_gives_known_answers(void)
 {
     for (int i = 0; i < STRIDE; i++) {
@@ -49,18 +67,18 @@ static bool scalar_gives_known_answers(void)
                          .gain = {2, 0},
                          .slope = {0, 0.5F}};
     fill(got, 1);
-    mix_scalar(&(Mix){planes, STRIDE, &pairs, 3, 0, TICK, got});
+    run(mix_scalar, mix_of(&pairs, 3, 0, TICK, got));
     bool right = true;
     for (int n = 0; n < TICK; n++) {
-        const double first = 1 + 2 * pow(3 + 0.25 + n * 1.0625 + 1, 3);
-        const double second = 1 + 0.5 * n * pow(10 + 40 + n * 0.75 + 1, 3);
+        const double first = 1 + 2 * pow(3 + 0.25 + n * 1.0625 - 0.5, 3);
+        const double second = 1 + 0.5 * n * pow(10 + 40 + n * 0.75 - 0.5, 3);
         right = right && fabs(got[0][n] / first - 1) < 1e-6 &&
                 fabs(got[1][n] / second - 1) < 1e-6 && got[2][n] == 1;
     }
     return right;
 }
 
-/* From standing still to the fastest drift, in both directions. */
+/* From standing still to the fastest drift, in both directions. About half are steady. */
 static void random_pairs(Pairs *pairs)
 {
     for (int i = 0; i < TILE; i++) {
@@ -80,7 +98,7 @@ static bool agrees_once(const Kernel *kernel, int round)
 {
     Pairs pairs;
     random_pairs(&pairs);
-    Mix mix = {planes, STRIDE, &pairs, random_below(UINT32_MAX), 0, TICK, expected};
+    Mix mix = mix_of(&pairs, random_below(UINT32_MAX), 0, TICK, expected);
     if (round % 2) {
         mix.from = LANES * (int)random_below(TICK / LANES);
         mix.to = mix.from + LANES * (1 + (int)random_below((TICK - mix.from) / LANES));
@@ -96,19 +114,19 @@ static bool agrees_once(const Kernel *kernel, int round)
     mix.sums = got;
     kernel->mix(&mix);
 
-    /* A term reaches 15 and a gain 1, and each is rounded a few times. */
+    /* The cubic reaches 2 and a gain 1, and each is rounded a few times. */
     bool agrees = true;
     for (int i = 0; i < TILE * TICK; i++) {
-        agrees = agrees && fabsf(got[i / TICK][i % TICK] - expected[i / TICK][i % TICK]) < 2e-5F;
+        agrees = agrees && fabsf(got[i / TICK][i % TICK] - expected[i / TICK][i % TICK]) < 2e-6F;
     }
 
     /* Cut in two, the stretch must come out the same to the last bit. */
     fill(expected, 0);
     fill(got, 0);
     const int cut = LANES * (1 + round % (TICK / LANES - 1));
-    kernel->mix(&(Mix){planes, STRIDE, &pairs, mix.active, 0, TICK, expected});
-    kernel->mix(&(Mix){planes, STRIDE, &pairs, mix.active, 0, cut, got});
-    kernel->mix(&(Mix){planes, STRIDE, &pairs, mix.active, cut, TICK, got});
+    run(kernel->mix, mix_of(&pairs, mix.active, 0, TICK, expected));
+    run(kernel->mix, mix_of(&pairs, mix.active, 0, cut, got));
+    run(kernel->mix, mix_of(&pairs, mix.active, cut, TICK, got));
     for (int i = 0; i < TILE * TICK; i++) {
         agrees = agrees && got[i / TICK][i % TICK] == expected[i / TICK][i % TICK];
     }

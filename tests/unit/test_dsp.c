@@ -35,10 +35,10 @@ static void the_cubic_gives_a_sine_between_its_samples(void **state)
         sine(cases[k].hz, 1);
         farrow_run(&farrow, in + TICK, TICK, planes, TICK);
         for (int i = 0; i < TICK; i++) {
-            const double f = 1 + (double)i / TICK;
+            const double t = (double)i / TICK - 0.5;
             const float *p = planes + i;
-            const double got = p[0] + f * (p[TICK] + f * (p[2 * TICK] + f * p[3 * TICK]));
-            const double frame = TICK + i - FARROW_DELAY + f - 1.5;
+            const double got = p[0] + t * (p[TICK] + t * (p[2 * TICK] + t * p[3 * TICK]));
+            const double frame = TICK + i - FARROW_DELAY + t;
             const double wanted = sin(2 * M_PI * cases[k].hz * frame / RATE);
             assert_near(got, wanted, pow(10, cases[k].worst_db / 20));
         }
