@@ -100,21 +100,23 @@ def ssr(options: argparse.Namespace, folder: Path) -> Iterator[tuple[int, Mover]
         f'<asdf><reproduction_setup><circular_array number="{options.ring}"><first>'
         f'<position x="{radius_of(options)}" y="0"/><orientation azimuth="180"/>'
         "</first></circular_array></reproduction_setup></asdf>")
+    # Sources made over the network race with SSR's own start, and can hang it.
+    scene = folder / "scene.asd"
+    scene.write_text("<asdf><scene_setup>" + "".join(
+        f'<source model="point"><port>noise:out</port><position x="{x}" y="{y}"/></source>'
+        for x, y in places(options, 0)) + "</scene_setup></asdf>")
     with running("ssr-wfs.nox", "--threads=1", f"--setup={setup}", f"--prefilter={PREFILTER}",
                  "--name=renderer", "--ip-server=4711", "--no-websocket-server",
-                 "--output-prefix=nowhere") as pid:
+                 "--output-prefix=nowhere", scene) as pid:
         with retry("SSR", lambda: socket.create_connection(("127.0.0.1", 4711))) as link:
             threading.Thread(target=drain, args=(link,), daemon=True).start()
 
-            def send(sources: list[str], positions: Places) -> None:
+            def move(positions: Places) -> None:
                 link.sendall("".join(
-                    f'<request><source {source}><position x="{x}" y="{y}"/></source></request>\0'
-                    for source, (x, y) in zip(sources, positions)).encode())
+                    f'<request><source id="{n}"><position x="{x}" y="{y}"/></source></request>\0'
+                    for n, (x, y) in enumerate(positions, 1)).encode())
 
-            numbers = range(1, options.sources + 1)
-            send([f'new="true" name="s{n}" model="point" port="noise:out"' for n in numbers],
-                 places(options, 0))
-            yield pid, lambda positions: send([f'id="{n}"' for n in numbers], positions)
+            yield pid, move
 
 
 def cpu_seconds(pid: int) -> tuple[float, float]:
@@ -149,12 +151,14 @@ class Studio:
     def connect(self, sources: int) -> bool:
         inputs = self.client.get_ports("^renderer:", is_input=True, is_audio=True)
         outputs = self.client.get_ports("^renderer:", is_output=True, is_audio=True)
+        if len(inputs) < sources or not outputs:
+            return False
         for port in inputs:
             if not self.output.is_connected_to(port):
                 self.client.connect(self.output, port)
-        if outputs and not self.input.number_of_connections:
+        if not self.input.number_of_connections:
             self.client.connect(outputs[0], self.input)
-        return len(inputs) == sources and bool(outputs)
+        return True
 
 
 def measure(options: argparse.Namespace, studio: Studio, pid: int, move: Mover) -> list[float]:
