@@ -75,6 +75,20 @@ typedef struct {
     int next, ring;
 } Mix;
 
+typedef struct {
+    const float *at[PLANES];
+} Planes;
+
+INLINE Planes planes_from(const Mix *mix, int index)
+{
+    Planes planes = {{mix->planes + index}};
+    for (int k = 1; k < PLANES; k++) {
+        planes.at[k] = planes.at[k - 1] + mix->stride;
+        __asm__("" : "+r"(planes.at[k])); /* four bases and one index, not a sum for every load */
+    }
+    return planes;
+}
+
 INLINE void mix_fetch_next(Mix *mix)
 {
     for (int k = 0; k < PLANES; k++) {

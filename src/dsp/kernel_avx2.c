@@ -22,20 +22,6 @@ INLINE __m256 gains_from(const Pairs *pairs, int pair, int frame)
                            _mm256_set1_ps(pairs->gain[pair]));
 }
 
-typedef struct {
-    const float *at[PLANES];
-} Planes;
-
-INLINE Planes planes_of(const Mix *mix, int pair)
-{
-    Planes planes = {{mix->planes + mix->pairs->start[pair]}};
-    for (int k = 1; k < PLANES; k++) {
-        planes.at[k] = planes.at[k - 1] + mix->stride;
-        __asm__("" : "+r"(planes.at[k])); /* four bases and one index, not a sum for every load */
-    }
-    return planes;
-}
-
 INLINE void add_group(float *sum, const Planes *planes, int64_t index, __m256 t, __m256 gain)
 {
     __m256 sample = _mm256_loadu_ps(planes->at[PLANES - 1] + index);
@@ -55,7 +41,7 @@ INLINE __m256 rate_of(const Pairs *pairs, int pair)
 INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const Planes planes = planes_of(mix, pair);
+    const Planes planes = planes_from(mix, pairs->start[pair]);
     const __m256 rate = rate_of(pairs, pair);
     const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
     __m256 t = _mm256_fmadd_ps(lane_numbers() + (float)from, rate,
@@ -77,7 +63,7 @@ INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 INLINE void mix_slow_pair(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const Planes planes = planes_of(mix, pair);
+    const Planes planes = planes_from(mix, pairs->start[pair]);
     const int32_t step = pairs->step[pair];
     int64_t middle = pairs->phase[pair] + (from + GROUP / 2) * step;
     __m256i u = _mm256_set1_epi32((int32_t)middle);

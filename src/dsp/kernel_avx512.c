@@ -1,5 +1,6 @@
 /* A load that straddles two cache lines costs double. So each plane is read in aligned vectors,
- * and a permute picks every lane's own sample out of two of them. */
+ * and a permute picks every lane's own sample out of two of them. A steady pair has its cubics
+ * worked out first, which leaves one permute in place of four. */
 #include "dsp/kernel.h"
 
 #if defined(__x86_64__)
@@ -13,19 +14,73 @@ INLINE __m512 fraction(__m512i u)
     return _mm512_castsi512_ps(_mm512_ternarylogic_epi32(u, mantissa, one, 0xea)); /* (a & b) | c */
 }
 
-/* The pair's samples lie `skip` to LANES further on than `planes`, throughout the tick. */
-INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, int from, int to)
+INLINE __m512i lane_numbers(void)
+{
+    return _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+}
+
+INLINE __m512 gains_from(const Pairs *pairs, int pair, int frame)
+{
+    const __m512i frames = _mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(frame));
+    return _mm512_fmadd_ps(_mm512_cvtepi32_ps(frames), _mm512_set1_ps(pairs->slope[pair]),
+                           _mm512_set1_ps(pairs->gain[pair]));
+}
+
+INLINE __m512 cubic(const Planes *planes, int index, __m512 t)
+{
+    __m512 sample = _mm512_load_ps(planes->at[PLANES - 1] + index);
+    for (int k = PLANES - 2; k >= 0; k--) {
+        sample = _mm512_fmadd_ps(sample, t, _mm512_load_ps(planes->at[k] + index));
+    }
+    return sample;
+}
+
+/* Every t is a whole number of the phase's units, so its sums are exact. */
+INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const size_t stride = mix->stride;
+    const int skip = pairs->start[pair] & (LANES - 1);
+    const Planes planes = planes_from(mix, pairs->start[pair] - skip);
+    const __m512i index = _mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(skip));
+    const __m512 unit = _mm512_set1_ps(1.0F / (1 << PHASE_BITS));
+    const __m512 rate =
+        _mm512_mul_ps(_mm512_cvtepi32_ps(_mm512_set1_epi32(pairs->step[pair])), unit);
+    const __m512 t_step = _mm512_mul_ps(rate, _mm512_set1_ps(LANES));
+    const __m512 frames =
+        _mm512_cvtepi32_ps(_mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(from - skip)));
+    __m512 t = _mm512_fmadd_ps(
+        frames, rate,
+        _mm512_sub_ps(fraction(_mm512_set1_epi32(pairs->phase[pair])), _mm512_set1_ps(1.5F)));
+    const __m512 gain_step =
+        _mm512_mul_ps(_mm512_set1_ps(pairs->slope[pair]), _mm512_set1_ps(LANES));
+    __m512 gain = gains_from(pairs, pair, from);
+    float *sum = mix->sums[pair];
+    __asm__("" : "+r"(sum));
+
+    __m512 low = cubic(&planes, from, t);
+#pragma GCC unroll 8
+    for (int n = from; n < to; n += LANES) {
+        t = _mm512_add_ps(t, t_step);
+        const __m512 high = cubic(&planes, n + LANES, t);
+        const __m512 sample = _mm512_permutex2var_ps(low, index, high);
+        _mm512_store_ps(sum + n, _mm512_fmadd_ps(sample, gain, _mm512_load_ps(sum + n)));
+        low = high;
+        gain = _mm512_add_ps(gain, gain_step);
+    }
+}
+
+/* The pair's samples lie `skip` to LANES further on than `start - skip`, throughout the tick. */
+INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
+{
+    const Pairs *pairs = mix->pairs;
+    const Planes planes = planes_from(mix, pairs->start[pair] - skip);
     const int32_t step = pairs->step[pair];
     const bool slow = pair_is_slow(pairs, pair);
-    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m512i lanes = lane_numbers();
     const __m512i middles =
         _mm512_setr_epi32(4, 4, 4, 4, 4, 4, 4, 4, 12, 12, 12, 12, 12, 12, 12, 12);
     const __m512 from_middle =
         _mm512_setr_ps(-4, -3, -2, -1, 0, 1, 2, 3, -4, -3, -2, -1, 0, 1, 2, 3);
-    const __m512 frames = _mm512_setr_ps(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
 
     /* The whole part of u holds each lane's place in the two vectors. */
     const __m512i advance = _mm512_set1_epi32(LANES * step);
@@ -37,14 +92,13 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
         _mm512_fmadd_ps(from_middle, _mm512_set1_ps(slow ? (float)step / (1 << PHASE_BITS) : 0),
                         _mm512_set1_ps(-1.5F));
     const __m512 gain_step = _mm512_set1_ps(pairs->slope[pair] * LANES);
-    __m512 gain =
-        _mm512_fmadd_ps(_mm512_add_ps(frames, _mm512_set1_ps((float)from)),
-                        _mm512_set1_ps(pairs->slope[pair]), _mm512_set1_ps(pairs->gain[pair]));
+    __m512 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
+    __asm__("" : "+r"(sum));
 
     __m512 low[PLANES];
     for (int k = 0; k < PLANES; k++) {
-        low[k] = _mm512_loadu_ps(planes + k * stride + from);
+        low[k] = _mm512_loadu_ps(planes.at[k] + from);
     }
 #pragma GCC unroll 8
     for (int n = from; n < to; n += LANES) {
@@ -52,7 +106,7 @@ INLINE void mix_pair(const Mix *mix, int pair, const float *planes, int skip, in
         const __m512 t = _mm512_add_ps(fraction(u), spread);
         __m512 sample = _mm512_setzero_ps();
         for (int k = PLANES - 1; k >= 0; k--) {
-            const __m512 high = _mm512_loadu_ps(planes + k * stride + n + LANES);
+            const __m512 high = _mm512_loadu_ps(planes.at[k] + n + LANES);
             const __m512 term = _mm512_permutex2var_ps(low[k], index, high);
             sample = k == PLANES - 1 ? term : _mm512_fmadd_ps(sample, t, term);
             low[k] = high;
@@ -68,7 +122,12 @@ INLINE void mix_pairs(const Mix *shared, int from, int to)
 {
     Mix mix = *shared; /* a copy that the stores cannot alias */
     const Pairs *pairs = mix.pairs;
-    for (uint32_t left = mix.active; left; left &= left - 1) {
+    const uint32_t steady = pairs_steady(pairs);
+    for (uint32_t left = mix.active & steady; left; left &= left - 1) {
+        mix_fetch_next(&mix);
+        mix_steady_pair(&mix, __builtin_ctz(left), from, to);
+    }
+    for (uint32_t left = mix.active & ~steady; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
         mix_fetch_next(&mix);
         const int32_t rise = pairs->step[pair] > 0 ? pairs->step[pair] * (TICK - 1) : 0;
@@ -81,7 +140,7 @@ INLINE void mix_pairs(const Mix *shared, int from, int to)
         }
         const int misalignment = pairs->start[pair] & (LANES - 1);
         const int skip = misalignment + reach <= LANES ? misalignment : 0;
-        mix_pair(&mix, pair, mix.planes + pairs->start[pair] - skip, skip, from, to);
+        mix_pair(&mix, pair, skip, from, to);
     }
 }
 
@@ -90,8 +149,10 @@ void mix_avx512(const Mix *mix)
     /* With constant bounds the loop unrolls. */
     if (mix->to - mix->from == TICK) {
         mix_pairs(mix, 0, TICK);
-    } else if (mix->to - mix->from == TICK / 2) {
-        mix_pairs(mix, mix->from, mix->from + TICK / 2);
+    } else if (mix->from == 0 && mix->to == TICK / 2) {
+        mix_pairs(mix, 0, TICK / 2);
+    } else if (mix->from == TICK / 2 && mix->to == TICK) {
+        mix_pairs(mix, TICK / 2, TICK);
     } else {
         mix_pairs(mix, mix->from, mix->to);
     }
