@@ -5,6 +5,21 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
                               "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
 endif()
 
+# wfs_widen(LAYER FILE...) builds a layer's files a second time, as src/widened.h describes.
+# Sanitized builds leave that out, so tests on an AVX-512 machine cover both forms.
+function(wfs_widen layer)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_C_COMPILER_ID STREQUAL "GNU"
+     AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 12 AND NOT WFS_SANITIZE)
+    add_library(${layer}_wide OBJECT ${ARGN})
+    target_include_directories(${layer}_wide PRIVATE src include)
+    target_compile_options(${layer}_wide PRIVATE -march=x86-64-v4 -DWFS_WIDE)
+    target_sources(${layer} PRIVATE $<TARGET_OBJECTS:${layer}_wide>)
+    target_compile_definitions(${layer} PRIVATE WFS_HAS_WIDE)
+  endif()
+endfunction()
+wfs_widen(wfs_dsp src/dsp/shaper_run.c)
+wfs_widen(wfs_drive src/drive/seats.c)
+
 # The waves see only checked, finite numbers. Told so, the compiler vectorises their sums and minima.
 set_source_files_properties(src/drive/wave.c PROPERTIES COMPILE_OPTIONS
                             "-ffinite-math-only;-fno-signed-zeros;-fassociative-math")

@@ -3,6 +3,7 @@
 #include "drive/seats.h"
 
 #include "drive/radiator.h"
+#include "widened.h"
 
 enum { TONES = 3, BATCH = 4 }; /* a batch of loudspeakers shares each load and store of a sum */
 
@@ -18,12 +19,12 @@ typedef struct {
 } Batch;
 
 /* Twice the cosine, and the sine times `pressure`, to about 1e-6. Both double in one step. */
-INLINE void phasor(Octet turns, Octet pressure, Octet *cosine, Octet *sine)
+INLINE void phasor(Vector turns, Vector pressure, Vector *cosine, Vector *sine)
 {
-    const Octet rounder = (Octet){0} + 0x1.8p23F; /* adding it drops the fraction */
-    const Octet x = (turns - ((turns + rounder) - rounder)) * (float)(M_PI / 2);
-    const Octet s = x * x;
-    Octet c = 2 + s * (-1 + s * (1 / 12.0F + s * (-1 / 360.0F + s * (1 / 20160.0F))));
+    const Vector rounder = (Vector){0} + 0x1.8p23F; /* adding it drops the fraction */
+    const Vector x = (turns - ((turns + rounder) - rounder)) * (float)(M_PI / 2);
+    const Vector s = x * x;
+    Vector c = 2 + s * (-1 + s * (1 / 12.0F + s * (-1 / 360.0F + s * (1 / 20160.0F))));
     *sine = pressure * x * (1 + s * (-1 / 6.0F + s * (1 / 120.0F + s * (-1 / 5040.0F)))) * c;
     c = c * c - 2;
     *sine *= c;
@@ -34,30 +35,30 @@ INLINE void add_batch(Sums *sums, const Batch *batch, int bands)
 {
     static const float RATIOS[TONES] = {0.7937F, 1, 1.2599F};
 #pragma GCC unroll 1
-    for (int part = 0; part < TONES * SEATS / OCTET; part++) {
-        const int tone = part / (SEATS / OCTET);
-        const int seat = part % (SEATS / OCTET) * OCTET;
-        Octet cosine[BATCH];
-        Octet sine[BATCH];
-        Octet pressure[BATCH];
+    for (int part = 0; part < TONES * SEATS / WIDTH; part++) {
+        const int tone = part / (SEATS / WIDTH);
+        const int seat = part % (SEATS / WIDTH) * WIDTH;
+        Vector cosine[BATCH];
+        Vector sine[BATCH];
+        Vector pressure[BATCH];
         for (int k = 0; k < BATCH; k++) {
-            pressure[k] = octet_load(batch->pressure[k] + seat);
-            phasor(octet_load(batch->turns[k] + seat) * RATIOS[tone], pressure[k], &cosine[k],
+            pressure[k] = vector_load(batch->pressure[k] + seat);
+            phasor(vector_load(batch->turns[k] + seat) * RATIOS[tone], pressure[k], &cosine[k],
                    &sine[k]);
         }
         for (int band = 0; band < bands; band++) {
             float *real = sums->real[tone][band] + seat;
             float *imaginary = sums->imaginary[tone][band] + seat;
-            Octet re = octet_load(real);
-            Octet im = octet_load(imaginary);
+            Vector re = vector_load(real);
+            Vector im = vector_load(imaginary);
             for (int k = 0; k < BATCH; k++) {
                 re += pressure[k] * cosine[k];
                 im += sine[k];
                 sine[k] *= cosine[k];
                 cosine[k] = cosine[k] * cosine[k] - 2;
             }
-            octet_store(real, re);
-            octet_store(imaginary, im);
+            vector_store(real, re);
+            vector_store(imaginary, im);
         }
     }
 }
@@ -118,8 +119,9 @@ INLINE void add_up(const Array *array, Vec listener, const Drive *drive, int ban
     }
 }
 
-VECTORISED void seats_listen(const Array *array, Vec listener, const Drive *drive, int bands,
-                             Hearing *hearing)
+WIDENED(seats_listen,
+        (const Array *array, Vec listener, const Drive *drive, int bands, Hearing *hearing),
+        (array, listener, drive, bands, hearing))
 {
     Sums sums = {0};
     add_up(array, listener, drive, bands, &sums);
