@@ -11,6 +11,17 @@ CHECK = ROOT / "tests/kernels/check_kernels.c"
 DSP = ROOT / "src/dsp"
 FLAGS = ["-O2", "-Wall", "-Wextra", "-Werror", "-Wno-psabi", "-fopenmp-simd", "-I", ROOT / "src"]
 
+EMULATED_HEADER = """
+#define SIMDE_NO_NATIVE
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+
+#ifndef _mm512_cvtepi32_ps /* Debian 12's SIMDe lacks it */
+typedef int32_t Words __attribute__((vector_size(64)));
+#define _mm512_cvtepi32_ps(words) __builtin_convertvector((Words)(words), __m512)
+#endif
+"""
+
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="needs an x86-64 host")
 
 
@@ -39,8 +50,7 @@ def test_avx2_under_qemu():
 @on_x86
 def test_avx512_with_emulated_intrinsics(tmp_path):
     """qemu has no AVX-512, so SIMDe stands in for the compiler's header."""
-    (tmp_path / "immintrin.h").write_text(
-        "#define SIMDE_NO_NATIVE\n#define SIMDE_ENABLE_NATIVE_ALIASES\n#include <simde/x86/avx512.h>\n")
+    (tmp_path / "immintrin.h").write_text(EMULATED_HEADER)
     run("gcc", *FLAGS, "-I", tmp_path, "-c", DSP / "kernel_avx512.c", "-o", tmp_path / "avx512.o")
     run("gcc", *FLAGS, '-DEMULATED_KERNEL="avx512"', CHECK, tmp_path / "avx512.o",
         BUILD / "lib/libwfs_dsp.a", "-lm", "-o", tmp_path / "check")
