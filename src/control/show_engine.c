@@ -2,6 +2,7 @@
 #include "control/show_state.h"
 
 #include "control/clock.h"
+#include "drive/preview.h"
 
 #include <syslog.h>
 
@@ -41,12 +42,26 @@ double show_next_event(const Show *show)
     return show->scene->events[show->next_event].time - show_seconds(show);
 }
 
+/* OSC refuses such a method, but a scene, a saved state or a new layout can bring one. */
+static void warn_of_unsuited_methods(Show *show)
+{
+    for (int id = 1; show->layout && id <= show->source_count; id++) {
+        const Method method = show->scene->sources[id - 1].source.method;
+        Error why;
+        if (!(show->judged & 1U << method) && !preview_method_suits(show->layout, method, &why)) {
+            show_log(show, LOG_WARNING, "source %d and any like it play as WFS: %s", id, why.text);
+        }
+        show->judged |= 1U << method;
+    }
+}
+
 void show_tick(Show *show)
 {
     note_time(show);
     for (int i = 0; i < EVENTS_PER_TICK && show_next_event(show) <= 0; i++) {
         show_apply(show, &show->scene->events[show->next_event++].change, true);
     }
+    warn_of_unsuited_methods(show);
 }
 
 static Vec planned_position(const Show *show, int id)
@@ -183,6 +198,7 @@ void show_attach(Show *show, Engine *engine, const Layout *layout)
     show->started = show->started || engine;
     show->attachments++;
 
+    show->judged = layout == show->layout ? show->judged : 0;
     show->layout = layout;
     for (int number = 1; number <= MAX_CHANNEL; number++) {
         show->channels[number].in_layout = false;

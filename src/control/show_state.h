@@ -63,6 +63,7 @@ struct Show {
 
     Engine *engine;
     const Layout *layout;
+    unsigned judged;      /* a bit for each method that has been held against this layout */
     uint64_t attachments; /* counts show_attach() */
     bool staged;          /* the engine has changes that wait for a commit */
 

@@ -1,5 +1,6 @@
 /* wfs check: reads files as the daemon would, and says what they amount to. */
 #include "engine/engine.h"
+#include "engine/headphones/binaural.h"
 #include "formats/config_file.h"
 #include "formats/json_write.h"
 #include "formats/layout_file.h"
@@ -70,6 +71,18 @@ static void read_layout(Check *check)
     check->latency = engine_info(engine)->latency;
     engine_free(engine);
     advise_on_layout(layout, check->warnings);
+}
+
+static void read_monitor(Check *check)
+{
+    Error error;
+    const MonitorConfig *monitor = &check->config.monitor;
+    Hrtf *hrtf = hrtf_read(*monitor->hrtf ? monitor->hrtf : NULL, &error);
+    if (!hrtf || (check->layout && monitor->has_seat &&
+                  !binaural_check_seat(check->layout, monitor->seat, &error))) {
+        add_error(check, &error);
+    }
+    hrtf_free(hrtf);
 }
 
 static void read_scene(Check *check)
@@ -218,6 +231,9 @@ static int run(Check *check, bool json)
     }
     if (check->layout_file) {
         read_layout(check);
+    }
+    if (check->config.monitor.on) {
+        read_monitor(check);
     }
     if (check->scene_file) {
         read_scene(check);

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 
 from support.live import live  # noqa: F401
-from support.programs import WFSD
+from support.programs import WFS, WFSD
 from support.render import RATE, render, tone
 from support.tape import Tape
 from support.venue import Venue, ring, wait_reloaded
@@ -66,3 +66,15 @@ def test_a_bad_hrtf_is_refused_before_jack_is_needed(live):  # noqa: F811
     done = subprocess.run([WFSD, "--config", config], capture_output=True, text=True, timeout=30,
                           env=live.server.environment)
     assert done.returncode == 2 and "layout.json: not a SOFA file" in done.stderr
+
+
+def test_wfs_check_reads_the_monitor_as_wfsd_would(live):  # noqa: F811
+    venue = Venue(live)
+
+    def check(**monitor):
+        return subprocess.run([WFS, "check", "--config", venue.config(monitor=monitor)],
+                              capture_output=True, text=True, timeout=30)
+    assert check(seat=[0, 0.5]).returncode == 0
+    for monitor, cause in [({"hrtf": "layout.json"}, "not a SOFA file"), ({"seat": [900, 0]}, "seat")]:
+        done = check(**monitor)
+        assert done.returncode == 2 and cause in done.stderr

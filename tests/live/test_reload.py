@@ -126,3 +126,16 @@ def test_a_reload_without_jack_holds_when_it_comes(venue, live):
     assert direct.open(f"http://127.0.0.1:{port}/").status == 200
     live.jack()
     assert wait_reloaded(daemon)["engine"]["channels"] == 12
+
+
+def test_the_log_says_when_a_layout_does_not_suit_a_method(venue):
+    venue.scene({"id": 2, "position": [0, 2], "method": "hoa"},
+                {"id": 3, "position": [2, 0], "method": "sdm"})
+    daemon = venue.start()
+    daemon.wait_log('source 3 and any like it play as WFS: "sdm" needs')
+    assert "source 2 and" not in daemon.log()
+
+    venue.layout(ring(reference=[0.5, 0]))
+    reload_and_wait(daemon)
+    daemon.wait_log('source 2 and any like it play as WFS: "hoa" needs')
+    assert daemon.log().count("source 3 and") <= 2
