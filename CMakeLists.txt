@@ -15,17 +15,21 @@ include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
 
 # Each layer links only to those above it in this list.
-wfs_layer(dsp PkgConfig::FFTW PkgConfig::SAMPLERATE)
-wfs_layer(model)
+wfs_layer(base)
+wfs_layer(dsp wfs_base PkgConfig::FFTW PkgConfig::SAMPLERATE)
+wfs_layer(model wfs_base)
 wfs_layer(drive wfs_model)
-wfs_layer(engine wfs_dsp wfs_drive Threads::Threads PkgConfig::MYSOFA)
+wfs_layer(engine wfs_dsp wfs_drive Threads::Threads)
+wfs_layer(cluster wfs_engine)
+wfs_layer(binaural wfs_dsp wfs_drive PkgConfig::MYSOFA)
 wfs_layer(formats wfs_model PkgConfig::CJSON PkgConfig::SNDFILE PkgConfig::SAMPLERATE
           PkgConfig::XML)
 wfs_layer(control wfs_engine wfs_formats PkgConfig::LIBLO)
 wfs_layer(analysis wfs_engine PkgConfig::CAIRO)
+wfs_layer(web wfs_control PkgConfig::MICROHTTPD)
 
-wfs_program(wfsd daemon wfs_control PkgConfig::JACK PkgConfig::SYSTEMD PkgConfig::MICROHTTPD)
-wfs_program(wfs tool wfs_control wfs_analysis)
+wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)
+wfs_program(wfs tool wfs_control wfs_analysis wfs_binaural)
 
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)

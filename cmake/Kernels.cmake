@@ -5,7 +5,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
                               "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
 endif()
 
-# wfs_widen(LAYER FILE...) builds a layer's files a second time, as src/widened.h describes.
+# wfs_widen(LAYER FILE...) builds a layer's files a second time, as src/base/widened.h describes.
 # Sanitized builds leave that out, so tests on an AVX-512 machine cover both forms.
 function(wfs_widen layer)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_C_COMPILER_ID STREQUAL "GNU"

@@ -1,4 +1,4 @@
-# Compiles the files of web/ into the daemon, as the table that src/daemon/web/assets.h declares.
+# Compiles the files of web/ into the daemon, as the table that src/web/assets.h declares.
 # The build runs this same file as a script to write that table.
 if(CMAKE_SCRIPT_MODE_FILE)
   set(arrays "")
@@ -11,7 +11,7 @@ if(CMAKE_SCRIPT_MODE_FILE)
     string(APPEND arrays "static const unsigned char ${symbol}[] = {${bytes}};\n")
     string(APPEND table "    {\"${name}\", ${symbol}, sizeof ${symbol}},\n")
   endforeach()
-  file(WRITE ${OUTPUT} "#include \"daemon/web/assets.h\"\n\n${arrays}\n"
+  file(WRITE ${OUTPUT} "#include \"web/assets.h\"\n\n${arrays}\n"
                        "const WebAsset web_assets[] = {\n${table}    {NULL, NULL, 0},\n};\n")
   return()
 endif()
@@ -23,4 +23,4 @@ add_custom_command(OUTPUT ${web_table}
                            -P ${CMAKE_CURRENT_LIST_FILE}
                    DEPENDS ${web_files} ${CMAKE_CURRENT_LIST_FILE}
                    COMMENT "Embedding the page" VERBATIM)
-target_sources(wfs_daemon PRIVATE ${web_table})
+target_sources(wfs_web PRIVATE ${web_table})

@@ -1,4 +1,4 @@
-// What the daemon sends; src/daemon/web/views.c writes it.
+// What the daemon sends; src/web/views.c writes it.
 
 /** @typedef {number[]} Vec x, y and perhaps z, in metres */
 /** @typedef {number | boolean | string} Value */

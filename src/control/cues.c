@@ -1,5 +1,6 @@
 #include "control/cues.h"
 
+#include "base/hash.h"
 #include "control/show_state.h"
 #include "formats/atomic_file.h"
 #include "formats/json_write.h"
@@ -117,14 +118,10 @@ bool cue_check(const Cues *cues, const char *name, Error *error)
     return S_ISREG(file.st_mode) || error_at(error, path, 0, NULL, "not a file; use another name");
 }
 
-/* FNV-1a, as a line of text. It only has to notice an edit. */
+/* A hash, as a line of text. It only has to notice an edit. */
 static void digest(const char *bytes, size_t size, char *text)
 {
-    uint64_t hash = 0xcbf29ce484222325;
-    for (size_t i = 0; i < size; i++) {
-        hash = (hash ^ (uint8_t)bytes[i]) * 0x100000001b3;
-    }
-    snprintf(text, DIGEST_BYTES, "%016" PRIx64 "\n", hash);
+    snprintf(text, DIGEST_BYTES, "%016" PRIx64 "\n", hash64(0, bytes, size));
 }
 
 /* Each store leaves the digest of what it wrote in a hidden file, its receipt. */

@@ -1,7 +1,7 @@
 /* A leaky bucket. It starts zeroed. */
 #pragma once
 
-#include "control/clock.h"
+#include "base/clock.h"
 
 #include <math.h>
 #include <stdbool.h>

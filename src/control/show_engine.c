@@ -1,7 +1,7 @@
 /* The show's clock, and how an engine is brought up to date. */
 #include "control/show_state.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 #include "drive/preview.h"
 
 #include <syslog.h>

@@ -1,6 +1,6 @@
 #include "daemon/daemon.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 #include "daemon/log.h"
 #include "daemon/servers.h"
 #include "daemon/service.h"

@@ -1,6 +1,7 @@
 #include "daemon/deck.h"
 
-#include "vectorise.h"
+#include "base/vectorise.h"
+#include "cluster/cluster.h"
 
 static bool make_engine(Deck *deck, const Setup *setup, double rate, int priority, Error *error)
 {
@@ -14,12 +15,13 @@ static bool make_engine(Deck *deck, const Setup *setup, double rate, int priorit
         .priority = priority,
         .ceiling_db = config->ceiling_db,
         .kernel = *config->kernel ? config->kernel : NULL,
-        .role = config->cluster.role,
+        .role = cluster_role(config->cluster.role),
     };
     deck->engine = engine_new(setup->layout, &options, error);
     if (deck->engine) {
         deck->info = *engine_info(deck->engine);
-        deck->delay = config->cluster.delay_frames + (options.role == ROLE_LEADER ? LINK_DELAY : 0);
+        deck->delay =
+            config->cluster.delay_frames + (deck->info.role == ROLE_LEADER ? LINK_DELAY : 0);
     }
     return deck->engine;
 }

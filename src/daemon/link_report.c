@@ -1,5 +1,6 @@
 #include "daemon/link_report.h"
 
+#include "cluster/cluster.h"
 #include "daemon/log.h"
 
 #include <string.h>
@@ -80,9 +81,9 @@ void link_report_run(LinkReport *report, const Deck *deck, double now)
         return;
     }
     if (deck->info.role == ROLE_LEADER) {
-        report_leader(report, engine_link(deck->engine), now);
+        report_leader(report, cluster_reading(deck->engine), now);
     } else {
-        report_follower(report, deck, engine_link(deck->engine), now);
+        report_follower(report, deck, cluster_reading(deck->engine), now);
     }
 }
 
@@ -91,7 +92,7 @@ void link_report_status(const Deck *deck, cJSON *status)
     if (deck->info.role == ROLE_ALONE) {
         return;
     }
-    const LinkReading link = engine_link(deck->engine);
+    const LinkReading link = cluster_reading(deck->engine);
     const bool leader = deck->info.role == ROLE_LEADER;
     cJSON *cluster = cJSON_AddObjectToObject(status, "cluster");
     cJSON_AddStringToObject(cluster, "state", leader ? "leading" : states[link.state].name);

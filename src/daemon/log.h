@@ -1,7 +1,7 @@
 /* The log, on stderr. Any thread but the audio thread may use it. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 #include <syslog.h>
 

@@ -1,8 +1,8 @@
 /* The OSC servers and the page's server, as one thing for the poll loop and for a reload. */
 #pragma once
 
-#include "daemon/web/web.h"
 #include "model/config.h"
+#include "web/web.h"
 
 #include <poll.h>
 

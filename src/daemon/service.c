@@ -1,6 +1,6 @@
 #include "daemon/service.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 #include "daemon/log.h"
 
 #include <errno.h>

@@ -1,8 +1,8 @@
 /* All that a reload replaces: the config, with the flags laid over it, and its layout. */
 #pragma once
 
+#include "binaural/binaural.h"
 #include "daemon/flags.h"
-#include "engine/headphones/binaural.h"
 
 typedef struct {
     Config config;

@@ -1,6 +1,6 @@
 #include "daemon/state.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 #include "daemon/log.h"
 #include "formats/json.h"
 #include "formats/json_write.h"

@@ -1,6 +1,6 @@
 #include "daemon/stream.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 #include "daemon/log.h"
 #include "formats/sound_input.h"
 

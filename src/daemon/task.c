@@ -1,6 +1,6 @@
 #include "daemon/task.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 
 #include <sys/eventfd.h>
 #include <unistd.h>

@@ -2,11 +2,11 @@
  * quantity, and the reference at the origin. */
 #pragma once
 
+#include "base/vectorise.h"
 #include "drive/bessel.h"
 #include "drive/mesh.h"
 #include "model/layout.h"
 #include "model/source.h"
-#include "vectorise.h"
 
 enum { SEATS = LANES, LANE_GROUP = 2 * LANES, LOTS = 8 };
 

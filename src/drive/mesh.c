@@ -2,9 +2,9 @@
  * loudspeaker plays for it. */
 #include "drive/mesh.h"
 
+#include "base/vectorise.h"
 #include "drive/hull.h"
 #include "drive/scatter.h"
-#include "vectorise.h"
 
 #include <stdbool.h>
 

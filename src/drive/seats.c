@@ -2,8 +2,8 @@
  * needs a sine and cosine only for the lowest. */
 #include "drive/seats.h"
 
+#include "base/widened.h"
 #include "drive/radiator.h"
-#include "widened.h"
 
 enum { TONES = 3, BATCH = 4 }; /* a batch of loudspeakers shares each load and store of a sum */
 

@@ -1,8 +1,8 @@
 #include "dsp/convolver.h"
 
+#include "base/vectorise.h"
 #include "dsp/fft.h"
 #include "dsp/resample.h"
-#include "vectorise.h"
 
 #include <fftw3.h>
 

@@ -1,6 +1,6 @@
 #include "dsp/fft.h"
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 #include <fftw3.h>
 #include <pthread.h>

@@ -14,7 +14,7 @@
  * Nothing carries from one group to the next, so a tick may be split between any two. */
 #pragma once
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* A look-ahead peak limiter. Below its ceiling it is an exact delay. Real-time safe. */
 #pragma once
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 enum { LIMITER_DELAY = LANES };
 

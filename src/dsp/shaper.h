@@ -4,7 +4,7 @@
  * weights, so a ramp between two responses is stable and makes no transient. */
 #pragma once
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 #include <stdbool.h>
 

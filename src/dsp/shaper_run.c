@@ -1,7 +1,7 @@
 /* Runs LANES frames at a time in state-space form, so that no frame waits for the one before. */
 #include "dsp/shaper.h"
 
-#include "widened.h"
+#include "base/widened.h"
 
 /* A part of the state, with real and imaginary changed over. */
 INLINE Vector swapped(const Vector state[PARTS], int part)

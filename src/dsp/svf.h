@@ -2,7 +2,7 @@
  * while its coefficients move. Real-time safe. */
 #pragma once
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 /* H(s) = (high s^2 + band s + low) / (s^2 + damping s + 1), with s = 1 at the corner. */
 typedef struct {

@@ -5,45 +5,46 @@ enum { FEW_TILES = 8 };
 
 _Static_assert((int)BEAM_KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
 
-static size_t planes_bytes(const Rig *rig)
+static size_t planes_bytes(const EngineTables *tables)
 {
-    return sizeof(float) * PLANES * rig->stride;
+    return sizeof(float) * PLANES * tables->stride;
 }
 
-static size_t columns_bytes(const Rig *rig)
+static size_t columns_bytes(const EngineTables *tables)
 {
-    return sizeof(float) * 4 * rig->array->all_lanes;
+    return sizeof(float) * 4 * tables->array->all_lanes;
 }
 
-static size_t active_bytes(const Rig *rig)
+static size_t active_bytes(const EngineTables *tables)
 {
-    return arena_room(sizeof(uint32_t) * rig->tiles);
+    return arena_room(sizeof(uint32_t) * tables->tiles);
 }
 
-size_t beam_size(const Rig *rig)
+size_t beam_size(const EngineTables *tables)
 {
-    return arena_room(sizeof(Beam)) + active_bytes(rig) + arena_room(sizeof(Pairs) * rig->tiles) +
-           arena_room(columns_bytes(rig)) + arena_room(planes_bytes(rig));
+    return arena_room(sizeof(Beam)) + active_bytes(tables) +
+           arena_room(sizeof(Pairs) * tables->tiles) + arena_room(columns_bytes(tables)) +
+           arena_room(planes_bytes(tables));
 }
 
-Beam *beam_new(const Rig *rig, Arena *arena)
+Beam *beam_new(const EngineTables *tables, Arena *arena)
 {
-    const int lanes = rig->array->all_lanes;
+    const int lanes = tables->array->all_lanes;
     Beam *beam = arena_take(arena, sizeof *beam);
-    beam->active = arena_take(arena, active_bytes(rig));
-    beam->gain = arena_take(arena, columns_bytes(rig));
-    beam->pairs = arena_take(arena, sizeof(Pairs) * rig->tiles);
-    beam->planes = arena_take(arena, planes_bytes(rig));
+    beam->active = arena_take(arena, active_bytes(tables));
+    beam->gain = arena_take(arena, columns_bytes(tables));
+    beam->pairs = arena_take(arena, sizeof(Pairs) * tables->tiles);
+    beam->planes = arena_take(arena, planes_bytes(tables));
     beam->delay = beam->gain + lanes;
     beam->drive.gain = beam->delay + lanes;
     beam->drive.delay = beam->drive.gain + lanes;
-    beam->tone.convolver = rig->prefilter ? convolver_new(rig->prefilter) : NULL;
-    return !rig->prefilter || beam->tone.convolver ? beam : NULL;
+    beam->filter.convolver = tables->prefilter ? convolver_new(tables->prefilter) : NULL;
+    return !tables->prefilter || beam->filter.convolver ? beam : NULL;
 }
 
 void beam_release(Beam *beam)
 {
-    convolver_free(beam->tone.convolver);
+    convolver_free(beam->filter.convolver);
 }
 
 void beam_stop(Beam *beam)
@@ -61,12 +62,12 @@ typedef struct {
 } Ramp;
 
 /* Leaves `start` as an offset from the beam's base. Returns the active pairs. */
-INLINE uint32_t plan_tile(Beam *beam, const Rig *rig, int tile, Ramp *ramp)
+INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp *ramp)
 {
     const int first = tile * TILE;
     const float *aim_gain = beam->drive.gain + first;
     const float *aim_delay = beam->drive.delay + first;
-    const float *fine = rig->fine_delay + first;
+    const float *fine = tables->fine_delay + first;
     float *gain = beam->gain + first;
     float *delay = beam->delay + first;
     Pairs *pairs = &beam->pairs[tile];
@@ -118,10 +119,10 @@ INLINE bool is_idle(const Beam *beam, int tile)
            lanes_peak(beam->gain + tile * TILE, TILE) == 0;
 }
 
-INLINE int ring_index(const Rig *rig, int64_t frame)
+INLINE int ring_index(const EngineTables *tables, int64_t frame)
 {
-    const int index = (int)(frame % rig->ring);
-    return index < 0 ? index + rig->ring : index;
+    const int index = (int)(frame % tables->ring);
+    return index < 0 ? index + tables->ring : index;
 }
 
 /* Turns each offset, from `least` on, into a place in the ring. */
@@ -134,15 +135,15 @@ INLINE void place_tile(Pairs *pairs, int ring, int origin, int32_t least)
     }
 }
 
-static void begin(Beam *beam, const Rig *rig)
+static void begin(Beam *beam, const EngineTables *tables)
 {
     const Drive *drive = &beam->drive;
-    beam->base = drive->base * rig->frames_per_metre;
+    beam->base = drive->base * tables->frames_per_metre;
     for (int i = drive->first; i < drive->last; i++) {
         beam->gain[i] = drive->gain[i];
-        beam->delay[i] = drive->delay[i] * (float)rig->frames_per_metre + rig->fine_delay[i];
+        beam->delay[i] = drive->delay[i] * (float)tables->frames_per_metre + tables->fine_delay[i];
     }
-    memset(beam->active, 0, sizeof *beam->active * rig->tiles);
+    memset(beam->active, 0, sizeof *beam->active * tables->tiles);
     beam->valid = beam->head = beam->newest = INT64_MIN / 2;
     beam->running = true;
 }
@@ -159,44 +160,45 @@ static int64_t group_after(int64_t frame)
 
 /* If the planes do not hold what this tick reads, starts them again a whole ring back. Returns the
  * frames that the tick will add. */
-static int keep_planes_valid(Beam *beam, const Rig *rig)
+static int keep_planes_valid(Beam *beam, const EngineTables *tables)
 {
     const int64_t end = group_after(beam->newest + TICK);
     const int64_t head = beam->head > end ? beam->head : end;
-    if (beam->oldest < beam->valid || beam->oldest < head - rig->ring ||
-        beam->head < end - rig->ring) {
-        beam->valid = beam->head = end - rig->ring;
+    if (beam->oldest < beam->valid || beam->oldest < head - tables->ring ||
+        beam->head < end - tables->ring) {
+        beam->valid = beam->head = end - tables->ring;
         memset(beam->filtered, 0, sizeof beam->filtered);
-        tone_clear(&beam->tone, beam->head);
+        beam_filter_clear(&beam->filter, beam->head);
     }
     return end > beam->head ? (int)(end - beam->head) : 0;
 }
 
-VECTORISED int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to)
+VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, int64_t frame, float from,
+                         float to)
 {
     if (!beam->running) {
-        begin(beam, rig);
+        begin(beam, tables);
     }
     const Drive *drive = &beam->drive;
-    const double base = drive->base * rig->frames_per_metre;
+    const double base = drive->base * tables->frames_per_metre;
     const double whole_base = floor(beam->base);
     /* The cubic is centred half a frame on. */
     Ramp ramp = {.from = from,
                  .to = to,
                  .offset = (float)(0.5 - (beam->base - whole_base)),
                  .base_drift = (float)(base - beam->base),
-                 .frames_per_metre = (float)rig->frames_per_metre,
+                 .frames_per_metre = (float)tables->frames_per_metre,
                  .earliest = (float)-beam->base,
                  .least = INT32_MAX,
                  .most = INT32_MIN};
     beam->base = base;
     for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
-        beam->active[tile] = is_idle(beam, tile) ? 0 : plan_tile(beam, rig, tile, &ramp);
+        beam->active[tile] = is_idle(beam, tile) ? 0 : plan_tile(beam, tables, tile, &ramp);
     }
     if (ramp.most < ramp.least) {
         ramp.least = ramp.most = 0;
     }
-    const int32_t widest = rig->ring - TICK - LANES;
+    const int32_t widest = tables->ring - TICK - LANES;
     ramp.least = ramp.least > ramp.most - widest ? ramp.least : ramp.most - widest;
     beam->oldest = frame - (int64_t)whole_base + ramp.least;
     /* When its earliest loudspeaker falls silent, the filter gives up its lead slowly. If it stood
@@ -205,81 +207,82 @@ VECTORISED int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, 
     const int64_t steady = earlier(beam->newest + TICK - LANES / 2, beam->oldest + widest);
     beam->newest = earlier(needed > steady ? needed : steady, frame);
 
-    const int origin = ring_index(rig, beam->oldest);
+    const int origin = ring_index(tables, beam->oldest);
     beam->pair_count = 0;
     for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
-        beam->active[tile] &= rig->rendered[tile];
+        beam->active[tile] &= tables->rendered[tile];
         if (beam->active[tile]) {
-            place_tile(&beam->pairs[tile], rig->ring, origin, ramp.least);
+            place_tile(&beam->pairs[tile], tables->ring, origin, ramp.least);
             beam->pair_count += __builtin_popcount(beam->active[tile]);
         }
     }
-    return keep_planes_valid(beam, rig);
+    return keep_planes_valid(beam, tables);
 }
 
-VECTORISED void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames)
+VECTORISED void beam_fill(Beam *beam, const EngineTables *tables, const Input *input, int frames)
 {
     const int64_t end = group_after(beam->newest + frames);
     _Alignas(64) float filtered[BEAM_KEPT + TICK];
     float *piece = filtered + BEAM_KEPT;
     while (beam->head < end) {
-        const int index = ring_index(rig, beam->head);
+        const int index = ring_index(tables, beam->head);
         int count = end - beam->head < TICK ? (int)(end - beam->head) : TICK;
-        count = count < rig->ring - index ? count : rig->ring - index;
+        count = count < tables->ring - index ? count : tables->ring - index;
         const float *signal = input_history(input, beam->head, &count);
         for (int n = 0; n < BEAM_KEPT; n += LANES) {
             lanes_copy(filtered + n, beam->filtered + n);
         }
-        tone_run(&beam->tone, &rig->bank, signal, piece, count);
-        farrow_run(&rig->farrow, piece, count, beam->planes + index, rig->stride);
+        beam_filter_run(&beam->filter, &tables->bank, signal, piece, count);
+        farrow_run(&tables->farrow, piece, count, beam->planes + index, tables->stride);
         for (int n = 0; n < BEAM_KEPT; n += LANES) {
             lanes_copy(beam->filtered + n, filtered + count + n);
         }
         /* The ring's start is repeated past its end, so that a pair reads straight on. */
         for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
-            for (float *at = beam->planes + n; at < beam->planes + PLANES * rig->stride;
-                 at += rig->stride) {
-                lanes_copy(at + rig->ring, at);
+            for (float *at = beam->planes + n; at < beam->planes + PLANES * tables->stride;
+                 at += tables->stride) {
+                lanes_copy(at + tables->ring, at);
             }
         }
         beam->head += count;
     }
 }
 
-void beam_prefetch(const Beam *beam, const Rig *rig)
+void beam_prefetch(const Beam *beam, const EngineTables *tables)
 {
-    prefetch(beam, offsetof(Beam, tone.design));
+    prefetch(beam, offsetof(Beam, filter.design));
     prefetch(&beam->base, offsetof(Beam, drive.filter) - offsetof(Beam, base));
     /* `active` and the columns follow it in the arena. Its pointers to them are still on their way.
      */
-    const size_t columns = rig->tiles <= FEW_TILES ? columns_bytes(rig) : 0;
-    prefetch((const char *)beam + arena_room(sizeof *beam), active_bytes(rig) + columns);
+    const size_t columns = tables->tiles <= FEW_TILES ? columns_bytes(tables) : 0;
+    prefetch((const char *)beam + arena_room(sizeof *beam), active_bytes(tables) + columns);
 }
 
-void beam_prefetch_fill(const Beam *beam, const Rig *rig, const Input *input, int frames)
+void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Input *input,
+                        int frames)
 {
     if (!beam->running) {
         return;
     }
     const size_t bytes = sizeof(float) * frames;
     prefetch(input_history(input, beam->head, &frames), bytes);
-    const float *planes = beam->planes + ring_index(rig, beam->head);
+    const float *planes = beam->planes + ring_index(tables, beam->head);
     for (int k = 0; k < PLANES; k++) {
-        prefetch(planes + k * rig->stride, bytes);
+        prefetch(planes + k * tables->stride, bytes);
     }
-    for (int tile = 0; rig->tiles <= FEW_TILES && tile < rig->tiles; tile++) {
+    for (int tile = 0; tables->tiles <= FEW_TILES && tile < tables->tiles; tile++) {
         if (beam->active[tile]) {
             prefetch(&beam->pairs[tile], sizeof(Pairs));
         }
     }
 }
 
-int beam_first_read(const Beam *beam, const Rig *rig, int tile)
+int beam_first_read(const Beam *beam, const EngineTables *tables, int tile)
 {
     /* Within a tile the delays mostly run one way, so the outer pairs span the rest. */
     const uint32_t active = beam->active[tile];
     const int a = beam->pairs[tile].start[__builtin_ctz(active)];
     const int b = beam->pairs[tile].start[TILE - 1 - __builtin_clz(active)];
-    const bool wraps = 2 * abs(a - b) > rig->ring;
+    const bool wraps = 2 * abs(a - b) > tables->ring;
     return (a < b) != wraps ? a : b;
 }

@@ -5,15 +5,15 @@
 #pragma once
 
 #include "engine/arena.h"
+#include "engine/beam_filter.h"
 #include "engine/input.h"
-#include "engine/rig.h"
-#include "engine/tone.h"
+#include "engine/tables.h"
 
 enum { BEAM_KEPT = 2 * LANES };
 
 typedef struct {
     _Alignas(64) float filtered[BEAM_KEPT]; /* the last frames before `head` */
-    Tone tone;
+    BeamFilter filter;
 
     /* Where the last tick ended. Delays are in frames, after `base`. */
     double base;
@@ -33,8 +33,8 @@ typedef struct {
 } Beam;
 
 /* A beam takes beam_size() of the arena, which must have that much. NULL without memory. */
-size_t beam_size(const Rig *rig);
-Beam *beam_new(const Rig *rig, Arena *arena);
+size_t beam_size(const EngineTables *tables);
+Beam *beam_new(const EngineTables *tables, Arena *arena);
 void beam_release(Beam *beam);
 
 /* The rest is real-time safe. */
@@ -45,16 +45,17 @@ void beam_stop(Beam *beam);
 /* Lays the ramps from the last tick's end to `drive`, for the tick that starts at `frame`. The
  * beam is faded by `from` at its start and `to` at its end. Returns the frames that the tick will
  * filter. */
-int beam_plan(Beam *beam, const Rig *rig, int64_t frame, float from, float to);
+int beam_plan(Beam *beam, const EngineTables *tables, int64_t frame, float from, float to);
 
 /* Fills the planes for the tick's first `frames`, which the input has taken. */
-void beam_fill(Beam *beam, const Rig *rig, const Input *input, int frames);
+void beam_fill(Beam *beam, const EngineTables *tables, const Input *input, int frames);
 
 /* Asks the processor for a beam's settings. Another thread may be working on it. */
-void beam_prefetch(const Beam *beam, const Rig *rig);
+void beam_prefetch(const Beam *beam, const EngineTables *tables);
 
 /* The same for what beam_fill() will read and write next. */
-void beam_prefetch_fill(const Beam *beam, const Rig *rig, const Input *input, int frames);
+void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Input *input,
+                        int frames);
 
 /* A good guess at where in the ring a tile with active pairs starts to read. */
-int beam_first_read(const Beam *beam, const Rig *rig, int tile);
+int beam_first_read(const Beam *beam, const EngineTables *tables, int tile);

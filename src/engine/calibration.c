@@ -8,7 +8,7 @@ typedef struct {
     Convolver *convolver;
     float *line; /* a ring as long as the delay */
     int delay, position;
-} Trim;
+} Correction;
 
 /* The equalisers of LANES loudspeakers. */
 typedef struct {
@@ -17,8 +17,8 @@ typedef struct {
 } Equaliser;
 
 struct Calibration {
-    const Rig *rig;
-    Trim *trims;           /* by lane */
+    const EngineTables *tables;
+    Correction *trims;     /* by lane */
     uint32_t *trimmed;     /* by tile: the lanes whose trim does anything */
     Equaliser *equalisers; /* by group of LANES */
     Response **responses;  /* as the layout's FIRs */
@@ -65,30 +65,31 @@ static bool make_equaliser(Equaliser *equaliser, const Speaker *const *speakers,
 
 static const Response *response_for(Calibration *calibration, const Fir *fir)
 {
-    const Layout *layout = calibration->rig->array->layout;
+    const Layout *layout = calibration->tables->array->layout;
     int index = 0;
     while (layout->firs[index] != fir) {
         index++;
     }
     if (!calibration->responses[index]) {
         calibration->responses[index] =
-            response_new(fir->taps, fir->length, fir->rate, calibration->rig->rate);
+            response_new(fir->taps, fir->length, fir->rate, calibration->tables->rate);
     }
     return calibration->responses[index];
 }
 
 static bool make_trim(Calibration *calibration, int lane)
 {
-    const Rig *rig = calibration->rig;
-    const Speaker *speaker = rig->array->speakers[lane];
-    Trim *trim = &calibration->trims[lane];
+    const EngineTables *tables = calibration->tables;
+    const Speaker *speaker = tables->array->speakers[lane];
+    Correction *trim = &calibration->trims[lane];
     trim->gain = (float)(gain_from_db(speaker->gain_db) * (speaker->invert ? -1 : 1));
-    trim->delay = (int)rig_speaker_delay(rig, lane);
+    trim->delay = (int)tables_speaker_delay(tables, lane);
     const double ringing = speaker->fir ? (double)speaker->fir->length / speaker->fir->rate : 0;
-    calibration->tail = (int)fmax(calibration->tail, trim->delay + ceil(ringing * rig->rate));
+    calibration->tail = (int)fmax(calibration->tail, trim->delay + ceil(ringing * tables->rate));
 
     const uint32_t bit = 1U << lane % TILE;
-    if (!(rig->rendered[lane / TILE] & bit) || (trim->gain == 1 && !trim->delay && !speaker->fir)) {
+    if (!(tables->rendered[lane / TILE] & bit) ||
+        (trim->gain == 1 && !trim->delay && !speaker->fir)) {
         return true;
     }
     calibration->trimmed[lane / TILE] |= bit;
@@ -100,23 +101,23 @@ static bool make_trim(Calibration *calibration, int lane)
     return trim->line && (trim->convolver || !speaker->fir);
 }
 
-Calibration *calibration_new(const Rig *rig)
+Calibration *calibration_new(const EngineTables *tables)
 {
-    const Array *array = rig->array;
+    const Array *array = tables->array;
     Calibration *calibration = calloc(1, sizeof *calibration);
     if (!calibration) {
         return NULL;
     }
-    calibration->rig = rig;
-    calibration->trims = lanes_alloc(array->all_lanes, sizeof(Trim));
-    calibration->trimmed = lanes_alloc(rig->tiles, sizeof(uint32_t));
+    calibration->tables = tables;
+    calibration->trims = lanes_alloc(array->all_lanes, sizeof(Correction));
+    calibration->trimmed = lanes_alloc(tables->tiles, sizeof(uint32_t));
     calibration->equalisers = lanes_alloc(array->all_lanes / LANES, sizeof(Equaliser));
     calibration->responses = lanes_alloc(array->layout->fir_count, sizeof(Response *));
     bool made = calibration->trims && calibration->trimmed && calibration->equalisers &&
                 calibration->responses;
     for (int lane = 0; made && lane < array->all_lanes; lane++) {
         made = (lane % LANES != 0 || make_equaliser(&calibration->equalisers[lane / LANES],
-                                                    array->speakers + lane, rig->rate)) &&
+                                                    array->speakers + lane, tables->rate)) &&
                (!array->speakers[lane] || make_trim(calibration, lane));
     }
     if (!made) {
@@ -131,7 +132,7 @@ void calibration_free(Calibration *calibration)
     if (!calibration) {
         return;
     }
-    const Array *array = calibration->rig->array;
+    const Array *array = calibration->tables->array;
     for (int lane = 0; calibration->trims && lane < array->all_lanes; lane++) {
         convolver_free(calibration->trims[lane].convolver);
         free(calibration->trims[lane].line);
@@ -154,7 +155,7 @@ int calibration_tail(const Calibration *calibration)
     return calibration->tail;
 }
 
-INLINE void run_trim(Trim *trim, float *signal, int frames)
+INLINE void run_trim(Correction *trim, float *signal, int frames)
 {
     const float gain = trim->gain;
     for (int n = 0; n < whole_lanes(frames); n++) {

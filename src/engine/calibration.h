@@ -1,12 +1,12 @@
 /* What a layout sets for each loudspeaker: gain, polarity, equaliser, FIR and delay. */
 #pragma once
 
-#include "engine/rig.h"
+#include "engine/tables.h"
 
 typedef struct Calibration Calibration;
 
 /* NULL without memory. */
-Calibration *calibration_new(const Rig *rig);
+Calibration *calibration_new(const EngineTables *tables);
 void calibration_free(Calibration *calibration);
 
 /* The most frames by which it prolongs a sound, on any channel of the layout. */

@@ -1,6 +1,5 @@
 /* Makes an engine, and everything else that the audio thread does not do. */
 #include "dsp/limiter.h"
-#include "engine/cluster/wire.h"
 #include "engine/meter.h"
 #include "engine/state.h"
 
@@ -36,11 +35,12 @@ static bool make_sources(Engine *engine)
     engine->track_count = count + REVERB_WAVES;
     engine->tracks = lanes_alloc(engine->track_count, sizeof(Track));
     engine->positions = lanes_alloc(count, sizeof(SharedVec));
-    engine->reverb = reverb_new(engine->rig, count);
-    const size_t history = sizeof(float) * engine->rig->history;
-    const bool made = arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
-                      engine->motions && engine->tracks && engine->positions && engine->reverb &&
-                      pool_init(&engine->pool, engine->rig, VOICES * count, VOICES * REVERB_WAVES);
+    engine->reverb = reverb_new(engine->tables, count);
+    const size_t history = sizeof(float) * engine->tables->history;
+    const bool made =
+        arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
+        engine->motions && engine->tracks && engine->positions && engine->reverb &&
+        pool_init(&engine->pool, engine->tables, VOICES * count, VOICES * REVERB_WAVES);
     for (int i = 0; made && i < engine->track_count; i++) {
         if (i < count) {
             motion_init(&engine->motions[i]);
@@ -49,7 +49,7 @@ static bool make_sources(Engine *engine)
         }
         engine->tracks[i].number = i;
         input_init(&engine->tracks[i].input, arena_take(&engine->histories, history),
-                   engine->rig->history);
+                   engine->tables->history);
     }
     engine->sounding = lanes_alloc(engine->pool.count, sizeof(Beam *));
     return made && engine->sounding;
@@ -58,7 +58,7 @@ static bool make_sources(Engine *engine)
 static bool make_channels(Engine *engine, double ceiling_db)
 {
     const EngineInfo *info = &engine->info;
-    engine->outputs = outputs_new(engine->rig, info->first_channel, info->channels, ceiling_db);
+    engine->outputs = outputs_new(engine->tables, info->first_channel, info->channels, ceiling_db);
     engine->spare = lanes_alloc((size_t)engine->output_count * LANES, sizeof(float));
     engine->spare_rows = lanes_alloc(engine->output_count, sizeof(float *));
     for (int i = 0; engine->spare && engine->spare_rows && i < engine->output_count; i++) {
@@ -67,26 +67,30 @@ static bool make_channels(Engine *engine, double ceiling_db)
     return engine->outputs && engine->spare && engine->spare_rows;
 }
 
-static bool make_link(Engine *engine, Role role)
+static bool make_role(Engine *engine, const Layout *layout, const EngineRole *role)
 {
     EngineInfo *info = &engine->info;
-    info->role = role;
-    info->link_ports =
-        role == ROLE_ALONE ? 0 : wire_control_ports(info->sources) + engine->track_count;
-    engine->output_count = info->channels + (role == ROLE_LEADER ? info->link_ports : 0);
-    engine->leader = role == ROLE_LEADER ? leader_new(engine) : NULL;
-    engine->follower = role == ROLE_FOLLOWER ? follower_new(engine) : NULL;
-    return role == ROLE_ALONE || engine->leader || engine->follower;
+    engine->output_count = info->channels;
+    if (!role) {
+        return true;
+    }
+    engine->role = *role;
+    info->role = role->role;
+    info->link_ports = role->link_ports(info->sources, engine->track_count);
+    engine->output_count += role->role == ROLE_LEADER ? info->link_ports : 0;
+    engine->role_state = role->make(engine, layout, &engine->agreed);
+    return engine->role_state;
 }
 
 static bool make_threads(Engine *engine, const EngineOptions *options)
 {
-    engine->benches = lanes_alloc(engine->info.threads, sizeof(Bench));
-    bool made = engine->benches;
+    engine->scratches = lanes_alloc(engine->info.threads, sizeof(Scratch));
+    bool made = engine->scratches;
     for (int i = 0; made && i < engine->info.threads; i++) {
-        engine->benches[i].watch.on = options->profile;
-        engine->benches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
-        made = work_init(&engine->benches[i].work, engine->rig->array) && engine->benches[i].beams;
+        engine->scratches[i].watch.on = options->profile;
+        engine->scratches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
+        made = work_init(&engine->scratches[i].work, engine->tables->array) &&
+               engine->scratches[i].beams;
     }
     engine->workers =
         workers_new(engine->info.threads, options->priority, &engine->info.priority_refused);
@@ -110,23 +114,23 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
                                     .threads = options->threads ? options->threads : 1,
                                     .kernel = kernel->name};
         engine->acoustics = acoustics_default();
-        engine->rig = rig_new(layout, options->rate, kernel, first, last);
+        engine->tables = tables_new(layout, options->rate, kernel, first, last);
         engine->mailbox =
             mailbox_new(options->sources, layout->geometry.channels, ENGINE_SCHEDULE_SIZE);
     }
-    if (!engine || !engine->rig || !engine->mailbox || !make_sources(engine) ||
-        !make_link(engine, options->role) || !make_channels(engine, options->ceiling_db) ||
+    if (!engine || !engine->tables || !engine->mailbox || !make_sources(engine) ||
+        !make_role(engine, layout, options->role) || !make_channels(engine, options->ceiling_db) ||
         !make_threads(engine, options)) {
         engine_free(engine);
         error_set(error, "out of memory or threads for %d sources and %d loudspeakers",
                   options->sources, layout->speaker_count);
         return NULL;
     }
-    const Rig *rig = engine->rig;
+    const EngineTables *tables = engine->tables;
     engine->info.latency =
-        INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + rig->prefilter_delay +
-        (engine->follower ? LINK_DELAY : 0) +
-        (int)lround((rig->array->predelay + rig->array->lift) * rig->frames_per_metre);
+        INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + tables->prefilter_delay +
+        (engine->info.role == ROLE_FOLLOWER ? LINK_DELAY : 0) +
+        (int)lround((tables->array->predelay + tables->array->lift) * tables->frames_per_metre);
     return engine;
 }
 
@@ -136,11 +140,12 @@ void engine_free(Engine *engine)
         return;
     }
     workers_free(engine->workers);
-    leader_free(engine->leader);
-    follower_free(engine->follower);
-    for (int i = 0; engine->benches && i < engine->info.threads; i++) {
-        work_release(&engine->benches[i].work);
-        free(engine->benches[i].beams);
+    if (engine->role_state) {
+        engine->role.release(engine->role_state);
+    }
+    for (int i = 0; engine->scratches && i < engine->info.threads; i++) {
+        work_release(&engine->scratches[i].work);
+        free(engine->scratches[i].beams);
     }
     arena_release(&engine->histories);
     for (int i = 0; engine->motions && i < engine->info.sources; i++) {
@@ -150,8 +155,8 @@ void engine_free(Engine *engine)
     pool_release(&engine->pool);
     outputs_free(engine->outputs);
     mailbox_free(engine->mailbox);
-    rig_free(engine->rig);
-    free(engine->benches);
+    tables_free(engine->tables);
+    free(engine->scratches);
     free(engine->motions);
     free(engine->tracks);
     free(engine->positions);
@@ -219,15 +224,6 @@ uint64_t engine_frames(const Engine *engine)
     return atomic_load(&engine->frames);
 }
 
-LinkReading engine_link(const Engine *engine)
-{
-    return (LinkReading){.deferred = engine->link.deferred,
-                         .state = engine->link.state,
-                         .joins = engine->link.joins,
-                         .leader_sources = engine->link.leader_sources,
-                         .other_kernel = engine->link.other_kernel};
-}
-
 SourceReading engine_source(const Engine *engine, int id)
 {
     if (id < 1 || id > engine->info.sources) {
@@ -258,7 +254,7 @@ void engine_profile(const Engine *engine, double shares[STAGE_COUNT])
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         shares[stage] = 0;
         for (int i = 0; i < engine->info.threads; i++) {
-            shares[stage] += (double)engine->benches[i].watch.nanoseconds[stage];
+            shares[stage] += (double)engine->scratches[i].watch.nanoseconds[stage];
         }
         total += shares[stage];
     }

@@ -14,18 +14,19 @@
 #include <stdint.h>
 
 typedef struct Engine Engine;
+typedef struct EngineRole EngineRole;
 
 typedef struct {
     double rate;
-    int sources;        /* inputs, 1 to MAX_SOURCES */
-    int first_channel;  /* the share of the channels to render; */
-    int last_channel;   /* 0 and 0 for all */
-    int threads;        /* 0 or 1: only the audio thread */
-    int priority;       /* SCHED_FIFO priority of the workers; 0 for none */
-    double ceiling_db;  /* of the limiters; 0 is full scale */
-    const char *kernel; /* NULL for the best that this CPU runs */
-    bool profile;       /* keep time for engine_profile() */
-    Role role;
+    int sources;            /* inputs, 1 to MAX_SOURCES */
+    int first_channel;      /* the share of the channels to render; */
+    int last_channel;       /* 0 and 0 for all */
+    int threads;            /* 0 or 1: only the audio thread */
+    int priority;           /* SCHED_FIFO priority of the workers; 0 for none */
+    double ceiling_db;      /* of the limiters; 0 is full scale */
+    const char *kernel;     /* NULL for the best that this CPU runs */
+    bool profile;           /* keep time for engine_profile() */
+    const EngineRole *role; /* from cluster_role(); NULL when alone */
 } EngineOptions;
 
 /* Fixed for the life of an engine. */
@@ -109,28 +110,6 @@ typedef struct {
     uint64_t shortages; /* times that a source went without beams that it wanted */
 } EngineCounters;
 
-typedef enum {
-    LINK_WAITING, /* no leader is heard */
-    LINK_JOINING,
-    LINK_FOLLOWING,
-    LINK_DAMAGED,
-    LINK_OTHER_VERSION,
-    LINK_OTHER_LAYOUT,
-    LINK_OTHER_RATE,
-    LINK_OTHER_SOURCES,
-    LINK_STATE_COUNT
-} LinkState;
-
-typedef struct {
-    uint64_t deferred; /* a leader's: ticks that sources waited for room, summed */
-    /* A follower's. */
-    LinkState state;
-    uint64_t joins;
-    int leader_sources;
-    bool other_kernel; /* than the leader's, so rounding differs */
-} LinkReading;
-
-LinkReading engine_link(const Engine *engine);
 SourceReading engine_source(const Engine *engine, int id);
 /* A channel's falling peak; 0 outside the engine's share. */
 float engine_channel_level(const Engine *engine, int channel);

@@ -1,7 +1,7 @@
 #include "engine/fader.h"
 
+#include "base/vectorise.h"
 #include "model/units.h"
-#include "vectorise.h"
 
 static const double POLE_SECONDS = 0.006;
 static const double SETTLED = 1e-6;

@@ -1,8 +1,8 @@
 /* A source's signal: made safe, faded, and kept for as long as sound can take to arrive. */
 #pragma once
 
+#include "base/vectorise.h"
 #include "engine/fader.h"
-#include "vectorise.h"
 
 #include <stdatomic.h>
 

@@ -1,6 +1,6 @@
 #include "engine/mailbox.h"
 
-#include "engine/agenda.h"
+#include "engine/schedule.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -10,9 +10,9 @@ enum { MASTER_SLOTS = 2, SPEAKER_SLOTS = 3, SOURCE_SLOTS = KEY_COUNT + 1 /* and 
 
 /* The latest word on one thing: a step, then perhaps a glide away from it. */
 typedef struct {
-    Message step, glide;
+    EngineMessage step, glide;
     bool has_step, has_glide, listed;
-} Slot;
+} StagedChange;
 
 typedef struct Loan {
     struct Loan *next;
@@ -21,16 +21,16 @@ typedef struct Loan {
 
 struct Mailbox {
     int sources, channels;
-    Slot *slots; /* acoustics, master, sources, channels */
-    int *listed; /* the slots in use */
+    StagedChange *slots; /* acoustics, master, sources, channels */
+    int *listed;         /* the slots in use */
     size_t slot_count, listed_count;
 
-    Message *ring;
+    EngineMessage *ring;
     size_t capacity;
     atomic_size_t written, read;
     size_t readable; /* the audio thread's view of `written` */
 
-    Agenda agenda;
+    Schedule schedule;
     atomic_size_t scheduled;
     _Atomic(Loan *) returned;
 };
@@ -45,7 +45,7 @@ static void *lend(const void *data, size_t size)
     return loan->data;
 }
 
-static const void *lent_by(const Message *message)
+static const void *lent_by(const EngineMessage *message)
 {
     switch (message->kind) {
     case MESSAGE_PATH:
@@ -78,7 +78,7 @@ static void free_returned(Mailbox *mailbox)
 
 static void release(Mailbox *mailbox)
 {
-    agenda_release(&mailbox->agenda);
+    schedule_release(&mailbox->schedule);
     free(mailbox->slots);
     free(mailbox->listed);
     free(mailbox->ring);
@@ -96,10 +96,10 @@ Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
     mailbox->slot_count = 1 + MASTER_SLOTS + sources * SOURCE_SLOTS + channels * SPEAKER_SLOTS;
     /* Everything that can be staged fits beside a full schedule. */
     mailbox->capacity = 2 * mailbox->slot_count + schedule_size;
-    mailbox->slots = calloc(mailbox->slot_count, sizeof(Slot));
+    mailbox->slots = calloc(mailbox->slot_count, sizeof(StagedChange));
     mailbox->listed = calloc(mailbox->slot_count, sizeof(int));
-    mailbox->ring = calloc(mailbox->capacity, sizeof(Message));
-    if (!agenda_init(&mailbox->agenda, schedule_size) || !mailbox->slots || !mailbox->listed ||
+    mailbox->ring = calloc(mailbox->capacity, sizeof(EngineMessage));
+    if (!schedule_init(&mailbox->schedule, schedule_size) || !mailbox->slots || !mailbox->listed ||
         !mailbox->ring) {
         release(mailbox);
         return NULL;
@@ -107,7 +107,7 @@ Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
     return mailbox;
 }
 
-static void clear(Mailbox *mailbox, Slot *slot)
+static void clear(Mailbox *mailbox, StagedChange *slot)
 {
     if (slot->has_step) {
         mailbox_return(mailbox, lent_by(&slot->step));
@@ -154,9 +154,9 @@ static int slot_of(const Mailbox *mailbox, const Change *change)
     }
 }
 
-static void stage(Mailbox *mailbox, int index, const Message *message, bool glide)
+static void stage(Mailbox *mailbox, int index, const EngineMessage *message, bool glide)
 {
-    Slot *slot = &mailbox->slots[index];
+    StagedChange *slot = &mailbox->slots[index];
     if (!slot->listed) {
         slot->listed = true;
         mailbox->listed[mailbox->listed_count++] = index;
@@ -180,7 +180,7 @@ void mailbox_stage(Mailbox *mailbox, const Change *change)
     if (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION) {
         clear(mailbox, &mailbox->slots[source_slot(change->index, KEY_COUNT)]);
     }
-    const Message message = {.kind = MESSAGE_CHANGE, .frame = -1, .change = *change};
+    const EngineMessage message = {.kind = MESSAGE_CHANGE, .frame = -1, .change = *change};
     stage(mailbox, index, &message, change->seconds > 0);
 }
 
@@ -188,7 +188,7 @@ void mailbox_stage(Mailbox *mailbox, const Change *change)
 // NOLINTBEGIN(clang-analyzer-unix.Malloc)
 void mailbox_stage_acoustics(Mailbox *mailbox, const Acoustics *acoustics)
 {
-    const Message message = {
+    const EngineMessage message = {
         .kind = MESSAGE_ACOUSTICS, .frame = -1, .acoustics = lend(acoustics, sizeof *acoustics)};
     if (message.acoustics) {
         stage(mailbox, 0, &message, false);
@@ -205,7 +205,7 @@ bool mailbox_stage_path(Mailbox *mailbox, int id, const Path *path, double secon
     if (path && !copy) {
         return false;
     }
-    const Message message = {
+    const EngineMessage message = {
         .kind = MESSAGE_PATH, .frame = -1, .route = {id, copy, seconds, transport}};
     stage(mailbox, source_slot(id, KEY_COUNT), &message, false);
     free_returned(mailbox);
@@ -229,7 +229,7 @@ bool mailbox_commit(Mailbox *mailbox)
     size_t written = mailbox->written;
     for (int paths = 0; paths < 2; paths++) {
         for (size_t i = 0; i < mailbox->listed_count; i++) {
-            Slot *slot = &mailbox->slots[mailbox->listed[i]];
+            StagedChange *slot = &mailbox->slots[mailbox->listed[i]];
             if (!paths && slot->has_step && slot->step.kind == MESSAGE_PATH) {
                 continue;
             }
@@ -249,7 +249,7 @@ bool mailbox_commit(Mailbox *mailbox)
 
 bool mailbox_schedule(Mailbox *mailbox, const Change *changes, size_t count, int64_t frame)
 {
-    if (atomic_load(&mailbox->scheduled) + count > mailbox->agenda.capacity ||
+    if (atomic_load(&mailbox->scheduled) + count > mailbox->schedule.capacity ||
         !has_room(mailbox, count)) {
         return false;
     }
@@ -257,7 +257,7 @@ bool mailbox_schedule(Mailbox *mailbox, const Change *changes, size_t count, int
     for (size_t i = 0; i < count; i++) {
         if (slot_of(mailbox, &changes[i]) >= 0) {
             mailbox->ring[written++ % mailbox->capacity] =
-                (Message){.kind = MESSAGE_CHANGE, .frame = frame, .change = changes[i]};
+                (EngineMessage){.kind = MESSAGE_CHANGE, .frame = frame, .change = changes[i]};
         }
     }
     atomic_fetch_add(&mailbox->scheduled, written - mailbox->written);
@@ -270,7 +270,7 @@ void mailbox_open(Mailbox *mailbox)
     mailbox->readable = atomic_load(&mailbox->written);
 }
 
-bool mailbox_next(Mailbox *mailbox, int64_t before, Message *message)
+bool mailbox_next(Mailbox *mailbox, int64_t before, EngineMessage *message)
 {
     for (size_t read = mailbox->read; read != mailbox->readable; read++) {
         *message = mailbox->ring[read % mailbox->capacity];
@@ -278,10 +278,10 @@ bool mailbox_next(Mailbox *mailbox, int64_t before, Message *message)
         if (message->frame < 0) {
             return true;
         }
-        agenda_add(&mailbox->agenda, &message->change, message->frame);
+        schedule_add(&mailbox->schedule, &message->change, message->frame);
     }
     message->kind = MESSAGE_CHANGE;
-    if (!agenda_take(&mailbox->agenda, before, &message->change, &message->frame)) {
+    if (!schedule_take(&mailbox->schedule, before, &message->change, &message->frame)) {
         return false;
     }
     atomic_fetch_sub(&mailbox->scheduled, 1);

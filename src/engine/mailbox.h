@@ -21,7 +21,7 @@ typedef struct {
             bool transport;
         } route;
     };
-} Message;
+} EngineMessage;
 
 Mailbox *mailbox_new(int sources, int channels, size_t schedule_size);
 void mailbox_free(Mailbox *mailbox);
@@ -38,7 +38,7 @@ bool mailbox_schedule(Mailbox *mailbox, const Change *changes, size_t count, int
 /* Takes in what has been committed. Then mailbox_next() gives, in order, the messages that are
  * for now or are due before `before`, and false when there are no more. */
 void mailbox_open(Mailbox *mailbox);
-bool mailbox_next(Mailbox *mailbox, int64_t before, Message *message);
+bool mailbox_next(Mailbox *mailbox, int64_t before, EngineMessage *message);
 
 /* Gives back what a message lent, for the control thread to free. NULL is ignored. */
 void mailbox_return(Mailbox *mailbox, const void *lent);

@@ -1,7 +1,7 @@
 /* A falling peak, written by one thread and read by any. */
 #pragma once
 
-#include "vectorise.h"
+#include "base/vectorise.h"
 
 #include <stdatomic.h>
 

@@ -14,21 +14,21 @@ typedef struct {
     int64_t test_end; /* negative once the noise has been told to stop */
     uint32_t seed;
     float pink[3];
-} Desk;
+} LiveControls;
 
 typedef struct {
     Limiter limiter;
     _Atomic float level;
-    bool touched; /* its desk does something */
-} Feed;
+    bool touched; /* its live controls do something */
+} ChannelOutput;
 
 struct Outputs {
-    const Rig *rig;
+    const EngineTables *tables;
     Calibration *calibration;
-    Feed *feeds;  /* by lane */
-    Desk *desks;  /* by lane */
-    int *indices; /* by lane: of its buffer */
-    int *lanes;   /* by index in the share; negative where no loudspeaker is */
+    ChannelOutput *by_lane; /* by lane */
+    LiveControls *controls; /* by lane */
+    int *indices;           /* by lane: of its buffer */
+    int *lanes;             /* by index in the share; negative where no loudspeaker is */
     int first_channel, channels;
     bool has_gaps;
     LimiterSettings limit;
@@ -37,24 +37,24 @@ struct Outputs {
     float master[TICK];
 };
 
-Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double ceiling_db)
+Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels, double ceiling_db)
 {
-    const Array *array = rig->array;
+    const Array *array = tables->array;
     Outputs *outputs = malloc(sizeof *outputs);
     if (!outputs) {
         return NULL;
     }
-    *outputs = (Outputs){.rig = rig,
-                         .calibration = calibration_new(rig),
-                         .feeds = lanes_alloc(array->all_lanes, sizeof(Feed)),
-                         .desks = lanes_alloc(array->all_lanes, sizeof(Desk)),
+    *outputs = (Outputs){.tables = tables,
+                         .calibration = calibration_new(tables),
+                         .by_lane = lanes_alloc(array->all_lanes, sizeof(ChannelOutput)),
+                         .controls = lanes_alloc(array->all_lanes, sizeof(LiveControls)),
                          .indices = lanes_alloc(array->all_lanes, sizeof(int)),
                          .lanes = lanes_alloc(channels, sizeof(int)),
                          .first_channel = first_channel,
                          .channels = channels,
-                         .limit = limiter_settings(pow(10, ceiling_db / 20), rig->rate),
+                         .limit = limiter_settings(pow(10, ceiling_db / 20), tables->rate),
                          .faders = {fader_at(1), fader_at(1)}};
-    if (!outputs->calibration || !outputs->feeds || !outputs->desks || !outputs->indices ||
+    if (!outputs->calibration || !outputs->by_lane || !outputs->controls || !outputs->indices ||
         !outputs->lanes) {
         outputs_free(outputs);
         return NULL;
@@ -62,16 +62,16 @@ Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double cei
     memset(outputs->lanes, -1, sizeof(int) * channels);
     int used = 0;
     for (int lane = 0; lane < array->all_lanes; lane++) {
-        if (rig->rendered[lane / TILE] >> lane % TILE & 1) {
+        if (tables->rendered[lane / TILE] >> lane % TILE & 1) {
             const int channel = array->speakers[lane]->channel;
-            limiter_reset(&outputs->feeds[lane].limiter);
+            limiter_reset(&outputs->by_lane[lane].limiter);
             outputs->indices[lane] = channel - first_channel;
             outputs->lanes[channel - first_channel] = lane;
-            outputs->desks[lane] = (Desk){.gain = fader_at(1),
-                                          .mute = fader_at(1),
-                                          .test = fader_at(0),
-                                          .test_end = -1,
-                                          .seed = 2654435761U * (uint32_t)channel};
+            outputs->controls[lane] = (LiveControls){.gain = fader_at(1),
+                                                     .mute = fader_at(1),
+                                                     .test = fader_at(0),
+                                                     .test_end = -1,
+                                                     .seed = 2654435761U * (uint32_t)channel};
             used++;
         }
     }
@@ -83,25 +83,25 @@ void outputs_free(Outputs *outputs)
 {
     if (outputs) {
         calibration_free(outputs->calibration);
-        free(outputs->feeds);
-        free(outputs->desks);
+        free(outputs->by_lane);
+        free(outputs->controls);
         free(outputs->indices);
         free(outputs->lanes);
         free(outputs);
     }
 }
 
-static void change_desk(Desk *desk, const Change *change, const Moment *moment)
+static void change_speaker(LiveControls *controls, const Change *change, const Moment *moment)
 {
     const double value = change->value.x;
     if (change->kind == CHANGE_SPEAKER_GAIN_DB) {
-        fader_set(&desk->gain, gain_from_db(value), change, moment);
+        fader_set(&controls->gain, gain_from_db(value), change, moment);
     } else if (change->kind == CHANGE_SPEAKER_MUTE) {
-        fader_set(&desk->mute, value == 0, change, moment);
+        fader_set(&controls->mute, value == 0, change, moment);
     } else {
         const Moment gently = {moment->frame, moment->rate, false};
-        fader_set(&desk->test, value > 0, &(Change){0}, &gently);
-        desk->test_end = value > 0 ? moment->frame + llround(value * moment->rate) : -1;
+        fader_set(&controls->test, value > 0, &(Change){0}, &gently);
+        controls->test_end = value > 0 ? moment->frame + llround(value * moment->rate) : -1;
     }
 }
 
@@ -113,8 +113,8 @@ void outputs_change(Outputs *outputs, const Change *change, const Moment *moment
     } else if (change->kind == CHANGE_MASTER_MUTE) {
         fader_set(&outputs->faders.mute, change->value.x == 0, change, moment);
     } else if (index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0) {
-        change_desk(&outputs->desks[outputs->lanes[index]], change, moment);
-        outputs->feeds[outputs->lanes[index]].touched = true;
+        change_speaker(&outputs->controls[outputs->lanes[index]], change, moment);
+        outputs->by_lane[outputs->lanes[index]].touched = true;
     }
 }
 
@@ -144,38 +144,40 @@ void outputs_begin(Outputs *outputs, const Stretch *stretch)
 }
 
 /* White noise through three low-passes a decade apart, which add up to about 3 dB an octave. */
-static float pink_noise(Desk *desk)
+static float pink_noise(LiveControls *controls)
 {
-    desk->seed = desk->seed * 1664525U + 1013904223U;
-    const float white = (float)(int32_t)desk->seed * 0x1p-31F;
-    desk->pink[0] += 0.005F * (white - desk->pink[0]);
-    desk->pink[1] += 0.05F * (white - desk->pink[1]);
-    desk->pink[2] += 0.45F * (white - desk->pink[2]);
-    return NOISE_GAIN * (32 * desk->pink[0] + 10 * desk->pink[1] + 3.5F * desk->pink[2]);
+    controls->seed = controls->seed * 1664525U + 1013904223U;
+    const float white = (float)(int32_t)controls->seed * 0x1p-31F;
+    controls->pink[0] += 0.005F * (white - controls->pink[0]);
+    controls->pink[1] += 0.05F * (white - controls->pink[1]);
+    controls->pink[2] += 0.45F * (white - controls->pink[2]);
+    return NOISE_GAIN *
+           (32 * controls->pink[0] + 10 * controls->pink[1] + 3.5F * controls->pink[2]);
 }
 
-/* Returns whether the desk still does anything. */
-static bool run_desk(Desk *desk, double rate, int64_t frame, float *signal, int frames)
+/* Returns whether the controls still do anything. */
+static bool run_controls(LiveControls *controls, double rate, int64_t frame, float *signal,
+                         int frames)
 {
-    for (int n = 0; n < frames && (desk->test.moving || desk->test.value > 0); n++) {
-        if (frame + n == desk->test_end) {
-            fader_set(&desk->test, 0, &(Change){0}, &(Moment){frame + n, rate, false});
+    for (int n = 0; n < frames && (controls->test.moving || controls->test.value > 0); n++) {
+        if (frame + n == controls->test_end) {
+            fader_set(&controls->test, 0, &(Change){0}, &(Moment){frame + n, rate, false});
         }
-        float noise = pink_noise(desk);
-        fader_run(&desk->test, frame + n, &noise, 1);
+        float noise = pink_noise(controls);
+        fader_run(&controls->test, frame + n, &noise, 1);
         signal[n] += noise;
     }
-    fader_run(&desk->gain, frame, signal, frames);
-    fader_run(&desk->mute, frame, signal, frames);
-    return desk->test.moving || desk->test.value > 0 || !fader_is_unity(&desk->gain) ||
-           !fader_is_unity(&desk->mute);
+    fader_run(&controls->gain, frame, signal, frames);
+    fader_run(&controls->mute, frame, signal, frames);
+    return controls->test.moving || controls->test.value > 0 || !fader_is_unity(&controls->gain) ||
+           !fader_is_unity(&controls->mute);
 }
 
 void outputs_prefetch(const Outputs *outputs, int lane, const Stretch *stretch)
 {
-    const Feed *feed = &outputs->feeds[lane];
+    const ChannelOutput *output = &outputs->by_lane[lane];
     const float *buffer = stretch->buffers[outputs->indices[lane]];
-    prefetch(feed, sizeof *feed);
+    prefetch(output, sizeof *output);
     if (buffer) {
         prefetch(buffer + stretch->offset, sizeof(float) * (stretch->to - stretch->from));
     }
@@ -184,15 +186,15 @@ void outputs_prefetch(const Outputs *outputs, int lane, const Stretch *stretch)
 VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TICK],
                                    const Stretch *stretch)
 {
-    const uint32_t rendered = outputs->rig->rendered[tile];
+    const uint32_t rendered = outputs->tables->rendered[tile];
     const int frames = stretch->to - stretch->from;
-    Feed *feeds = outputs->feeds + tile * TILE;
+    ChannelOutput *rows_out = outputs->by_lane + tile * TILE;
     for (uint32_t left = rendered; left; left &= left - 1) {
         const int row = __builtin_ctz(left);
-        if (feeds[row].touched) {
-            feeds[row].touched =
-                run_desk(&outputs->desks[tile * TILE + row], outputs->rig->rate,
-                         stretch->tick_start + stretch->from, rows[row] + stretch->from, frames);
+        if (rows_out[row].touched) {
+            rows_out[row].touched = run_controls(
+                &outputs->controls[tile * TILE + row], outputs->tables->rate,
+                stretch->tick_start + stretch->from, rows[row] + stretch->from, frames);
         }
     }
     calibration_run(outputs->calibration, tile, rows, stretch->from, stretch->to);
@@ -210,9 +212,9 @@ VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TIC
         float unheard[TICK];
         float *buffer = stretch->buffers[outputs->indices[tile * TILE + row]];
         const float peak =
-            limiter_run(&feeds[row].limiter, &outputs->limit, signal,
+            limiter_run(&rows_out[row].limiter, &outputs->limit, signal,
                         buffer ? buffer + stretch->offset : unheard, frames, &limited);
-        meter_update(&feeds[row].level, peak, stretch->fall);
+        meter_update(&rows_out[row].level, peak, stretch->fall);
     }
     return limited;
 }
@@ -225,5 +227,5 @@ int outputs_tail(const Outputs *outputs)
 float outputs_level(const Outputs *outputs, int index)
 {
     const bool used = index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0;
-    return used ? meter_read(&outputs->feeds[outputs->lanes[index]].level) : 0;
+    return used ? meter_read(&outputs->by_lane[outputs->lanes[index]].level) : 0;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/fader.h"
-#include "engine/rig.h"
+#include "engine/tables.h"
 
 typedef struct Outputs Outputs;
 
@@ -20,7 +20,8 @@ typedef struct {
 } Stretch;
 
 /* NULL without memory. */
-Outputs *outputs_new(const Rig *rig, int first_channel, int channels, double ceiling_db);
+Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels,
+                     double ceiling_db);
 void outputs_free(Outputs *outputs);
 
 /* The rest is real-time safe. */

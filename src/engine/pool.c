@@ -6,22 +6,22 @@ static const size_t SPARE_BYTES = (size_t)80 << 20;
 static const size_t MOST_SPARE = 4096;
 static const size_t SPARE_FOR_A_VOICE = 32;
 
-bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices)
+bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices)
 {
-    const size_t convolver = rig->prefilter ? 10 * response_length(rig->prefilter) : 0;
-    size_t spare = SPARE_BYTES / (beam_size(rig) + convolver);
+    const size_t convolver = tables->prefilter ? 10 * response_length(tables->prefilter) : 0;
+    size_t spare = SPARE_BYTES / (beam_size(tables) + convolver);
     spare = spare < MOST_SPARE ? spare : MOST_SPARE;
     const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
     spare = spare < useful ? spare : useful;
-    *pool = (Pool){.least = beams_least(rig->array), .spare = (int)spare};
+    *pool = (Pool){.least = beams_least(tables->array), .spare = (int)spare};
     const int wanted = (voices + plain_voices) * pool->least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));
-    if (!pool->all || !pool->idle || !arena_init(&pool->arena, wanted * beam_size(rig))) {
+    if (!pool->all || !pool->idle || !arena_init(&pool->arena, wanted * beam_size(tables))) {
         return false;
     }
     while (pool->count < wanted) {
-        Beam *beam = beam_new(rig, &pool->arena);
+        Beam *beam = beam_new(tables, &pool->arena);
         if (!beam) {
             return false;
         }

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Room for all the voices, and for the first kind spare beams up to a fixed amount of memory. False
  * without memory. */
-bool pool_init(Pool *pool, const Rig *rig, int voices, int plain_voices);
+bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices);
 void pool_release(Pool *pool);
 
 /* The rest is real-time safe. A voice takes up to pool_allowance() beams at once, and

@@ -16,12 +16,12 @@ static const double METER_FALL = 2.3;
 static void track_job(void *context, int track, int thread)
 {
     Engine *engine = context;
-    Bench *bench = &engine->benches[thread];
-    stopwatch_start(&bench->watch);
+    Scratch *scratch = &engine->scratches[thread];
+    stopwatch_start(&scratch->watch);
     if (track + 1 < engine->track_count) {
-        track_prefetch(&engine->tracks[track + 1], engine->rig);
+        track_prefetch(&engine->tracks[track + 1], engine->tables);
     }
-    track_render(&engine->tracks[track], engine->rig, &bench->work, &bench->watch,
+    track_render(&engine->tracks[track], engine->tables, &scratch->work, &scratch->watch,
                  engine->stretch.tick_start, engine->stretch.to);
 }
 
@@ -36,30 +36,30 @@ static int beams_at(const Engine *engine, int tile, const Beam **list)
     return count;
 }
 
-static void clear_sums(Bench *bench, const Stretch *stretch)
+static void clear_sums(Scratch *scratch, const Stretch *stretch)
 {
     const int frames = stretch->to - stretch->from;
     if (frames == TICK) {
-        memset(bench->sums, 0, sizeof bench->sums);
+        memset(scratch->sums, 0, sizeof scratch->sums);
         return;
     }
     for (int row = 0; row < TILE; row++) {
-        memset(bench->sums[row] + stretch->from, 0, sizeof(float) * frames);
+        memset(scratch->sums[row] + stretch->from, 0, sizeof(float) * frames);
     }
 }
 
 /* While one beam is summed, the next one's planes are fetched, and the pairs of the one after. */
-static void sum_tile(const Engine *engine, int tile, Bench *bench)
+static void sum_tile(const Engine *engine, int tile, Scratch *scratch)
 {
-    const Rig *rig = engine->rig;
+    const EngineTables *tables = engine->tables;
     const Stretch *stretch = &engine->stretch;
-    const Beam **beams = bench->beams;
+    const Beam **beams = scratch->beams;
     const int count = beams_at(engine, tile, beams);
-    Mix mix = {.stride = rig->stride,
+    Mix mix = {.stride = tables->stride,
                .from = stretch->from,
                .to = stretch->to,
-               .sums = bench->sums,
-               .ring = rig->ring};
+               .sums = scratch->sums,
+               .ring = tables->ring};
     for (int i = 0; i < count; i++) {
         if (i + 2 < count) {
             prefetch(&beams[i + 2]->pairs[tile], sizeof(Pairs));
@@ -69,11 +69,11 @@ static void sum_tile(const Engine *engine, int tile, Bench *bench)
         }
         const Beam *next = beams[i + 1 < count ? i + 1 : i];
         mix.next_planes = next->planes + mix.from;
-        mix.next = beam_first_read(next, rig, tile);
+        mix.next = beam_first_read(next, tables, tile);
         mix.active = beams[i]->active[tile];
         mix.planes = beams[i]->planes;
         mix.pairs = &beams[i]->pairs[tile];
-        rig->kernel->mix(&mix);
+        tables->kernel->mix(&mix);
     }
     for (int row = count; row < TILE; row++) {
         outputs_prefetch(engine->outputs, tile * TILE + row, stretch);
@@ -83,16 +83,16 @@ static void sum_tile(const Engine *engine, int tile, Bench *bench)
 static void tile_job(void *context, int tile, int thread)
 {
     Engine *engine = context;
-    Bench *bench = &engine->benches[thread];
-    if (!engine->rig->rendered[tile]) {
+    Scratch *scratch = &engine->scratches[thread];
+    if (!engine->tables->rendered[tile]) {
         return;
     }
-    stopwatch_start(&bench->watch);
-    clear_sums(bench, &engine->stretch);
-    sum_tile(engine, tile, bench);
-    stopwatch_lap(&bench->watch, STAGE_SUM);
-    bench->limited += outputs_finish(engine->outputs, tile, bench->sums, &engine->stretch);
-    stopwatch_lap(&bench->watch, STAGE_OUTPUTS);
+    stopwatch_start(&scratch->watch);
+    clear_sums(scratch, &engine->stretch);
+    sum_tile(engine, tile, scratch);
+    stopwatch_lap(&scratch->watch, STAGE_SUM);
+    scratch->limited += outputs_finish(engine->outputs, tile, scratch->sums, &engine->stretch);
+    stopwatch_lap(&scratch->watch, STAGE_OUTPUTS);
 }
 
 static void list_beams(Engine *engine, int frames)
@@ -120,7 +120,7 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
                                 .buffers = buffers,
                                 .offset = offset,
                                 .fall = (float)(1 - METER_FALL * frames / engine->info.rate)};
-    Stopwatch *watch = &engine->benches[0].watch;
+    Stopwatch *watch = &engine->scratches[0].watch;
     stopwatch_start(watch);
     if (from == 0) {
         steer_tick(engine, engine->rendered);
@@ -131,7 +131,7 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
     workers_run(engine->workers, track_job, engine, engine->track_count);
     list_beams(engine, frames);
     outputs_begin(engine->outputs, &engine->stretch);
-    workers_run(engine->workers, tile_job, engine, engine->rig->tiles);
+    workers_run(engine->workers, tile_job, engine, engine->tables->tiles);
     engine->rendered += frames;
     return frames;
 }
@@ -146,8 +146,7 @@ static void copy_spare(const Engine *engine, float *const *outputs, size_t offse
     }
 }
 
-/* Frames `done` to `end` of the caller's buffers. */
-static void render(Engine *engine, float *const *outputs, size_t done, size_t end)
+void engine_render(Engine *engine, float *const *outputs, size_t done, size_t end)
 {
     const size_t frames = end - done;
     const size_t ahead = (size_t)engine->rendered - engine->frames;
@@ -168,36 +167,24 @@ static void render(Engine *engine, float *const *outputs, size_t done, size_t en
     count(&engine->frames, frames);
 }
 
-static void follow(Engine *engine, const float *const *link, float *const *outputs, size_t frames)
-{
-    steer_follower(engine);
-    for (size_t done = 0; done < frames;) {
-        Span span = {link, outputs, done, frames};
-        if (follower_cut(engine->follower, &span)) {
-            render(engine, outputs, span.done, span.end);
-        }
-        follower_finish(engine->follower, &span);
-        done = span.end;
-    }
-}
-
 void engine_process(Engine *engine, const float *const *inputs, float *const *outputs,
                     size_t frames)
 {
     const uint64_t mode = flush_denormals();
-    if (engine->follower) {
-        follow(engine, inputs, outputs, frames);
+    if (engine->info.role == ROLE_FOLLOWER) {
+        steer_follower(engine);
+        engine->role.follow(engine->role_state, inputs, outputs, frames);
     } else {
         engine->inputs = inputs;
-        render(engine, outputs, 0, frames);
+        engine_render(engine, outputs, 0, frames);
         for (int i = 0; i < engine->info.sources; i++) {
             input_keep(&engine->tracks[i].input, inputs[i], frames);
         }
     }
     workers_rest(engine->workers);
     for (int i = 0; i < engine->info.threads; i++) {
-        count(&engine->limited, engine->benches[i].limited);
-        engine->benches[i].limited = 0;
+        count(&engine->limited, engine->scratches[i].limited);
+        engine->scratches[i].limited = 0;
     }
     flush_restore(mode);
 }
@@ -205,15 +192,15 @@ void engine_process(Engine *engine, const float *const *inputs, float *const *ou
 /* The frame by which a track's input so far has left its beams. */
 static int64_t track_done(const Engine *engine, int index, int64_t last_sound)
 {
-    const Rig *rig = engine->rig;
+    const EngineTables *tables = engine->tables;
     const Track *track = &engine->tracks[index];
     if (track->awake || last_sound == track->input.last_sound) {
-        return last_sound + track->reach + rig->ring_out;
+        return last_sound + track->reach + tables->ring_out;
     }
     /* A track that has yet to wake does not know its reach. */
     const double walls = 2 * vec_length(engine->space.half) * engine->acoustics.room.order;
-    const double path = drive_target(rig->array, steer_pose(engine, index)).base + walls;
-    return last_sound + llround(path * rig->frames_per_metre) + rig->ring + rig->ring_out;
+    const double path = drive_target(tables->array, steer_pose(engine, index)).base + walls;
+    return last_sound + llround(path * tables->frames_per_metre) + tables->ring + tables->ring_out;
 }
 
 size_t engine_tail(const Engine *engine)

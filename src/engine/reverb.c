@@ -25,7 +25,7 @@ typedef struct {
 struct Reverb {
     float in[TICK];
     float out[REVERB_WAVES][TICK];
-    const Rig *rig;
+    const EngineTables *tables;
     Fdn *fdn;
     Send *sends;
     double aim, gain; /* of the network's input */
@@ -34,12 +34,12 @@ struct Reverb {
     int64_t end;      /* when it falls silent; 0 while it sleeps */
 };
 
-Reverb *reverb_new(const Rig *rig, int sources)
+Reverb *reverb_new(const EngineTables *tables, int sources)
 {
     Reverb *reverb = lanes_alloc(1, sizeof *reverb);
     if (reverb) {
-        reverb->rig = rig;
-        reverb->fdn = fdn_new(&rig->bank, rig->rate);
+        reverb->tables = tables;
+        reverb->fdn = fdn_new(&tables->bank, tables->rate);
         reverb->sends = lanes_alloc(sources, sizeof(Send));
         if (reverb->fdn && reverb->sends) {
             return reverb;
@@ -79,8 +79,8 @@ void reverb_set(Reverb *reverb, const Acoustics *acoustics)
         const double distance = fmax(room_critical_distance(room), acoustics->distance.near);
         reverb->aim =
             pow(distance, -acoustics->distance.rolloff) / sqrt(fdn_set_decay(reverb->fdn, t60));
-        reverb->predelay = room_predelay(room) * reverb->rig->rate;
-        reverb->ringing = llround((DECAYS * longest + 0.2) * reverb->rig->rate);
+        reverb->predelay = room_predelay(room) * reverb->tables->rate;
+        reverb->ringing = llround((DECAYS * longest + 0.2) * reverb->tables->rate);
     }
 }
 
@@ -98,13 +98,14 @@ bool reverb_begin(Reverb *reverb, int64_t tick_start)
 
 static int wanted_delay(const Reverb *reverb, const Pose *pose)
 {
-    const Rig *rig = reverb->rig;
+    const EngineTables *tables = reverb->tables;
     const Pose wave = reverb_pose(0);
     const Pose source = pose->type == SOURCE_POINT ? *pose : wave;
     const double later =
-        drive_target(rig->array, &source).base - drive_target(rig->array, &wave).base;
-    const double frames = later * rig->frames_per_metre + reverb->predelay - fdn_delay(reverb->fdn);
-    return whole_lanes((int)clamp(frames + LANES / 2.0, 0, rig->history - 2 * TICK));
+        drive_target(tables->array, &source).base - drive_target(tables->array, &wave).base;
+    const double frames =
+        later * tables->frames_per_metre + reverb->predelay - fdn_delay(reverb->fdn);
+    return whole_lanes((int)clamp(frames + LANES / 2.0, 0, tables->history - 2 * TICK));
 }
 
 void reverb_steer(Reverb *reverb, int source, const Pose *pose, const Input *input,
@@ -119,7 +120,7 @@ void reverb_steer(Reverb *reverb, int source, const Pose *pose, const Input *inp
     if (input->last_sound + longest + FADE_TICKS * TICK <= tick_start) {
         *send = (Send){.taps[0] = {delay, 0, (float)gain}};
     } else if (send->fade == 0 && taps[1].to == 0 &&
-               abs(delay - taps[0].delay) > SLACK_SECONDS * reverb->rig->rate) {
+               abs(delay - taps[0].delay) > SLACK_SECONDS * reverb->tables->rate) {
         taps[1] = taps[0];
         taps[0] = (Tap){.delay = delay};
         send->fade = FADE_TICKS;

@@ -5,14 +5,14 @@
 #include "drive/drive.h"
 #include "dsp/fdn.h"
 #include "engine/input.h"
-#include "engine/rig.h"
+#include "engine/tables.h"
 
 enum { REVERB_WAVES = FDN_OUTPUTS };
 
 typedef struct Reverb Reverb;
 
 /* NULL without memory. */
-Reverb *reverb_new(const Rig *rig, int sources);
+Reverb *reverb_new(const EngineTables *tables, int sources);
 void reverb_free(Reverb *reverb);
 
 /* The rest is real-time safe. */

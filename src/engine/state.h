@@ -1,14 +1,11 @@
-/* An engine's insides, for engine.c, which makes it, and for steer.c, process.c and cluster/, which
- * run it. */
+/* An engine's insides, for the files of this folder that make and run it. */
 #pragma once
 
-#include "engine/cluster/follower.h"
-#include "engine/cluster/leader.h"
-#include "engine/engine.h"
 #include "engine/mailbox.h"
 #include "engine/motion.h"
 #include "engine/outputs.h"
 #include "engine/reverb.h"
+#include "engine/role.h"
 #include "engine/track.h"
 #include "engine/workers.h"
 
@@ -19,7 +16,7 @@ typedef struct {
     Work work;
     Stopwatch watch;
     uint64_t limited;
-} Bench;
+} Scratch;
 
 typedef struct {
     _Atomic double x, y, z;
@@ -27,11 +24,11 @@ typedef struct {
 
 struct Engine {
     EngineInfo info;
-    Rig *rig;
+    EngineTables *tables;
     Mailbox *mailbox;
     Outputs *outputs;
     Workers *workers;
-    Bench *benches; /* by thread */
+    Scratch *scratches; /* by thread */
     Pool pool;
     Arena histories;
     Motion *motions; /* by source */
@@ -44,14 +41,9 @@ struct Engine {
     Reverb *reverb;
     bool reverberant; /* in this tick */
 
-    Leader *leader; /* at most one of these two */
-    Follower *follower;
-    const Pose *agreed; /* by source; with either, they take the place of the motions' poses */
-    struct {
-        _Atomic uint64_t deferred, joins;
-        atomic_int state, leader_sources;
-        atomic_bool other_kernel;
-    } link;
+    EngineRole role; /* all zero when alone */
+    void *role_state;
+    const Pose *agreed; /* by source: the role's, which take the place of the motions' poses */
 
     int64_t rendered; /* frames; up to LANES ahead of the caller */
     struct {

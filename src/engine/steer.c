@@ -7,8 +7,8 @@ enum { AHEAD = 2 }; /* sources by which memory is fetched early */
 
 static void apply_change(Engine *engine, const Change *change, const Moment *moment)
 {
-    if (engine->leader && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
-        leader_change_desk(engine->leader, change, moment);
+    if (engine->role.change_speaker && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
+        engine->role.change_speaker(engine->role_state, change, moment);
         return;
     }
     if (change->kind != CHANGE_SOURCE) {
@@ -29,14 +29,14 @@ static void set_acoustics(Engine *engine, const Acoustics *acoustics)
 {
     const Space before = engine->space;
     engine->acoustics = *acoustics;
-    space_init(&engine->space, engine->rig->array, acoustics);
+    space_init(&engine->space, engine->tables->array, acoustics);
     engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
     reverb_set(engine->reverb, acoustics);
 }
 
 static void apply_messages(Engine *engine, int64_t start)
 {
-    Message message;
+    EngineMessage message;
     mailbox_open(engine->mailbox);
     while (mailbox_next(engine->mailbox, start + TICK - INPUT_DELAY, &message)) {
         const int64_t due = message.frame + INPUT_DELAY;
@@ -73,19 +73,20 @@ const Pose *steer_pose(const Engine *engine, int track)
 
 static Steering steering_at(Engine *engine, int64_t tick_start)
 {
-    return (Steering){engine->rig, &engine->space, &engine->pool, tick_start};
+    return (Steering){engine->tables, &engine->space, &engine->pool, tick_start};
 }
 
 static void move_sources(Engine *engine, int64_t start)
 {
-    const Rig *rig = engine->rig;
+    const EngineTables *tables = engine->tables;
     apply_messages(engine, start);
-    const Tick tick = {.array = rig->array,
+    const Tick tick = {.array = tables->array,
                        .acoustics = &engine->acoustics,
-                       .rate = rig->rate,
+                       .rate = tables->rate,
                        .end = start + TICK,
-                       .lead = INPUT_DELAY + FARROW_DELAY + rig->prefilter_delay +
-                               (rig->array->predelay + rig->array->lift) * rig->frames_per_metre,
+                       .lead = INPUT_DELAY + FARROW_DELAY + tables->prefilter_delay +
+                               (tables->array->predelay + tables->array->lift) *
+                                   tables->frames_per_metre,
                        .transport = transport_at(engine, start + TICK),
                        .located = engine->transport.located,
                        .space_changed = engine->space_changed,
@@ -103,14 +104,14 @@ static void move_sources(Engine *engine, int64_t start)
             reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
         }
     }
-    if (engine->leader) {
-        leader_publish(engine->leader, start);
+    if (engine->role.publish) {
+        engine->role.publish(engine->role_state, start);
     }
 }
 
 void steer_tick(Engine *engine, int64_t start)
 {
-    if (!engine->follower) {
+    if (engine->info.role != ROLE_FOLLOWER) {
         move_sources(engine, start);
     }
     for (int i = 0; i < engine->info.sources; i++) {
@@ -151,8 +152,8 @@ static void take_sources(Engine *engine)
         input_put(&engine->tracks[sources + i].input, waves ? waves[i] : NULL,
                   start + stretch->from, frames);
     }
-    if (engine->leader) {
-        leader_send(engine->leader);
+    if (engine->role.send) {
+        engine->role.send(engine->role_state, stretch);
     }
 }
 
@@ -160,7 +161,7 @@ static void take_link(Engine *engine)
 {
     const Stretch *stretch = &engine->stretch;
     for (int i = 0; i < engine->track_count; i++) {
-        const float *signal = follower_signal(engine->follower, i);
+        const float *signal = engine->role.signal(engine->role_state, i);
         input_put(&engine->tracks[i].input, signal ? signal + stretch->from : NULL,
                   stretch->tick_start + stretch->from, stretch->to - stretch->from);
     }
@@ -168,7 +169,7 @@ static void take_link(Engine *engine)
 
 void steer_inputs(Engine *engine)
 {
-    if (engine->follower) {
+    if (engine->info.role == ROLE_FOLLOWER) {
         take_link(engine);
     } else {
         take_sources(engine);
@@ -190,7 +191,7 @@ void engine_transport(Engine *engine, double seconds, bool rolling)
 
 void steer_follower(Engine *engine)
 {
-    Message message;
+    EngineMessage message;
     mailbox_open(engine->mailbox);
     while (mailbox_next(engine->mailbox, INT64_MAX, &message)) {
         if (message.kind == MESSAGE_PATH) {
@@ -198,7 +199,7 @@ void steer_follower(Engine *engine)
         } else if (message.kind == MESSAGE_ACOUSTICS) {
             mailbox_return(engine->mailbox, message.acoustics);
         } else if (message.change.kind == CHANGE_MASTER_MUTE) {
-            follower_mute(engine->follower, message.change.value.x != 0);
+            engine->role.mute(engine->role_state, message.change.value.x != 0);
         }
     }
 }

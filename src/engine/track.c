@@ -9,9 +9,9 @@ static const double DESIGN_SECONDS = 0.021;
  * stride. */
 enum { LONGEST_STRIDE = 4 };
 
-static int ticks_in(const Rig *rig, double seconds)
+static int ticks_in(const EngineTables *tables, double seconds)
 {
-    return (int)lround(seconds * rig->rate / TICK);
+    return (int)lround(seconds * tables->rate / TICK);
 }
 
 static bool same_numbers(const Pose *a, const Pose *b)
@@ -38,7 +38,7 @@ static void coast(Voice *voice)
 
 static void start_voice(Voice *voice, const Steering *steering, const Pose *pose)
 {
-    const Array *array = steering->rig->array;
+    const Array *array = steering->tables->array;
     voice->pose = *pose;
     voice->velocity = (Vec){0};
     voice->wanted = beams_plan(array, pose, steering->space, MAX_BEAMS).count;
@@ -64,9 +64,9 @@ static bool sound_alike(const Pose *a, const Pose *b)
            (a->type == SOURCE_POINT || vec_distance(a->direction, b->direction) < 0.1);
 }
 
-int64_t track_end(const Track *track, const Rig *rig)
+int64_t track_end(const Track *track, const EngineTables *tables)
 {
-    return track->input.last_sound + track->reach + rig->ring_out;
+    return track->input.last_sound + track->reach + tables->ring_out;
 }
 
 void track_steer(Track *track, const Steering *steering, const Pose *pose)
@@ -76,13 +76,13 @@ void track_steer(Track *track, const Steering *steering, const Pose *pose)
     }
     Voice *voice = &track->voices[track->current];
     Voice *other = &track->voices[!track->current];
-    if (steering->tick_start >= track_end(track, steering->rig)) {
+    if (steering->tick_start >= track_end(track, steering->tables)) {
         track->awake = false;
         end_voice(voice, steering->pool);
         end_voice(other, steering->pool);
         return;
     }
-    if (track->fade >= ticks_in(steering->rig, FADE_SECONDS)) {
+    if (track->fade >= ticks_in(steering->tables, FADE_SECONDS)) {
         end_voice(other, steering->pool);
     }
     track->fade += other->plan.count > 0;
@@ -116,12 +116,12 @@ void track_wake(Track *track, const Steering *steering, const Pose *pose)
 }
 
 /* A voice's gain after `ticks` of the crossfade. */
-static float fade_gain(const Track *track, const Rig *rig, int voice, int ticks)
+static float fade_gain(const Track *track, const EngineTables *tables, int voice, int ticks)
 {
     if (track->voices[!track->current].plan.count == 0) {
         return 1;
     }
-    const double done = smoothstep(ticks, 0, ticks_in(rig, FADE_SECONDS));
+    const double done = smoothstep(ticks, 0, ticks_in(tables, FADE_SECONDS));
     const double share = voice == track->current ? done : 1 - done;
     return (float)(track->alike ? share : sin(M_PI / 2 * share));
 }
@@ -170,25 +170,26 @@ static void drive_voice(Voice *voice, Work *work, int64_t turn, int interval)
     }
 }
 
-static void design_voice(Voice *voice, const Rig *rig, bool designed)
+static void design_voice(Voice *voice, const EngineTables *tables, bool designed)
 {
     for (int i = 0; i < voice->plan.count; i++) {
         Beam *beam = voice->beams[i];
         if (!beam->running) {
-            tone_start(&beam->tone, &rig->bank, &beam->drive.filter, rig->rate);
+            beam_filter_start(&beam->filter, &tables->bank, &beam->drive.filter, tables->rate);
             continue;
         }
         if (designed) {
-            tone_design(&beam->tone, &rig->bank, &beam->drive.filter, rig->rate, voice->stride);
+            beam_filter_design(&beam->filter, &tables->bank, &beam->drive.filter, tables->rate,
+                               voice->stride);
         }
-        tone_step(&beam->tone);
+        beam_filter_step(&beam->filter);
     }
 }
 
-static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch,
+static void plan_tick(Track *track, const EngineTables *tables, Work *work, Stopwatch *watch,
                       int64_t tick_start)
 {
-    const int interval = ticks_in(rig, DESIGN_SECONDS);
+    const int interval = ticks_in(tables, DESIGN_SECONDS);
     const int64_t turn = tick_start / TICK + track->number;
     const int since_design = (int)(turn % interval);
     track->reach = 0;
@@ -199,15 +200,15 @@ static void plan_tick(Track *track, const Rig *rig, Work *work, Stopwatch *watch
         }
         drive_voice(voice, work, turn, interval);
         if (since_design == 0 || work->design) {
-            design_voice(voice, rig, work->design);
+            design_voice(voice, tables, work->design);
         }
         stopwatch_lap(watch, STAGE_DRIVE);
-        const float from = fade_gain(track, rig, v, track->fade - 1);
-        const float to = fade_gain(track, rig, v, track->fade);
+        const float from = fade_gain(track, tables, v, track->fade - 1);
+        const float to = fade_gain(track, tables, v, track->fade);
         for (int i = 0; i < voice->plan.count; i++) {
             Beam *beam = voice->beams[i];
-            const int frames = beam_plan(beam, rig, tick_start, from, to);
-            tone_advance(&beam->tone, (float)(since_design + 1) / (float)interval, frames);
+            const int frames = beam_plan(beam, tables, tick_start, from, to);
+            beam_filter_advance(&beam->filter, (float)(since_design + 1) / (float)interval, frames);
             const int64_t reach = tick_start - beam->oldest;
             track->reach = reach > track->reach ? reach : track->reach;
         }
@@ -224,27 +225,27 @@ void track_prefetch_steer(const Track *track)
     prefetch(track->voices[1].beams, 1);
 }
 
-void track_prefetch(const Track *track, const Rig *rig)
+void track_prefetch(const Track *track, const EngineTables *tables)
 {
     if (track->awake) {
-        beam_prefetch(track->voices[track->current].beams[0], rig);
+        beam_prefetch(track->voices[track->current].beams[0], tables);
     }
 }
 
-void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
-                  int frames)
+void track_render(Track *track, const EngineTables *tables, Work *work, Stopwatch *watch,
+                  int64_t tick_start, int frames)
 {
     if (!track->awake) {
         return;
     }
     const Voice *voice = &track->voices[track->current];
-    beam_prefetch_fill(voice->beams[0], rig, &track->input, frames);
+    beam_prefetch_fill(voice->beams[0], tables, &track->input, frames);
     if (track->planned != tick_start) {
-        plan_tick(track, rig, work, watch, tick_start);
+        plan_tick(track, tables, work, watch, tick_start);
     }
     for (int v = 0; v < VOICES; v++) {
         for (int i = 0; i < track->voices[v].plan.count; i++) {
-            beam_fill(track->voices[v].beams[i], rig, &track->input, frames);
+            beam_fill(track->voices[v].beams[i], tables, &track->input, frames);
         }
     }
     stopwatch_lap(watch, STAGE_FILTERS);

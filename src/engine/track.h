@@ -37,7 +37,7 @@ typedef struct {
 
 /* What all tracks share while they are steered, which is one at a time. */
 typedef struct {
-    const Rig *rig;
+    const EngineTables *tables;
     const Space *space;
     Pool *pool;
     int64_t tick_start;
@@ -50,11 +50,11 @@ void track_steer(Track *track, const Steering *steering, const Pose *pose);
 void track_wake(Track *track, const Steering *steering, const Pose *pose);
 
 /* After the input has taken the tick's first `frames`, on any thread: readies the beams. */
-void track_render(Track *track, const Rig *rig, Work *work, Stopwatch *watch, int64_t tick_start,
-                  int frames);
+void track_render(Track *track, const EngineTables *tables, Work *work, Stopwatch *watch,
+                  int64_t tick_start, int frames);
 
 /* Asks the processor for what track_render() needs first. Another thread may be in that. */
-void track_prefetch(const Track *track, const Rig *rig);
+void track_prefetch(const Track *track, const EngineTables *tables);
 
 /* The same for track_steer(). */
 void track_prefetch_steer(const Track *track);
@@ -63,4 +63,4 @@ void track_prefetch_steer(const Track *track);
 int track_list(const Track *track, const Beam **list);
 
 /* The frame at which the input so far will have left the beams. */
-int64_t track_end(const Track *track, const Rig *rig);
+int64_t track_end(const Track *track, const EngineTables *tables);

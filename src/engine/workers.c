@@ -1,8 +1,8 @@
 #include "engine/workers.h"
 
+#include "base/vectorise.h"
 #include "dsp/flush.h"
 #include "model/bounds.h"
-#include "vectorise.h"
 
 #include <limits.h>
 #include <linux/futex.h>
@@ -25,7 +25,7 @@ typedef struct {
 struct Workers {
     /* The caller writes this cache line, */
     _Alignas(64) _Atomic uint64_t round;
-    Job *job;
+    WorkerJob *job;
     void *context;
     atomic_uint bell; /* a futex, rung for each round */
     atomic_int sleepers;
@@ -171,7 +171,7 @@ static void await_workers(Workers *workers)
     atomic_store(&workers->caller_sleeps, false);
 }
 
-void workers_run(Workers *workers, Job *job, void *context, int count)
+void workers_run(Workers *workers, WorkerJob *job, void *context, int count)
 {
     if (workers->threads == 1) {
         for (int i = 0; i < count; i++) {

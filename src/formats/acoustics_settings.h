@@ -2,7 +2,7 @@
  * their keys are named like "room/size". */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "model/scene.h"
 
 #include <cJSON.h>

@@ -2,7 +2,7 @@
  * contents or the new, never a part. A symbolic link is followed, and permissions are kept. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 bool atomic_write(const char *path, const void *bytes, size_t size, Error *error);
 

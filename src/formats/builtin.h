@@ -2,7 +2,7 @@
  * Each is the same on every run, and peaks below half of full scale. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 #include <stdint.h>
 

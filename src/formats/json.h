@@ -11,7 +11,7 @@
  */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "model/vec.h"
 
 #include <cJSON.h>

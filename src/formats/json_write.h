@@ -1,7 +1,7 @@
 /* Writes JSON for people to read and edit, in any locale. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "model/vec.h"
 
 #include <cJSON.h>

@@ -1,7 +1,7 @@
 /* Opens sound files for the readers in this folder. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 #include <sndfile.h>
 

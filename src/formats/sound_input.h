@@ -2,7 +2,7 @@
  * Not real-time: any call may wait for the disk. One thread at a time uses each stream. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 #include <stdint.h>
 

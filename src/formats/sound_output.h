@@ -2,7 +2,7 @@
  * and nothing appears under the file's name until it is whole. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 typedef struct SoundOutput SoundOutput;
 

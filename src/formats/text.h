@@ -1,7 +1,7 @@
 /* Users' text: files in the encodings that editors save, and names from anywhere. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 
 /* Copies `text` as valid UTF-8 on one line: control characters become spaces and broken bytes
  * become "?". False if it had to be cut, at a whole character, to fit `size` bytes. */

@@ -1,8 +1,8 @@
 /* A venue: its loudspeakers, their calibration, and the geometry that follows from them. */
 #pragma once
 
+#include "base/error.h"
 #include "model/bounds.h"
-#include "model/error.h"
 #include "model/vec.h"
 
 typedef enum { EQ_PEAK, EQ_LOW_SHELF, EQ_HIGH_SHELF, EQ_LOW_PASS, EQ_HIGH_PASS } EqType;

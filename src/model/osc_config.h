@@ -2,8 +2,8 @@
  * in the venue. Plain data. */
 #pragma once
 
+#include "base/error.h"
 #include "model/bounds.h"
-#include "model/error.h"
 #include "model/vec.h"
 
 #include <limits.h>

@@ -1,7 +1,7 @@
 /* What can be set on a source, and the one table that describes it to JSON, OSC and the page. */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "model/vec.h"
 
 /* The last two are for beds, and like a plane wave have only a direction. */

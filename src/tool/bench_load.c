@@ -1,7 +1,7 @@
 #include "tool/bench_load.h"
 
-#include "control/clock.h"
-#include "vectorise.h"
+#include "base/clock.h"
+#include "base/vectorise.h"
 
 #include <time.h>
 

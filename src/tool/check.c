@@ -1,6 +1,6 @@
 /* wfs check: reads files as the daemon would, and says what they amount to. */
+#include "binaural/binaural.h"
 #include "engine/engine.h"
-#include "engine/headphones/binaural.h"
 #include "formats/config_file.h"
 #include "formats/json_write.h"
 #include "formats/layout_file.h"

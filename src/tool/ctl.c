@@ -1,5 +1,5 @@
 /* wfs ctl: sets, queries and watches a running wfsd. */
-#include "control/clock.h"
+#include "base/clock.h"
 #include "formats/json_write.h"
 #include "formats/text.h"
 #include "tool/commands.h"

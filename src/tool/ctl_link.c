@@ -1,6 +1,6 @@
 #include "tool/ctl_link.h"
 
-#include "control/clock.h"
+#include "base/clock.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* What `wfs render --binaural` puts between the feeds and the file. */
 #pragma once
 
+#include "binaural/binaural.h"
 #include "engine/engine.h"
-#include "engine/headphones/binaural.h"
 
 /* Starts zeroed. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* wfs: chooses the command. */
-#include "model/error.h"
+#include "base/error.h"
 #include "tool/commands.h"
 
 #include <stdio.h>

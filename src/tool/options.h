@@ -14,7 +14,7 @@
  */
 #pragma once
 
-#include "model/error.h"
+#include "base/error.h"
 #include "model/vec.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
 /* wfs render: a scene in a layout, to a sound file. */
-#include "control/clock.h"
+#include "base/clock.h"
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
 #include "formats/sound_output.h"

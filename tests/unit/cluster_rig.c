@@ -1,8 +1,8 @@
 #include "cluster_rig.h"
 
-#include "engine/cluster/score.h"
+#include "base/vectorise.h"
+#include "cluster/shared_state.h"
 #include "unit.h"
-#include "vectorise.h"
 
 enum { SEAM = 12, SPEAKERS = CLUSTER_CHANNELS - 1, TAPS = 400, ROWS = 2 * MAX_SOURCES };
 
@@ -70,11 +70,11 @@ ClusterRig *cluster_new(const ClusterOptions *options)
         .link = rows_new(options->period)};
     const EngineOptions each[MACHINES] = {
         {CLUSTER_RATE, options->sources, 1, options->against_leader ? CLUSTER_CHANNELS : SEAM,
-         .role = ROLE_LEADER},
+         .role = cluster_role(ROLE_LEADER)},
         {CLUSTER_RATE * (1 + (options->stranger == LINK_OTHER_RATE)),
          options->sources + 20 * (options->stranger == LINK_OTHER_SOURCES), SEAM + 1,
-         CLUSTER_CHANNELS, .role = ROLE_FOLLOWER},
-        {CLUSTER_RATE, options->sources, .role = ROLE_ALONE},
+         CLUSTER_CHANNELS, .role = cluster_role(ROLE_FOLLOWER)},
+        {CLUSTER_RATE, options->sources, .role = NULL},
     };
     for (int i = 0; i < MACHINES; i++) {
         rig->engines[i] = engine_new(rig->layouts[i == FOLLOWER], &each[i], NULL);
@@ -123,7 +123,7 @@ static void forge(ClusterRig *rig, size_t offset)
     packet_put(&packet, rig->forgery.number, 2);
     packet_put(&packet, 1U << rig->forgery.index, 4);
     packet_put(&packet, bits, 8);
-    const int last = RECORD_PARTS - 1 + rig->options.sources + CLUSTER_CHANNELS;
+    const int last = RECORD_SOURCES - 1 + rig->options.sources + CLUSTER_CHANNELS;
     packet_put(&packet, last | (last + 1) << 16, 6);
     wire_encode(&packet, rows);
     wire_seal(rows, control, ports);

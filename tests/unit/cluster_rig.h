@@ -2,7 +2,7 @@
  * rest, and one machine with all, to hold them against. */
 #pragma once
 
-#include "engine/engine.h"
+#include "cluster/cluster.h"
 
 enum { CLUSTER_RATE = 48000, CLUSTER_CHANNELS = 25, CLUSTER_TONE_HZ = 190 };
 enum { LEADER, FOLLOWER, ALONE, MACHINES };

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "engine/headphones/binaural.h"
+#include "binaural/binaural.h"
 
 #include <stdlib.h>
 #include <string.h>

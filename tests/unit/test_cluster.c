@@ -3,7 +3,7 @@
 
 #include "cluster_rig.h"
 
-#include "engine/cluster/score.h"
+#include "cluster/shared_state.h"
 
 static const double SECOND = CLUSTER_RATE;
 
@@ -66,7 +66,7 @@ static void a_show_is_the_same_to_the_bit_at_any_period(void **state)
             set_output(rig, CHANGE_MASTER_GAIN_DB, 0, -(step % 4), 0.1);
             cluster_run(rig, 0.04 * SECOND);
         }
-        assert_int_equal(engine_link(rig->engines[LEADER]).deferred, 0);
+        assert_int_equal(cluster_reading(rig->engines[LEADER]).deferred, 0);
         assert_true(rig->peak > 0.01);
         assert_int_equal(rig->last_difference, 0);
         cluster_free(rig);
@@ -109,7 +109,7 @@ static void a_late_follower_catches_up(void **state)
         rig->cable = CABLE_UNPLUGGED;
         cluster_run(rig, 0.7 * SECOND);
         assert_true(rig->peak == 0);
-        assert_int_equal(engine_link(rig->engines[FOLLOWER]).state, LINK_WAITING);
+        assert_int_equal(cluster_reading(rig->engines[FOLLOWER]).state, LINK_WAITING);
         rig->cable = CABLE_GOOD;
         assert_catches_up(rig);
         cluster_free(rig);
@@ -153,7 +153,7 @@ static void each_fault_on_the_way_is_found_and_mended(void **state)
         cluster_run(rig, 256);
         rig->cable = CABLE_GOOD;
         assert_catches_up(rig);
-        assert_int_equal(engine_link(rig->engines[FOLLOWER]).joins, fault + 1);
+        assert_int_equal(cluster_reading(rig->engines[FOLLOWER]).joins, fault + 1);
     }
     cluster_free(rig);
 }
@@ -186,7 +186,7 @@ static void machines_agree_when_changes_do_not_fit(void **state)
         set_source(rig, id, KEY_POSITION, (Vec){3, 1, 2}, 1);
     }
     cluster_run(rig, 0.1 * SECOND);
-    assert_int_equal(engine_link(rig->engines[LEADER]).deferred, 0);
+    assert_int_equal(cluster_reading(rig->engines[LEADER]).deferred, 0);
     rig->sound = true;
     for (int id = 1; id <= MAX_SOURCES; id++) {
         set_source(rig, id, KEY_DIRECTION, (Vec){1, 2, 3}, 1);
@@ -194,7 +194,7 @@ static void machines_agree_when_changes_do_not_fit(void **state)
         set_output(rig, CHANGE_SPEAKER_GAIN_DB, 1 + id % CLUSTER_CHANNELS, -3, 0);
     }
     cluster_run(rig, 0.15 * SECOND);
-    assert_true(engine_link(rig->engines[LEADER]).deferred > 1000 && rig->peak > 0.01);
+    assert_true(cluster_reading(rig->engines[LEADER]).deferred > 1000 && rig->peak > 0.01);
     assert_int_equal(rig->last_difference, 0);
     for (int id = 1; id <= MAX_SOURCES; id++) {
         assert_true(vec_distance(engine_source(rig->engines[FOLLOWER], id).position,
@@ -209,7 +209,7 @@ static void a_stranger_stays_silent_and_says_why(void **state)
     for (LinkState why = LINK_OTHER_VERSION; why <= LINK_OTHER_SOURCES; why++) {
         ClusterRig *rig = playing_show((ClusterOptions){.period = 256, .stranger = why});
         cluster_run(rig, 0.5 * SECOND);
-        assert_int_equal(engine_link(rig->engines[FOLLOWER]).state, why);
+        assert_int_equal(cluster_reading(rig->engines[FOLLOWER]).state, why);
         assert_true(rig->peak == 0);
         cluster_free(rig);
     }
@@ -221,19 +221,19 @@ static void no_bad_number_reaches_the_engine(void **state)
     (void)state;
     const double bad[] = {NAN, INFINITY, -1e300, 1e19};
     ClusterRig *rig = cluster_new(&(ClusterOptions){.sources = 1, .period = TICK});
-    const int values[] = {9, 9, [RECORD_ACOUSTICS] = 29, [RECORD_PARTS] = 19, 6};
-    for (int number = 0; number <= RECORD_PARTS + 1; number++) {
+    const int values[] = {9, 9, [RECORD_ACOUSTICS] = 29, [RECORD_SOURCES] = 19, 6};
+    for (int number = 0; number <= RECORD_SOURCES + 1; number++) {
         for (int value = 0; value < values[number]; value++) {
             cluster_run(rig, 0.25 * SECOND);
-            assert_int_equal(engine_link(rig->engines[FOLLOWER]).state, LINK_FOLLOWING);
+            assert_int_equal(cluster_reading(rig->engines[FOLLOWER]).state, LINK_FOLLOWING);
             rig->forgery = (Forgery){true, number, value, bad[value % 4]};
             cluster_run(rig, TICK);
             rig->forgery.on = false;
-            assert_int_equal(engine_link(rig->engines[FOLLOWER]).state, LINK_DAMAGED);
+            assert_int_equal(cluster_reading(rig->engines[FOLLOWER]).state, LINK_DAMAGED);
         }
     }
     cluster_run(rig, 0.25 * SECOND);
-    rig->forgery = (Forgery){true, RECORD_PARTS, 0, 2.5};
+    rig->forgery = (Forgery){true, RECORD_SOURCES, 0, 2.5};
     cluster_run(rig, 2 * TICK);
     assert_true(engine_source(rig->engines[FOLLOWER], 1).position.x == 2.5);
     cluster_free(rig);

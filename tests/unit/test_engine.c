@@ -1,8 +1,8 @@
 /* The engine's contract with its two threads. */
 #include "unit.h"
 
+#include "base/vectorise.h"
 #include "engine/engine.h"
-#include "vectorise.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,5 +1,5 @@
 /* Time tags, glides and replaced engines, on a real engine whose frames this test drives. */
-#include "control/clock.h"
+#include "base/clock.h"
 #include "control/dispatch.h"
 #include "unit.h"
 

@@ -1,6 +1,6 @@
 /* The rules for an address beyond loopback, which the tests of the running page cannot open. */
-#include "daemon/web/access.h"
 #include "unit.h"
+#include "web/access.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* One OSC message, in memory and on the wire. */
 #pragma once
 
+#include "base/error.h"
 #include "model/bounds.h"
-#include "model/error.h"
 
 #include <stdint.h>
 

@@ -1,0 +1,196 @@
+#include "web/routes.h"
+
+#include "formats/json.h"
+#include "formats/json_write.h"
+#include "formats/text.h"
+#include "web/assets.h"
+#include "web/metrics.h"
+#include "web/views.h"
+
+#include <inttypes.h>
+#include <microhttpd.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { STAMP_BYTES = 48 };
+
+/* Takes over `text`, which may be NULL. */
+static Reply reply_text(unsigned status, const char *type, char *text)
+{
+    return (Reply){status, type, text, text ? strlen(text) : 0, true};
+}
+
+/* Deletes `json`. */
+static Reply reply_json(unsigned status, cJSON *json, bool complete)
+{
+    char *text = json && complete ? cJSON_PrintUnformatted(json) : NULL;
+    cJSON_Delete(json);
+    return reply_text(status, "application/json", text);
+}
+
+Reply reply_refusal(unsigned status, const char *reason)
+{
+    char clean[sizeof(Error)];
+    text_clean(clean, sizeof clean, reason);
+    cJSON *json = cJSON_CreateObject();
+    return reply_json(status, json, json_add(json, "error", cJSON_CreateString(clean)));
+}
+
+static void venue_stamp(const Site *site, char stamp[STAMP_BYTES])
+{
+    snprintf(stamp, STAMP_BYTES, "%08" PRIx32 "%08" PRIx32, site->instance,
+             view_layout_hash(show_layout(site->show)));
+}
+
+static Reply get_venue(const Site *site, const Request *request)
+{
+    (void)request;
+    char stamp[STAMP_BYTES];
+    venue_stamp(site, stamp);
+    cJSON *json = view_venue(show_layout(site->show));
+    return reply_json(MHD_HTTP_OK, json, json_add(json, "stamp", cJSON_CreateString(stamp)));
+}
+
+/* The settings are left out for a page that already has this revision of them. */
+static Reply get_state(const Site *site, const Request *request)
+{
+    char venue[STAMP_BYTES];
+    char revision[2 * STAMP_BYTES];
+    venue_stamp(site, venue);
+    snprintf(revision, sizeof revision, "%s-%d-%" PRIu64, venue, show_source_count(site->show),
+             show_revision(site->show));
+    const bool known = request->revision && strcmp(request->revision, revision) == 0;
+
+    cJSON *json = cJSON_CreateObject();
+    return reply_json(MHD_HTTP_OK, json,
+                      json_add(json, "venue", cJSON_CreateString(venue)) &&
+                          json_add(json, "revision", cJSON_CreateString(revision)) &&
+                          json_add(json, "status", control_status(site->control)) &&
+                          json_add(json, "readings", view_readings(site->show)) &&
+                          (known || json_add(json, "settings", view_settings(site->show))));
+}
+
+static Reply get_preview(const Site *site, const Request *request)
+{
+    double id = 0;
+    if (!request->source || !text_number(request->source, &id) || id != floor(id) || id < 1 ||
+        id > show_source_count(site->show)) {
+        return reply_refusal(MHD_HTTP_NOT_FOUND, "no such source; ask for ?source=1");
+    }
+    return reply_json(MHD_HTTP_OK, view_preview(site->show, (int)id), true);
+}
+
+static Reply get_scenes(const Site *site, const Request *request)
+{
+    (void)request;
+    return reply_json(MHD_HTTP_OK, control_scene_names(site->control), true);
+}
+
+static Reply get_metrics(const Site *site, const Request *request)
+{
+    (void)request;
+    return reply_text(MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8",
+                      metrics_text(site->show, site->control));
+}
+
+static bool run_command(const Site *site, const char *sender, JsonNode top, cJSON *replies,
+                        Error *error)
+{
+    enum { MAX_VALUES = 256 };
+    const JsonNode values = json_member(top, "values");
+    const char *address = NULL;
+    return json_object(top, JSON_KEYS("address", "values")) &&
+           json_require(json_member(top, "address"), "\"/wfs/master/mute\"") &&
+           json_string(json_member(top, "address"), &address) &&
+           json_list(values, MAX_VALUES, "values") &&
+           control_command(site->control, sender, address, values.item, replies, error);
+}
+
+static Reply post_command(const Site *site, const Request *request)
+{
+    Error error;
+    JsonDocument *document = json_parse(request->body, request->body_size, "request", &error);
+    cJSON *replies = cJSON_CreateArray();
+    const bool done =
+        document && run_command(site, request->sender, json_root(document), replies, &error);
+    if (document) {
+        json_close(document);
+    }
+    if (!done) {
+        cJSON_Delete(replies);
+        return reply_refusal(MHD_HTTP_BAD_REQUEST, error.text);
+    }
+    return reply_json(MHD_HTTP_OK, replies, true);
+}
+
+static const WebAsset *find_asset(const char *path)
+{
+    const char *name = strcmp(path, "/") == 0 ? "index.html" : path + (path[0] == '/');
+    for (const WebAsset *asset = web_assets; asset->name; asset++) {
+        if (strcmp(asset->name, name) == 0) {
+            return asset;
+        }
+    }
+    return NULL;
+}
+
+static const char *asset_type(const WebAsset *asset)
+{
+    static const char *const types[][2] = {
+        {".html", "text/html; charset=utf-8"},
+        {".css", "text/css; charset=utf-8"},
+        {".js", "text/javascript; charset=utf-8"},
+        {".svg", "image/svg+xml"},
+    };
+    const char *extension = strrchr(asset->name, '.');
+    for (size_t i = 0; extension && i < sizeof types / sizeof *types; i++) {
+        if (strcmp(extension, types[i][0]) == 0) {
+            return types[i][1];
+        }
+    }
+    return "application/octet-stream";
+}
+
+static Reply get_asset(const Site *site, const Request *request)
+{
+    (void)site;
+    const WebAsset *asset = find_asset(request->path);
+    if (!asset) {
+        return reply_refusal(MHD_HTTP_NOT_FOUND, "no such path; the page is at /");
+    }
+    return (Reply){MHD_HTTP_OK, asset_type(asset), asset->bytes, asset->size, false};
+}
+
+bool route_is_public(const char *path)
+{
+    return find_asset(path) != NULL;
+}
+
+static const struct Route {
+    const char *path; /* NULL takes all others */
+    const char *method;
+    Reply (*answer)(const Site *site, const Request *request);
+} routes[] = {
+    {"/api/venue", "GET", get_venue},
+    {"/api/state", "GET", get_state},
+    {"/api/preview", "GET", get_preview},
+    {"/api/scenes", "GET", get_scenes},
+    {"/api/command", "POST", post_command},
+    {"/metrics", "GET", get_metrics},
+    {NULL, "GET", get_asset},
+};
+
+Reply route_answer(const Site *site, const Request *request)
+{
+    const struct Route *route = routes;
+    while (route->path && strcmp(route->path, request->path) != 0) {
+        route++;
+    }
+    const char *method = strcmp(request->method, "HEAD") == 0 ? "GET" : request->method;
+    if (strcmp(method, route->method) != 0) {
+        Error error;
+        error_set(&error, "this path takes %s", route->method);
+        return reply_refusal(MHD_HTTP_METHOD_NOT_ALLOWED, error.text);
+    }
+    return route->answer(site, request);
+}

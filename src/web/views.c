@@ -1,0 +1,230 @@
+#include "web/views.h"
+
+#include "base/hash.h"
+#include "drive/preview.h"
+#include "formats/acoustics_settings.h"
+#include "formats/json_write.h"
+#include "formats/scene_file.h"
+#include "model/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool add_number(cJSON *parent, const char *key, double value)
+{
+    return json_add(parent, key, cJSON_CreateNumber(value));
+}
+
+static bool add_flag(cJSON *parent, const char *key, bool value)
+{
+    return json_add(parent, key, cJSON_CreateBool(value));
+}
+
+static bool add_text(cJSON *parent, const char *key, const char *value)
+{
+    return json_add(parent, key, cJSON_CreateString(value));
+}
+
+/* Short numbers keep the answers small. */
+static double rounded(double value)
+{
+    return round(value * 1000) / 1000;
+}
+
+static bool add_vector(cJSON *parent, const char *key, Vec value)
+{
+    const Vec brief = {rounded(value.x), rounded(value.y), rounded(value.z)};
+    return json_add(parent, key, json_from_vector(brief));
+}
+
+static bool add_level(cJSON *parent, const char *key, double peak)
+{
+    return add_number(parent, key, round(db_from_gain(peak)));
+}
+
+/* The array's loudspeakers and then the subwoofers: the order of every list in these views. */
+static int output_count(const Layout *layout)
+{
+    return layout->speaker_count + layout->subwoofer_count;
+}
+
+static const Speaker *output(const Layout *layout, int index)
+{
+    const int past = index - layout->speaker_count;
+    return past < 0 ? &layout->speakers[index] : &layout->subwoofers[past];
+}
+
+uint32_t view_layout_hash(const Layout *layout)
+{
+    uint32_t hash = hash32(0, layout->name, strlen(layout->name));
+    hash = hash32(hash, &layout->reference, sizeof layout->reference);
+    hash = hash32(hash, &layout->speed_of_sound, sizeof layout->speed_of_sound);
+    hash = hash32(hash, &layout->speaker_count, sizeof layout->speaker_count);
+    for (int i = 0; i < output_count(layout); i++) {
+        const Speaker *speaker = output(layout, i);
+        hash = hash32(hash, &speaker->position, sizeof speaker->position);
+        hash = hash32(hash, &speaker->facing, sizeof speaker->facing);
+        hash = hash32(hash, &speaker->channel, sizeof speaker->channel);
+    }
+    return hash;
+}
+
+static cJSON *describe_speaker(const Speaker *speaker, bool subwoofer)
+{
+    cJSON *json = cJSON_CreateObject();
+    return json_if_whole(json, add_number(json, "channel", speaker->channel) &&
+                                   add_vector(json, "position", speaker->position) &&
+                                   add_vector(json, "facing", speaker->facing) &&
+                                   add_number(json, "spacing", rounded(speaker->spacing)) &&
+                                   add_number(json, "next", subwoofer ? -1 : speaker->next) &&
+                                   add_flag(json, "subwoofer", subwoofer));
+}
+
+static cJSON *describe_param(const Param *param)
+{
+    static const char *const types[] = {[PARAM_NUMBER] = "number",
+                                        [PARAM_FLAG] = "flag",
+                                        [PARAM_CHOICE] = "choice",
+                                        [PARAM_VECTOR] = "vector"};
+    cJSON *json = cJSON_CreateObject();
+    cJSON *choices = cJSON_AddArrayToObject(json, "choices");
+    bool ok = choices && add_text(json, "name", param->name) &&
+              add_text(json, "type", types[param->type]) && add_number(json, "low", param->low) &&
+              add_number(json, "high", param->high) && add_text(json, "help", param->help);
+    for (int i = 0; ok && param->choices && param->choices[i]; i++) {
+        ok = add_text(choices, NULL, param->choices[i]);
+    }
+    return json_if_whole(json, ok);
+}
+
+cJSON *view_venue(const Layout *layout)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON *speakers = cJSON_AddArrayToObject(json, "speakers");
+    cJSON *params = cJSON_AddArrayToObject(json, "params");
+    bool ok = add_text(json, "name", layout->name) &&
+              add_vector(json, "reference", layout->reference) &&
+              add_number(json, "speed_of_sound", layout->speed_of_sound) &&
+              add_flag(json, "closed", layout->geometry.closed);
+    for (int i = 0; ok && i < output_count(layout); i++) {
+        const bool subwoofer = i >= layout->speaker_count;
+        ok = json_add(speakers, NULL, describe_speaker(output(layout, i), subwoofer));
+    }
+    for (int key = 0; ok && key < KEY_COUNT; key++) {
+        ok = json_add(params, NULL, describe_param(&source_params[key]));
+    }
+    return json_if_whole(json, ok);
+}
+
+static cJSON *source_settings(const SceneSource *entry)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON *keys = cJSON_AddObjectToObject(json, "keys");
+    bool ok = add_text(json, "name", entry->name) &&
+              add_flag(json, "in_use", entry->present || entry->placed);
+    for (int key = 0; ok && key < KEY_COUNT; key++) {
+        ok = json_add(keys, source_params[key].name,
+                      source_value_to_json(key, source_get(&entry->source, key)));
+    }
+    return json_if_whole(json, ok);
+}
+
+static bool add_trim(cJSON *json, Trim trim)
+{
+    return add_number(json, "gain_db", trim.gain_db) && add_flag(json, "mute", trim.mute);
+}
+
+static bool add_speaker_trims(cJSON *trims, const Show *show)
+{
+    const Layout *layout = show_layout(show);
+    bool ok = trims != NULL;
+    for (int i = 0; ok && i < output_count(layout); i++) {
+        const int channel = output(layout, i)->channel;
+        const Trim trim = show_speaker(show, channel);
+        if (trim.mute || trim.gain_db != 0) {
+            cJSON *json = cJSON_CreateObject();
+            ok = json_add(trims, NULL, json) && add_number(json, "channel", channel) &&
+                 add_trim(json, trim);
+        }
+    }
+    return ok;
+}
+
+cJSON *view_settings(const Show *show)
+{
+    cJSON *json = cJSON_CreateObject();
+    cJSON *sources = cJSON_AddArrayToObject(json, "sources");
+    bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
+              json_add(json, "acoustics", acoustics_settings(&show_scene(show)->acoustics)) &&
+              add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
+    for (int id = 1; ok && id <= show_source_count(show); id++) {
+        ok = json_add(sources, NULL, source_settings(show_source(show, id)));
+    }
+    return json_if_whole(json, ok);
+}
+
+static cJSON *source_reading(const Show *show, int id)
+{
+    const Engine *engine = show_engine(show);
+    const SourceReading reading = engine ? engine_source(engine, id) : (SourceReading){0};
+    cJSON *json = cJSON_CreateObject();
+    return json_if_whole(json, add_vector(json, "position", show_position(show, id)) &&
+                                   add_level(json, "input_db", reading.input) &&
+                                   add_level(json, "level_db", reading.level));
+}
+
+cJSON *view_readings(const Show *show)
+{
+    const Engine *engine = show_engine(show);
+    const Layout *layout = show_layout(show);
+    cJSON *json = cJSON_CreateObject();
+    cJSON *sources = cJSON_AddArrayToObject(json, "sources");
+    cJSON *levels = cJSON_AddArrayToObject(json, "speakers_db");
+    cJSON *testing = cJSON_AddArrayToObject(json, "testing");
+    bool ok = testing != NULL;
+    for (int id = 1; ok && id <= show_source_count(show); id++) {
+        ok = json_add(sources, NULL, source_reading(show, id));
+    }
+    for (int i = 0; ok && i < output_count(layout); i++) {
+        const int channel = output(layout, i)->channel;
+        ok = add_level(levels, NULL, engine ? engine_channel_level(engine, channel) : 0) &&
+             (!show_speaker_testing(show, channel) || add_number(testing, NULL, channel));
+    }
+    return json_if_whole(json, ok);
+}
+
+static bool add_active_speakers(cJSON *active, const Preview *preview, int count)
+{
+    double loudest = 0;
+    for (int i = 0; i < count; i++) {
+        loudest = fmax(loudest, fabs(preview->gain[i]));
+    }
+    bool ok = active != NULL;
+    for (int i = 0; ok && i < count; i++) {
+        if (fabs(preview->gain[i]) > loudest / 1000) {
+            cJSON *json = cJSON_CreateObject();
+            ok = json_add(active, NULL, json) && add_number(json, "index", i) &&
+                 add_number(json, "gain", rounded(fabs(preview->gain[i]) / loudest)) &&
+                 add_number(json, "delay_ms", rounded(preview->delay[i] * 1000));
+        }
+    }
+    return ok;
+}
+
+cJSON *view_preview(const Show *show, int id)
+{
+    const Layout *layout = show_layout(show);
+    Source source = show_source(show, id)->source;
+    source.position = show_position(show, id);
+
+    Preview *preview = malloc(sizeof *preview);
+    cJSON *json = cJSON_CreateObject();
+    const bool ok =
+        preview && preview_source(layout, &show_scene(show)->acoustics, &source, preview) &&
+        add_number(json, "source", id) && add_vector(json, "position", source.position) &&
+        add_number(json, "focus", rounded(preview->focus)) &&
+        add_number(json, "nearest", rounded(preview->nearest)) &&
+        add_active_speakers(cJSON_AddArrayToObject(json, "active"), preview, layout->speaker_count);
+    free(preview);
+    return json_if_whole(json, ok);
+}
