@@ -138,7 +138,7 @@ static int start(Daemon *daemon, Error *error)
     Setup *setup = setup_read(daemon->flags, error);
     if (!setup || !open_show(daemon, &setup->config, error)) {
         setup_free(setup);
-        return STATUS_USAGE;
+        return EXIT_USAGE;
     }
     daemon->session.adopt = adopt;
     daemon->session.context = daemon;
@@ -146,14 +146,14 @@ static int start(Daemon *daemon, Error *error)
     if (!session_start(&daemon->session, setup, daemon->show, daemon->wake) ||
         daemon->signals < 0 || daemon->wake < 0) {
         error_set(error, "out of memory or file descriptors");
-        return STATUS_FAILED;
+        return EXIT_FAILED;
     }
     /* The ports first: a second daemon started by mistake must not touch the state. */
     if (!servers_start(&daemon->servers, daemon->show, &setup->config, error)) {
-        return STATUS_FAILED;
+        return EXIT_FAILED;
     }
     if (!state_restore(&daemon->state, setup->config.state, daemon->show, error)) {
-        return STATUS_USAGE;
+        return EXIT_USAGE;
     }
     service_start(&daemon->service);
     return 0;
@@ -189,7 +189,7 @@ static int serve(Daemon *daemon)
         if (session_ms < 0) {
             log_line(LOG_ERR, "JACK's library does not let go of its dead server; exiting, so that "
                               "a new process can connect");
-            return STATUS_FAILED;
+            return EXIT_FAILED;
         }
         state_run(&daemon->state, daemon->show);
         const int service_ms = service_run(&daemon->service, &daemon->session);

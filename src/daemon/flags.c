@@ -1,7 +1,6 @@
 #include "daemon/flags.h"
 
 #include "daemon/log.h"
-#include "formats/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,89 +21,33 @@ static const struct {
     [FLAG_THREADS] = {"threads", "N", "threads that render (1)"},
     [FLAG_CHANNELS] = {"channels", "A-B", "render only these channels"},
     [FLAG_KERNEL] = {"kernel", "NAME", "avx512, avx2 or scalar (the best that the CPU runs)"},
-    [FLAG_HELP] = {"help", NULL, "print this help"},
-    [FLAG_VERSION] = {"version", NULL, "print the version"},
 };
-
-static void print_help(void)
-{
-    puts("Usage: wfsd --layout FILE [OPTION...]\n"
-         "       wfsd --config FILE [OPTION...]\n\n"
-         "Renders sources on a loudspeaker array by Wave Field Synthesis, as a JACK client.\n");
-    for (int i = 0; i < FLAG_COUNT; i++) {
-        char left[32];
-        snprintf(left, sizeof left, "--%s %s", table[i].name,
-                 table[i].argument ? table[i].argument : "");
-        printf("  %-17s%s\n", left, table[i].help);
-    }
-    puts("\nSIGHUP reloads the config and the layout. SIGTERM fades out and exits.");
-}
-
-/* The flag that `word` ("--name" or "--name=value") names, or FLAG_COUNT. */
-static Flag find(const char *word, Error *error)
-{
-    if (strcmp(word, "-h") == 0) {
-        return FLAG_HELP;
-    }
-    char name[64];
-    const char *start = word + strspn(word, "-");
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
-    const char *names[FLAG_COUNT + 1] = {0};
-    for (int i = 0; i < FLAG_COUNT; i++) {
-        names[i] = table[i].name;
-        if (start == word + 2 && strcmp(name, names[i]) == 0) {
-            return (Flag)i;
-        }
-    }
-    const char *meant = text_suggest(name, names);
-    if (meant) {
-        error_set(error, "unknown option %.60s; did you mean --%s?", word, meant);
-    } else {
-        error_set(error, "unknown option %.60s; `wfsd --help` lists them", word);
-    }
-    return FLAG_COUNT;
-}
-
-static bool collect(int argc, char **argv, Flags *flags, Error *error)
-{
-    for (int i = 1; i < argc; i++) {
-        const Flag flag = find(argv[i], error);
-        if (flag == FLAG_COUNT) {
-            return false;
-        }
-        const char *joined = strchr(argv[i], '=');
-        const char *value = joined ? joined + 1 : "";
-        if (!table[flag].argument && joined) {
-            return error_set(error, "--%s takes no value", table[flag].name);
-        }
-        if (table[flag].argument && !joined && i + 1 < argc && strncmp(argv[i + 1], "--", 2) != 0) {
-            value = argv[++i];
-        }
-        if (table[flag].argument && !*value) {
-            return error_set(error, "--%s needs a value: --%s %s", table[flag].name,
-                             table[flag].name, table[flag].argument);
-        }
-        flags->values[flag] = value;
-    }
-    return true;
-}
 
 bool flags_parse(int argc, char **argv, Flags *flags, int *status)
 {
-    Error error;
+    Option options[FLAG_COUNT + 1] = {0};
+    bool given[FLAG_COUNT] = {0};
     *flags = (Flags){0};
-    *status = 0;
-    if (!collect(argc, argv, flags, &error)) {
-        log_line(LOG_ERR, "%s", error.text);
-        *status = STATUS_USAGE;
-    } else if (flags->values[FLAG_HELP]) {
-        print_help();
-    } else if (flags->values[FLAG_VERSION]) {
-        puts("wfsd " WFS_VERSION);
-    } else {
-        return true;
+    for (int i = 0; i < FLAG_COUNT; i++) {
+        options[i] =
+            (Option){table[i].name, table[i].argument, table[i].help,
+                     .flag = table[i].argument ? NULL : &given[i], .text = &flags->values[i]};
     }
-    return false;
+    const Usage usage = {
+        NULL, NULL,
+        "Renders sources on a loudspeaker array by Wave Field Synthesis, as a JACK client.\n"
+        "It needs --layout or --config. SIGHUP reloads both; SIGTERM fades out and exits.",
+        options};
+    Error error;
+    const CommandLineResult result = command_line_parse("wfsd", &usage, &argc, argv, &error);
+    for (int i = 0; i < FLAG_COUNT; i++) {
+        flags->values[i] = given[i] ? "" : flags->values[i];
+    }
+    if (result == COMMAND_LINE_BAD) {
+        log_line(LOG_ERR, "%s", error.text);
+    }
+    *status = result == COMMAND_LINE_BAD ? EXIT_USAGE : 0;
+    return result == COMMAND_LINE_TAKEN;
 }
 
 static bool take_text(const char *value, char *to, size_t size, Error *error)

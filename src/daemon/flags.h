@@ -1,9 +1,8 @@
 /* The command line of wfsd. */
 #pragma once
 
+#include "formats/command_line.h"
 #include "model/config.h"
-
-enum { STATUS_FAILED = 1, STATUS_USAGE = 2 };
 
 typedef enum {
     FLAG_CONFIG,
@@ -18,8 +17,6 @@ typedef enum {
     FLAG_THREADS,
     FLAG_CHANNELS,
     FLAG_KERNEL,
-    FLAG_HELP,
-    FLAG_VERSION,
     FLAG_COUNT
 } Flag;
 

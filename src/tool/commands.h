@@ -1,7 +1,7 @@
 /* The commands of `wfs`. Each takes its own name as argv[0] and returns the exit status. */
 #pragma once
 
-enum { EXIT_FAILED = 1, EXIT_USAGE = 2 };
+#include "formats/command_line.h"
 
 int render_main(int argc, char **argv);
 int check_main(int argc, char **argv);
