@@ -24,12 +24,13 @@ wfs_layer(cluster wfs_engine)
 wfs_layer(binaural wfs_dsp wfs_drive PkgConfig::MYSOFA)
 wfs_layer(formats wfs_model PkgConfig::CJSON PkgConfig::SNDFILE PkgConfig::SAMPLERATE
           PkgConfig::XML)
-wfs_layer(control wfs_engine wfs_formats PkgConfig::LIBLO)
+wfs_layer(show wfs_engine wfs_formats)
+wfs_layer(osc wfs_show PkgConfig::LIBLO)
 wfs_layer(analysis wfs_engine PkgConfig::CAIRO)
-wfs_layer(web wfs_control PkgConfig::MICROHTTPD)
+wfs_layer(web wfs_osc PkgConfig::MICROHTTPD)
 
 wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)
-wfs_program(wfs tool wfs_control wfs_analysis wfs_binaural)
+wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural)
 
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)

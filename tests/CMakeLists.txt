@@ -23,4 +23,4 @@ target_link_libraries(check_kernels PRIVATE wfs_dsp)
 add_test(NAME check_kernels COMMAND check_kernels)
 
 add_executable(soak soak/soak.c soak/probe.c)
-target_link_libraries(soak PRIVATE wfs_control)
+target_link_libraries(soak PRIVATE wfs_osc)

@@ -3,11 +3,11 @@
  * job on another thread, one at a time. */
 #pragma once
 
-#include "control/show.h"
 #include "daemon/job.h"
 #include "daemon/link_report.h"
 #include "daemon/media.h"
 #include "daemon/task.h"
+#include "show/show.h"
 
 /* The last word on a new setup, whose engine is ready: false refuses it. */
 typedef bool AdoptSetup(void *context, const Setup *setup, Error *error);

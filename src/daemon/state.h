@@ -2,8 +2,8 @@
  * thread; the disk is written from another. */
 #pragma once
 
-#include "control/show.h"
 #include "daemon/task.h"
+#include "show/show.h"
 
 #include <limits.h>
 

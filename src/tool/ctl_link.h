@@ -1,8 +1,8 @@
 /* The UDP conversation of `wfs ctl` with one daemon. */
 #pragma once
 
-#include "control/osc/message.h"
-#include "control/osc/peer.h"
+#include "osc/wire/message.h"
+#include "osc/wire/peer.h"
 
 typedef struct {
     int fd;

@@ -1,7 +1,7 @@
 /* The daemon's status and meters in the Prometheus text format. */
 #pragma once
 
-#include "control/control.h"
+#include "osc/control.h"
 
 /* The caller frees it. NULL without memory. */
 char *metrics_text(const Show *show, const Control *control);

@@ -1,7 +1,7 @@
 /* What each path answers, apart from how HTTP carries it. docs/page.md lists the paths. */
 #pragma once
 
-#include "control/control.h"
+#include "osc/control.h"
 
 typedef struct {
     Show *show;

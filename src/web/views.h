@@ -1,7 +1,7 @@
 /* The show as the page reads it. The caller deletes each result; NULL means no memory. */
 #pragma once
 
-#include "control/control.h"
+#include "osc/control.h"
 
 /* Changes whenever the plan of this layout would. */
 uint32_t view_layout_hash(const Layout *layout);

@@ -2,7 +2,7 @@
  * calls web_run(), which never blocks and does a bounded amount of work. */
 #pragma once
 
-#include "control/control.h"
+#include "osc/control.h"
 
 typedef struct Web Web;
 

@@ -49,6 +49,16 @@ def test_tcp_limits_clients_and_packets(live):
         client.socket.close()
 
 
+def test_an_http_request_to_the_tcp_port_is_not_obeyed(live):
+    daemon, port = start_with_tcp(live)
+    with SlipClient(port) as client:
+        body = client.frame(message("/wfs/master/gain_db", 24))
+        client.socket.sendall(b"POST / HTTP/1.1\r\nContent-Length: %d\r\n\r\n" % len(body) + body)
+        assert client.ask("/wfs/master/mute") is None
+    assert daemon.ask("/wfs/master/gain_db") == [0]
+    assert "does not send OSC" in daemon.status()["osc"]["last_refusal"]
+
+
 def test_a_tcp_client_that_never_reads_still_gives_cues(live):
     daemon, port = start_with_tcp(live)
     with SlipClient(port) as client:

@@ -10,5 +10,5 @@ foreach(source ${fuzzers})
     # Compiled all the same, so that warnings and clang-tidy reach it.
     add_library(${name} OBJECT ${source})
   endif()
-  target_link_libraries(${name} PRIVATE wfs_control)
+  target_link_libraries(${name} PRIVATE wfs_osc)
 endforeach()

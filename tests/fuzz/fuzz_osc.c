@@ -1,10 +1,10 @@
 /* Any bytes, as a packet and as a SLIP stream, leave a show that can be saved and read back and a
  * status that is valid text. No port is open and there is no scenes folder, so nothing leaves the
  * process. */
-#include "control/control_state.h"
-#include "control/osc/slip.h"
 #include "formats/text.h"
 #include "fuzz.h"
+#include "osc/control_state.h"
+#include "osc/wire/slip.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* soak SCENES HOURS SEED: plays noise through a show under random control, as fast as it can.
  * Each hour it measures memory and precision, and it fails if either has got worse. */
-#include "control/control.h"
+#include "osc/control.h"
 #include "probe.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* Keeps docs/osc.md in step with the parameter table and the routes. */
-#include "control/router.h"
 #include "formats/file_name.h"
 #include "formats/text.h"
+#include "osc/router.h"
 #include "unit.h"
 
 #include <stdio.h>

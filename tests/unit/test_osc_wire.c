@@ -1,8 +1,8 @@
 /* Patterns, bundles, SLIP and networks. */
-#include "control/osc/packet.h"
-#include "control/osc/pattern.h"
-#include "control/osc/slip.h"
 #include "model/osc_config.h"
+#include "osc/wire/packet.h"
+#include "osc/wire/pattern.h"
+#include "osc/wire/slip.h"
 #include "unit.h"
 
 #include <fnmatch.h>

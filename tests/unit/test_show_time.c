@@ -1,6 +1,6 @@
 /* Time tags, glides and replaced engines, on a real engine whose frames this test drives. */
 #include "base/clock.h"
-#include "control/dispatch.h"
+#include "osc/dispatch.h"
 #include "unit.h"
 
 #include <lo/lo.h>

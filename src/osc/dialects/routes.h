@@ -1,0 +1,33 @@
+/* Every address that is understood. Each list ends with a zeroed route. */
+#pragma once
+
+#include "osc/request.h"
+
+extern const Route wfs_source_routes[], wfs_group_routes[], wfs_output_routes[], wfs_cue_routes[],
+    wfs_service_routes[];
+extern const Route adm_routes[], ds100_routes[], spatgris_routes[], wonder_routes[];
+
+enum { ROOM_ROUTES = 11 };
+extern const Route wfs_room_routes[ROOM_ROUTES + 1];
+
+/* The name that acoustics_settings() has for one of those. */
+const char *wfs_room_setting(const Route *route);
+
+/* Reads the values of `position`, "x y [z]", or with `glide` those of `move`, "x y z seconds
+ * [easing]", into a change for source 0. */
+bool wfs_read_position(Request *request, bool glide, Change *change);
+
+/* The `name` of the request's source. */
+bool wfs_set_name(Request *request);
+void wfs_get_name(Request *request);
+
+/* /wfs/scene/recall */
+bool wfs_recall(Request *request);
+void wfs_get_recalled(Request *request);
+
+/* Accepts anything, and does nothing. */
+static inline bool route_ignore(Request *request)
+{
+    (void)request;
+    return true;
+}

@@ -1,0 +1,78 @@
+/* The addresses that concern the daemon rather than the show. */
+#include "osc/dialects/routes.h"
+
+#include "osc/control_state.h"
+
+#define DEFAULT_LEASE_SECONDS 60.0
+#define MAX_LEASE_SECONDS 3600.0
+
+static void get_status(Request *request)
+{
+    if (!request_spend(request, 20L * WORK_PER_QUERY) || request->rehearsal) {
+        return;
+    }
+    cJSON *status = control_status(request->control);
+    char *text = cJSON_PrintUnformatted(status);
+    if (text) {
+        request_answer(request, VALUES(TEXT(text)));
+    }
+    cJSON_free(text);
+    cJSON_Delete(status);
+}
+
+static void get_ping(Request *request)
+{
+    request_reply(request, &(Message){"/wfs/pong", NULL, 0});
+}
+
+static bool reload(Request *request)
+{
+    const ShowHost *host = &request->show->host;
+    if (!request_spend(request, WORK_PER_PACKET / 2) || !request_expect(request, 0, 1, "none")) {
+        return false;
+    }
+    /* A button sends a number. Text is most likely a path, which no message may name. */
+    double unused = 0;
+    if (request->message->count == 1 && !request_number(request, 0, &unused)) {
+        return error_set(&request->error, "it reads the same files again; send no values");
+    }
+    if (!host->reload) {
+        return error_set(&request->error, "there is nothing to reload");
+    }
+    request->note = "reloaded";
+    return request->rehearsal || host->reload(host->context, &request->error);
+}
+
+static bool lease(Request *request)
+{
+    const int count = request->message->count;
+    double seconds = DEFAULT_LEASE_SECONDS;
+    int port = 0;
+    if (!request_expect(request, 0, 2, "[seconds [port]]") ||
+        (count > 0 && !request_range(request, 0, 0, MAX_LEASE_SECONDS, &seconds)) ||
+        (count > 1 && !request_whole(request, 1, 1, UINT16_MAX, &port))) {
+        return false;
+    }
+    if (request->rehearsal) {
+        return true;
+    }
+    if (!feedback_lease(&request->control->feedback, request->route->tag, &request->sender->peer,
+                        port, seconds, &request->error)) {
+        return false;
+    }
+    request->note = seconds > 0 ? "subscribed" : "unsubscribed";
+    request_answer_number(request, seconds);
+    return true;
+}
+
+/* The last two are our own answers: two programs that refused each other's would never stop. */
+const Route wfs_service_routes[] = {
+    {"/wfs/status", .get = get_status, .literal = true},
+    {"/wfs/ping", .get = get_ping, .literal = true},
+    {"/wfs/reload", reload, .literal = true},
+    {"/wfs/subscribe", lease, .tag = LISTEN_CHANGES, .literal = true},
+    {"/wfs/watch", lease, .tag = LISTEN_WATCH, .literal = true},
+    {"/wfs/error", route_ignore, .literal = true},
+    {"/wfs/pong", route_ignore, .literal = true},
+    {0},
+};

@@ -1,0 +1,10 @@
+/* Tells watchers what each message did, at a limited rate:
+ * /wfs/watch/message SENDER MESSAGE OUTCOME SKIPPED. It costs nothing while nobody watches. */
+#pragma once
+
+#include "osc/dispatch.h"
+
+void watch_success(const Request *request);
+void watch_waiting(Control *control, const Piece *piece);
+void watch_refusal(Control *control, const Sender *sender, const Message *message,
+                   const char *reason);

@@ -1,0 +1,86 @@
+#include "osc/wire/socket.h"
+
+#include <errno.h>
+#include <linux/sockios.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { RECEIVE_BUFFER_BYTES = 4 << 20, SEND_BUFFER_BYTES = 1 << 20, BACKLOG = 64 };
+
+/* Each option only improves matters, so a refusal is no failure. */
+static void set_option(int fd, int level, int option, int value)
+{
+    setsockopt(fd, level, option, &value, sizeof value);
+}
+
+static const char *cure(int cause)
+{
+    switch (cause) {
+    case EADDRINUSE:
+        return "; is another wfsd running? Stop it, or choose another port";
+    case EADDRNOTAVAIL:
+        return "; use an address of this machine, or 0.0.0.0";
+    default:
+        return "";
+    }
+}
+
+int socket_listen(const Endpoint *endpoint, Error *error)
+{
+    const SocketAddress address = socket_address(endpoint, 0);
+    const int type = endpoint->tcp ? SOCK_STREAM : SOCK_DGRAM;
+    const int fd = socket(address.storage.ss_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (fd >= 0) {
+        if (address.storage.ss_family == AF_INET6) {
+            set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
+        }
+        if (endpoint->tcp) {
+            set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+        } else {
+            set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_BYTES);
+        }
+        if (bind(fd, (const struct sockaddr *)&address.storage, address.size) == 0 &&
+            (!endpoint->tcp || listen(fd, BACKLOG) == 0)) {
+            return fd;
+        }
+    }
+    const int cause = errno;
+    char name[PEER_TEXT_BYTES];
+    endpoint_describe(endpoint, name);
+    error_set(error, "cannot listen for OSC on %s: %s%s", name, strerror(cause), cure(cause));
+    if (fd >= 0) {
+        close(fd);
+    }
+    return -1;
+}
+
+int socket_accept(int listener, SocketAddress *from)
+{
+    *from = (SocketAddress){.size = sizeof from->storage};
+    const int fd = accept4(listener, (struct sockaddr *)&from->storage, &from->size,
+                           SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (fd >= 0) {
+        set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+        set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER_BYTES);
+        /* A controller that was unplugged gives up its place within a minute. */
+        set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+        set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, 30);
+        set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, 10);
+        set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
+    }
+    return fd;
+}
+
+bool socket_has_room(int fd, size_t size)
+{
+    int queued = 0;
+    int buffer = 0;
+    socklen_t length = sizeof buffer;
+    /* The kernel counts its own book-keeping against the buffer, so only a part is relied on. */
+    return ioctl(fd, SIOCOUTQ, &queued) == 0 &&
+           getsockopt(fd, SOL_SOCKET, SO_SNDBUF, &buffer, &length) == 0 &&
+           (size_t)queued + size <= (size_t)buffer / 3;
+}
