@@ -23,7 +23,7 @@ wfs_layer(engine wfs_dsp wfs_drive Threads::Threads)
 wfs_layer(cluster wfs_engine)
 wfs_layer(binaural wfs_dsp wfs_drive PkgConfig::MYSOFA)
 wfs_layer(formats wfs_model PkgConfig::CJSON PkgConfig::SNDFILE PkgConfig::SAMPLERATE
-          PkgConfig::XML)
+          PkgConfig::XML PkgConfig::MPG123 ${UNISTRING})
 wfs_layer(show wfs_engine wfs_formats)
 wfs_layer(osc wfs_show PkgConfig::LIBLO)
 wfs_layer(analysis wfs_engine PkgConfig::CAIRO)

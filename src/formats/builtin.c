@@ -27,21 +27,21 @@ typedef struct {
 
 typedef struct {
     double pole, zero, state;
-} Section;
+} PinkSection;
 
 struct Builtin {
     const Signal *signal;
     double number, rate;
     uint64_t start; /* of `chunk` */
     float chunk[CHUNK];
-    Section pink[PINK_SECTIONS];
+    PinkSection pink[PINK_SECTIONS];
     double pink_gain;
     uint64_t pink_frame; /* the next one that the filter expects */
 };
 
-static double pink_step(Section *sections, double sample)
+static double pink_step(PinkSection *sections, double sample)
 {
-    for (Section *section = sections; section < sections + PINK_SECTIONS; section++) {
+    for (PinkSection *section = sections; section < sections + PINK_SECTIONS; section++) {
         const double out = sample + section->state;
         section->state = section->pole * out - section->zero * sample;
         sample = out;
@@ -61,7 +61,7 @@ static void pink_design(Builtin *builtin)
 {
     for (int i = 0; i < PINK_SECTIONS; i++) {
         const double radians = 2 * M_PI * 10 * pow(10, i / 2.0) / builtin->rate;
-        builtin->pink[i] = (Section){exp(-radians), exp(-radians * pow(10, 0.25)), 0};
+        builtin->pink[i] = (PinkSection){exp(-radians), exp(-radians * pow(10, 0.25)), 0};
     }
     double energy = 0;
     for (int i = 0; i < (int)(builtin->rate / 8); i++) {

@@ -63,7 +63,7 @@ static bool add_filter(Layout *layout, const float *frames, const SF_INFO *info,
            error_set(error, "out of memory");
 }
 
-static bool add_filters(Layout *layout, SNDFILE *file, const SF_INFO *info, Error *error)
+static bool add_filters(Layout *layout, SoundFile *file, const SF_INFO *info, Error *error)
 {
     if (info->frames < 1 || info->frames > MAX_FIR_TAPS) {
         return error_set(error, "it has %lld taps; the limit is 1 to %d", (long long)info->frames,
@@ -73,13 +73,13 @@ static bool add_filters(Layout *layout, SNDFILE *file, const SF_INFO *info, Erro
         return error_set(error, "its rate is %d Hz; use %d to %d", info->samplerate, MIN_FIR_RATE,
                          MAX_FIR_RATE);
     }
-    float *frames = malloc(sizeof *frames * (size_t)info->frames * (size_t)info->channels);
+    const size_t length = (size_t)info->frames;
+    float *frames = malloc(sizeof *frames * length * (size_t)info->channels);
     if (!frames) {
         return error_set(error, "out of memory");
     }
-    bool ok =
-        (sf_readf_float(file, frames, info->frames) == info->frames && !sound_file_is_cut(file)) ||
-        error_set(error, "it is truncated; copy it again");
+    bool ok = (sound_file_read(file, frames, length) == length && !sound_file_is_cut(file)) ||
+              error_set(error, "it is truncated; copy it again");
     for (int channel = 0; ok && channel < info->channels; channel++) {
         ok = add_filter(layout, frames, info, channel, error);
     }
@@ -91,14 +91,14 @@ static bool load(Layout *layout, JsonNode node, struct FirFile *entry)
 {
     Error cause;
     SF_INFO info;
-    SNDFILE *file = sound_file_open(entry->path, &info, &cause);
+    SoundFile *file = sound_file_open(entry->path, &info, &cause);
     if (!file) {
         return json_fail(node, "%s", cause.text);
     }
     entry->first = layout->fir_count;
     entry->channels = info.channels;
     const bool ok = add_filters(layout, file, &info, &cause);
-    sf_close(file);
+    sound_file_close(file);
     return ok || json_fail(node, "%s: %s", entry->path, cause.text);
 }
 

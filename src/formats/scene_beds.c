@@ -1,4 +1,5 @@
 /* A scene's "beds": each becomes one source for each of its channels (Verheijen 1997, 4.2.6). */
+#include "formats/bed_order.h"
 #include "formats/scene_parts.h"
 #include "model/units.h"
 
@@ -51,13 +52,26 @@ typedef struct {
     char name[NAME_BYTES - 8];
     char *file;
     Source source;
+    int order[MOST_CHANNELS]; /* of a stereo or surround bed: where each of its channels is */
 } Bed;
+
+static bool read_order(JsonNode order, Bed *bed)
+{
+    if (bed->format == AMBIENCE) {
+        return !order.item || json_fail(order, "only stereo, 5.1 and 7.1 take it; leave it out");
+    }
+    const char *names[MOST_CHANNELS] = {NULL};
+    for (int i = 0; i < bed->count; i++) {
+        names[i] = BEDS[bed->format].channels[i].name;
+    }
+    return bed_order_read(order, bed->file, names, bed->order);
+}
 
 static bool read_bed(JsonNode entry, Bed *bed)
 {
     const JsonNode channels = json_member(entry, "channels");
     bool ok = json_object(entry, JSON_KEYS("id", "format", "channels", "name", "file", "loop",
-                                           "gain_db", "mute", "room_db")) &&
+                                           "gain_db", "mute", "room_db", "order")) &&
               json_require(json_member(entry, "format"), "\"stereo\"") &&
               json_choice(json_member(entry, "format"), FORMATS, &bed->format) &&
               json_integer(json_member(entry, "id"), 1, MAX_SOURCES, &bed->id) &&
@@ -69,24 +83,29 @@ static bool read_bed(JsonNode entry, Bed *bed)
         bed->count = BEDS[bed->format].count;
         ok = !channels.item || json_fail(channels, "only an ambience takes it; leave it out");
     }
+    ok = ok && read_order(json_member(entry, "order"), bed);
     return ok && (bed->id + bed->count - 1 <= MAX_SOURCES ||
                   json_fail(entry, "its %d channels from id %d pass the limit of %d sources",
                             bed->count, bed->id, MAX_SOURCES));
 }
 
-static bool add_channel(JsonNode entry, const Bed *bed, int index, SceneSource *source)
+static bool add_channel(JsonNode entry, const Bed *bed, int index, Scene *scene)
 {
+    /* A source can choose any channel of a file, but has only its own JACK input. */
+    const int input = bed->format == AMBIENCE ? index : bed->order[index];
+    const int id = bed->id + (bed->file ? index : input);
+    SceneSource *source = &scene->sources[id - 1];
     if (source->present) {
         return json_fail(entry,
                          "its channels need sources %d to %d, but %d is already on line %d; "
                          "give it another id",
-                         bed->id, bed->id + bed->count - 1, bed->id + index, source->origin.line);
+                         bed->id, bed->id + bed->count - 1, id, source->origin.line);
     }
     *source = (SceneSource){.present = true,
                             .placed = true,
                             .source = bed->source,
                             .file = bed->file ? strdup(bed->file) : NULL,
-                            .file_channel = bed->file ? index + 1 : 0,
+                            .file_channel = bed->file ? input + 1 : 0,
                             .origin = json_origin(entry)};
     char number[8];
     snprintf(number, sizeof number, "%d", index + 1);
@@ -116,7 +135,7 @@ bool beds_from_json(JsonNode list, Scene *scene)
         bed.source.room_db = MIN_GAIN_DB; /* a finished mix brings its own room */
         ok = read_bed(entry, &bed);
         for (int i = 0; ok && i < bed.count; i++) {
-            ok = add_channel(entry, &bed, i, &scene->sources[bed.id - 1 + i]);
+            ok = add_channel(entry, &bed, i, scene);
         }
         free(bed.file);
     }

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK = 1024, MIN_FILE_RATE = 1000, MAX_FILE_RATE = 768000 };
+enum { CHUNK = 1024, STEREO = 2, MIN_FILE_RATE = 1000, MAX_FILE_RATE = 768000 };
 
 /* Stands in for the length of a file whose header gives none, and keeps products exact. */
 #define LONGEST ((uint64_t)1 << 40)
@@ -20,14 +20,15 @@ struct SoundInput {
     uint64_t position; /* of the stream */
 
     char *path;
-    SNDFILE *file;
+    SoundFile *file;
     SF_INFO info;
     int channel;
     bool loop;
     uint64_t length; /* in the file's frames, like the next two */
-    uint64_t cursor; /* where libsndfile stands */
+    uint64_t cursor; /* where the file stands */
     uint64_t fed;    /* the next frame to hand on */
     uint64_t laps;   /* without `loop`, how often the file plays */
+    bool truncated;
     Error problem;
 
     SRC_STATE *converter;            /* NULL at the file's own rate */
@@ -79,14 +80,13 @@ static size_t read_lap(SoundInput *input, float *samples, size_t frames)
 {
     const uint64_t at = input->fed % input->length;
     const size_t wanted = smaller(smaller(frames, CHUNK), input->length - at);
-    const bool found = at == input->cursor || sf_seek(input->file, (sf_count_t)at, SEEK_SET) >= 0;
-    const sf_count_t read =
-        found ? sf_readf_float(input->file, input->interleaved, (sf_count_t)wanted) : 0;
-    const size_t count = read > 0 ? (size_t)read : 0;
+    const bool found = at == input->cursor || sound_file_seek(input->file, at);
+    const size_t count = found ? sound_file_read(input->file, input->interleaved, wanted) : 0;
     mix_down(input, samples, count);
     input->cursor = at + count;
     if (count < wanted) {
-        if (input->length < LONGEST && !*input->problem.text) {
+        if (input->length < LONGEST && !input->truncated) {
+            input->truncated = true;
             error_at(&input->problem, input->path, 0, NULL,
                      "truncated or unreadable after %.2f s; copy it again",
                      (double)input->cursor / input->info.samplerate);
@@ -184,9 +184,15 @@ static bool open_file(SoundInput *input, const char *path, double rate, Error *e
     }
     input->length = smaller((uint64_t)info->frames, LONGEST);
     input->laps = 1;
-    if (sound_file_is_cut(input->file)) {
+    input->truncated = sound_file_is_cut(input->file);
+    if (input->truncated) {
         error_at(&input->problem, path, 0, NULL, "truncated after %.2f s; copy it again",
                  (double)input->length / info->samplerate);
+    } else if (input->channel == 0 && info->channels > STEREO) {
+        error_at(&input->problem, path, 0, NULL,
+                 "its %d channels are averaged, which puts each %.0f dB down; choose one with "
+                 "\"file_channel\", or play it as a bed",
+                 info->channels, 20 * log10(info->channels));
     }
     input->path = strdup(path);
     input->interleaved = malloc(sizeof(float) * CHUNK * (size_t)info->channels);
@@ -217,9 +223,7 @@ void sound_input_close(SoundInput *input)
     if (!input) {
         return;
     }
-    if (input->file) {
-        sf_close(input->file);
-    }
+    sound_file_close(input->file);
     src_delete(input->converter);
     builtin_free(input->builtin);
     free(input->interleaved);

@@ -30,6 +30,7 @@ uint64_t sound_input_length(const SoundInput *input);
 /* The rate of the file; 0 for a built-in signal. */
 double sound_input_file_rate(const SoundInput *input);
 
-/* NULL, or a line for the log once the file has proved truncated or unreadable. Such a file plays
- * as far as it goes. The text lasts as long as the stream. */
+/* NULL, or a line for the log if the file has proved truncated or unreadable, and so plays only as
+ * far as it goes, or if more than two channels are averaged. The text lasts as long as the stream.
+ */
 const char *sound_input_problem(const SoundInput *input);

@@ -1,13 +1,15 @@
 #include "formats/sound_output.h"
 
 #include "formats/atomic_file.h"
+#include "formats/sound_header.h"
 #include "model/bounds.h"
 
+#include <errno.h>
 #include <sndfile.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK = 256 };
+enum { CHUNK = 256, STEREO = 2 };
 
 struct SoundOutput {
     AtomicFile *target;
@@ -75,6 +77,11 @@ bool sound_output_finish(SoundOutput *output, Error *error)
     output->file = NULL;
     bool ok = status == 0 || error_at(error, output->path, 0, NULL, "cannot write it: %s",
                                       sf_error_number(status));
+    /* libsndfile marks 4, 6 and 8 channels as surround, so a player would take one for the LFE. */
+    if (ok && output->channels > STEREO) {
+        ok = sound_header_clear_mask(atomic_descriptor(output->target)) ||
+             error_at(error, output->path, 0, NULL, "cannot write it: %s", strerror(errno));
+    }
     if (ok) {
         ok = atomic_commit(output->target, error);
         output->target = NULL;

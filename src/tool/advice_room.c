@@ -61,8 +61,8 @@ void advise_on_room(const Scene *scene, const Layout *layout, cJSON *warnings)
 int advise_on_bed(const Scene *scene, int id, cJSON *warnings)
 {
     const SceneSource *first = &scene->sources[id - 1];
-    if (!first->file || first->file_channel != 1 ||
-        strncmp(first->origin.key, "beds", strlen("beds")) != 0) {
+    if (!first->file || strncmp(first->origin.key, "beds", strlen("beds")) != 0 ||
+        (id > 1 && strcmp(first[-1].origin.key, first->origin.key) == 0)) {
         return 0;
     }
     int count = 1;
@@ -70,11 +70,11 @@ int advise_on_bed(const Scene *scene, int id, cJSON *warnings)
         count++;
     }
     SF_INFO info = {0};
-    SNDFILE *file = sound_file_open(first->file, &info, NULL);
+    SoundFile *file = sound_file_open(first->file, &info, NULL);
     if (!file) {
         return 0;
     }
-    sf_close(file);
+    sound_file_close(file);
     if (info.channels == count) {
         return 0;
     }
