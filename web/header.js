@@ -9,17 +9,16 @@ import { commands, send, setToken } from "./link.js";
 const NOTICE_MS = 6000;
 const HIGH_LOAD_PERCENT = 80;
 
-/** What each state of the daemon means, where it is not playing. @param {Status} status */
+/** Why there is no sound, or what else is wrong at present. @param {Status} status */
 function trouble({ state, last_error }) {
   switch (state) {
     case "waiting":
-      return "JACK is not running, so there is no sound. wfsd will join it when it is back.";
+      return `JACK is not running, so there is no sound: ${last_error}`;
     case "stalled":
-      return "JACK has stopped calling wfsd, so there is no sound.";
     case "silent":
-      return `wfsd cannot play: ${last_error}`;
+      return `There is no sound: ${last_error}`;
     default:
-      return "";
+      return last_error;
   }
 }
 

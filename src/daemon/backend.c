@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { LEADER_SYNC_MICROSECONDS = 500000 };
 
@@ -179,17 +180,19 @@ Backend *backend_open(const char *name, Audio *audio, Error *error)
     jack_set_error_function(ignore_message);
     jack_set_info_function(ignore_message);
 
+    /* Asked for an exact name, JACK reports one that is taken as it does a hung server. */
     jack_status_t status = 0;
-    backend->client = jack_client_open(name, JackNoStartServer | JackUseExactName, &status);
-    if (backend->client && activate(backend)) {
+    backend->client = jack_client_open(name, JackNoStartServer, &status);
+    const bool taken = backend->client && strcmp(jack_get_client_name(backend->client), name) != 0;
+    if (backend->client && !taken && activate(backend)) {
         return backend;
     }
-    if (!backend->client && (status & JackServerFailed)) {
+    if (taken) {
+        error_set(error, "JACK already has a client \"%s\"; stop it, or give another --name", name);
+    } else if (!backend->client && (status & JackServerFailed)) {
         error_set(error, "no JACK server is running for this user");
     } else {
-        error_set(error,
-                  "JACK refuses the client \"%s\"; if the name is taken, give another --name",
-                  name);
+        error_set(error, "the JACK server does not answer; it may have lost its interface");
     }
     backend_close(backend);
     return NULL;
@@ -291,6 +294,7 @@ BackendState backend_state(const Backend *backend)
     return (BackendState){.lost = backend->lost,
                           .rate = backend->rate,
                           .period = backend->period,
+                          .frame = backend->lost ? 0 : jack_last_frame_time(backend->client),
                           .xruns = backend->xruns,
                           .port_changes = backend->port_changes,
                           .connection_changes = backend->connection_changes,

@@ -11,6 +11,7 @@ typedef struct Backend Backend;
 typedef struct {
     bool lost; /* the server has gone, or has thrown us out */
     int rate, period;
+    unsigned frame; /* grows with each of the server's cycles, and wraps */
     unsigned xruns;
     unsigned port_changes;       /* counts ports that came or went, */
     unsigned connection_changes; /* and connections that were made or broken */

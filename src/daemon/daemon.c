@@ -1,12 +1,13 @@
 #include "daemon/daemon.h"
 
 #include "base/clock.h"
+#include "base/note.h"
+#include "daemon/last_good.h"
 #include "daemon/log.h"
 #include "daemon/servers.h"
 #include "daemon/service.h"
 #include "daemon/state.h"
 #include "daemon/status.h"
-#include "formats/scene_file.h"
 
 #include <poll.h>
 #include <signal.h>
@@ -28,24 +29,33 @@ typedef struct {
     Session session;
     State state;
     Service service;
+    LastGood last_good;
+    Error fallback;     /* logged while the last good files play */
+    bool may_fall_back; /* nothing has played yet, and they have not been tried */
     bool reload_wanted;
-    double reload_at; /* not before */
+    bool reload_awaited; /* by the sender of a SIGHUP */
+    double reload_at;    /* not before */
     bool stopping;
 } Daemon;
 
 /* --- Reloading ----------------------------------------------------------------------------- */
 
+static void reload_with(Daemon *daemon, Setup *setup)
+{
+    setup->config.sources = setup->config.sources ? setup->config.sources : daemon->sources;
+    session_reload(&daemon->session, setup);
+}
+
 static bool read_again(Daemon *daemon, Error *error)
 {
-    Setup *setup = setup_read(daemon->flags, error);
+    Setup *setup = setup_read(daemon->flags, NULL, error);
     daemon->reload_wanted = false;
     daemon->reload_at = clock_steady() + RELOAD_PAUSE_SECONDS;
     if (!setup) {
-        log_line(LOG_ERR, "reload refused, nothing has changed: %s", error->text);
+        session_refuse_reload(&daemon->session, error);
         return false;
     }
-    setup->config.sources = setup->config.sources ? setup->config.sources : daemon->sources;
-    session_reload(&daemon->session, setup);
+    reload_with(daemon, setup);
     return true;
 }
 
@@ -56,6 +66,43 @@ static bool reload(void *context, Error *error)
     daemon->reload_wanted = true;
     return session_reloading(&daemon->session) || clock_steady() < daemon->reload_at ||
            read_again(daemon, error);
+}
+
+static void accept_setup(Daemon *daemon, const Setup *setup)
+{
+    last_good_accept(&daemon->last_good, setup);
+    if (*setup->replaces.text) {
+        Error line;
+        error_set(&line, "playing the last good files, until you mend this and reload: %s",
+                  setup->replaces.text);
+        log_once(LOG_CRIT, &daemon->fallback, line.text);
+    } else {
+        log_over(&daemon->fallback);
+    }
+}
+
+/* Files can be valid and yet not play, as when JACK has too few ports for them. */
+static void fall_back_if_silent(Daemon *daemon)
+{
+    const Session *session = &daemon->session;
+    daemon->may_fall_back = daemon->may_fall_back && !session->deck;
+    if (daemon->may_fall_back && session->backend && !session->jack.lost &&
+        *session->trouble.text && !session_reloading(session)) {
+        daemon->may_fall_back = false;
+        Setup *setup = last_good_read(daemon->flags, &session->trouble);
+        if (setup) {
+            reload_with(daemon, setup);
+        }
+    }
+}
+
+/* `systemctl reload` waits for this note. */
+static void answer_reload(Daemon *daemon)
+{
+    if (daemon->reload_awaited && !daemon->reload_wanted && !session_reloading(&daemon->session)) {
+        daemon->reload_awaited = false;
+        note_write(NOTE_RELOAD, daemon->session.refusal.text);
+    }
 }
 
 static bool adopt(void *context, const Setup *setup, Error *error)
@@ -70,6 +117,7 @@ static bool adopt(void *context, const Setup *setup, Error *error)
         strcmp(old->scene, setup->config.scene) != 0) {
         log_line(LOG_WARNING, "a new JACK name, state file or first scene waits for a restart");
     }
+    accept_setup(daemon, setup);
     return true;
 }
 
@@ -112,50 +160,75 @@ static int catch_signals(void)
     return signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
 }
 
-static bool open_show(Daemon *daemon, Config *config, Error *error)
+static void close_show(Daemon *daemon)
 {
-    Scene *scene = *config->scene ? scene_read(config->scene, error) : NULL;
-    if (*config->scene && !scene) {
-        return false;
+    servers_stop(&daemon->servers);
+    if (daemon->show) {
+        show_free(daemon->show);
     }
-    const int needed = scene ? scene_source_count(scene) : 0;
-    if (config->sources && needed > config->sources) {
-        scene_free(scene);
-        return error_set(error, "%s has source %d, but only %d sources are asked for; ask for more",
-                         config->scene, needed, config->sources);
-    }
+    daemon->show = NULL;
+}
+
+/* Makes the show and opens its ports. On failure nothing is left of either. */
+static bool open_show(Daemon *daemon, Setup *setup, Error *error)
+{
+    Config *config = &setup->config;
+    const int needed = setup->scene ? scene_source_count(setup->scene) : 0;
     daemon->sources = needed > DEFAULT_SOURCES ? needed : DEFAULT_SOURCES;
     config->sources = config->sources ? config->sources : daemon->sources;
     const ShowHost host = {daemon, host_log, host_status, host_frame_at, reload, host_media};
-    daemon->show = show_new(scene, config->sources, &host);
-    scene_free(scene);
-    return daemon->show || error_set(error, "out of memory");
+    daemon->show = show_new(setup->scene, config->sources, &host);
+    if (!daemon->show) {
+        return error_set(error, "out of memory");
+    }
+    if (!servers_start(&daemon->servers, daemon->show, config, error)) {
+        close_show(daemon);
+        return false;
+    }
+    return true;
+}
+
+/* With the present files, or else the last good ones. NULL, and an exit status, on failure. */
+static Setup *open_setup(Daemon *daemon, int *status, Error *error)
+{
+    Setup *setup = setup_read(daemon->flags, NULL, error);
+    *status = setup ? EXIT_FAILED : EXIT_USAGE;
+    if (setup && open_show(daemon, setup, error)) {
+        daemon->may_fall_back = true;
+        return setup;
+    }
+    setup_free(setup);
+    Error unused;
+    setup = last_good_read(daemon->flags, error);
+    if (setup && open_show(daemon, setup, &unused)) {
+        return setup;
+    }
+    setup_free(setup);
+    return NULL;
 }
 
 /* Returns the exit status of a failure, or 0. */
 static int start(Daemon *daemon, Error *error)
 {
-    Setup *setup = setup_read(daemon->flags, error);
-    if (!setup || !open_show(daemon, &setup->config, error)) {
-        setup_free(setup);
-        return EXIT_USAGE;
+    /* The ports first: a second daemon started by mistake must not touch the state. */
+    int failure = 0;
+    Setup *setup = open_setup(daemon, &failure, error);
+    if (!setup) {
+        return failure;
     }
     daemon->session.adopt = adopt;
     daemon->session.context = daemon;
     daemon->state.task.wake = daemon->wake;
+    daemon->last_good = (LastGood){.flags = daemon->flags, .task.wake = daemon->wake};
     if (!session_start(&daemon->session, setup, daemon->show, daemon->wake) ||
         daemon->signals < 0 || daemon->wake < 0) {
         error_set(error, "out of memory or file descriptors");
         return EXIT_FAILED;
     }
-    /* The ports first: a second daemon started by mistake must not touch the state. */
-    if (!servers_start(&daemon->servers, daemon->show, &setup->config, error)) {
-        return EXIT_FAILED;
-    }
-    if (!state_restore(&daemon->state, setup->config.state, daemon->show, error)) {
-        return EXIT_USAGE;
-    }
+    state_restore(&daemon->state, setup->config.state, daemon->show);
     service_start(&daemon->service);
+    accept_setup(daemon, setup);
+    last_good_wait(&daemon->last_good, false);
     return 0;
 }
 
@@ -170,7 +243,12 @@ static void wait_for_work(Daemon *daemon, int timeout_ms)
 
     struct signalfd_siginfo caught;
     while (watched[0].revents && read(daemon->signals, &caught, sizeof caught) == sizeof caught) {
-        *(caught.ssi_signo == SIGHUP ? &daemon->reload_wanted : &daemon->stopping) = true;
+        if (caught.ssi_signo == SIGHUP) {
+            daemon->reload_wanted = true;
+            daemon->reload_awaited = true;
+        } else {
+            daemon->stopping = true;
+        }
     }
     if (watched[1].revents) {
         eventfd_read(daemon->wake, &(eventfd_t){0});
@@ -192,7 +270,12 @@ static int serve(Daemon *daemon)
             return EXIT_FAILED;
         }
         state_run(&daemon->state, daemon->show);
+        fall_back_if_silent(daemon);
+        const bool copying = last_good_run(&daemon->last_good, daemon->session.deck);
         const int service_ms = service_run(&daemon->service, &daemon->session);
+        if (!copying) {
+            answer_reload(daemon);
+        }
         wait_for_work(daemon, session_ms < service_ms ? session_ms : service_ms);
     }
     return 0;
@@ -206,15 +289,14 @@ static bool stop(Daemon *daemon, bool served)
         service_stopping();
         session_fade_out(&daemon->session);
         whole = state_end(&daemon->state, daemon->show);
+        whole = last_good_wait(&daemon->last_good, daemon->session.deck) && whole;
         log_line(LOG_INFO, "stopped");
     }
     servers_stop(&daemon->servers);
     if (!session_end(&daemon->session) || !whole) {
         return false;
     }
-    if (daemon->show) {
-        show_free(daemon->show);
-    }
+    close_show(daemon);
     close(daemon->signals);
     close(daemon->wake);
     return true;

@@ -15,7 +15,7 @@ static const struct {
     int priority;
     const char *text;
 } states[LINK_STATE_COUNT] = {
-    [LINK_WAITING] = {"waiting", LOG_WARNING, "silent: no leader is heard on receive_1"},
+    [LINK_WAITING] = {"waiting", LOG_ERR, "silent: no leader is heard on receive_1"},
     [LINK_JOINING] = {"joining", LOG_INFO, "joining the leader"},
     [LINK_FOLLOWING] = {"following", LOG_NOTICE, "following the leader"},
     [LINK_DAMAGED] = {"damaged", LOG_ERR,
@@ -77,6 +77,9 @@ static void report_leader(LinkReport *report, LinkReading link, double now)
 
 void link_report_run(LinkReport *report, const Deck *deck, double now)
 {
+    if (!deck || deck->info.role != ROLE_FOLLOWER) {
+        log_over(&report->said);
+    }
     if (!deck || deck->info.role == ROLE_ALONE || now < report->quiet_until) {
         return;
     }

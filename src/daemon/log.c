@@ -1,8 +1,8 @@
 #include "daemon/log.h"
 
+#include "daemon/problems.h"
 #include "formats/text.h"
 
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,8 +11,7 @@
 #include <unistd.h>
 
 static bool to_journal;
-static pthread_mutex_t last_error_lock = PTHREAD_MUTEX_INITIALIZER;
-static Error last_error;
+static char single_errors; /* owns the problem that log_line() leaves */
 
 void log_start(void)
 {
@@ -27,21 +26,10 @@ void log_start(void)
     }
 }
 
-void log_line(int priority, const char *format, ...)
+static void print(int priority, const char *text)
 {
-    Error raw;
     Error line;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(raw.text, sizeof raw.text, format, arguments);
-    va_end(arguments);
-    text_clean(line.text, sizeof line.text, raw.text);
-
-    if (priority <= LOG_ERR) {
-        pthread_mutex_lock(&last_error_lock);
-        last_error = line;
-        pthread_mutex_unlock(&last_error_lock);
-    }
+    text_clean(line.text, sizeof line.text, text);
     if (to_journal) {
         fprintf(stderr, "<%d>%s\n", priority, line.text);
     } else {
@@ -49,18 +37,42 @@ void log_line(int priority, const char *format, ...)
     }
 }
 
-void log_once(int priority, Error *last, const char *text)
+void log_line(int priority, const char *format, ...)
 {
-    if (strncmp(last->text, text, sizeof last->text - 1) != 0) {
-        snprintf(last->text, sizeof last->text, "%s", text);
-        log_line(priority, "%s", text);
+    Error line;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line.text, sizeof line.text, format, arguments);
+    va_end(arguments);
+    if (priority <= LOG_ERR) {
+        problem_set(&single_errors, line.text);
     }
+    print(priority, line.text);
 }
 
-Error log_last_error(void)
+void log_forget_error(void)
 {
-    pthread_mutex_lock(&last_error_lock);
-    const Error copy = last_error;
-    pthread_mutex_unlock(&last_error_lock);
-    return copy;
+    problem_clear(&single_errors);
+}
+
+void log_once(int priority, Error *last, const char *text)
+{
+    if (strncmp(last->text, text, sizeof last->text - 1) == 0) {
+        return;
+    }
+    snprintf(last->text, sizeof last->text, "%s", text);
+    if (priority <= LOG_ERR) {
+        problem_set(last, text);
+    } else {
+        problem_clear(last);
+    }
+    print(priority, text);
+}
+
+void log_over(Error *last)
+{
+    if (*last->text) {
+        *last->text = '\0';
+        problem_clear(last);
+    }
 }

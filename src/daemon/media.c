@@ -20,6 +20,7 @@ typedef struct Track {
     double rate;
     unsigned underruns;
     double quiet_until;
+    Error slow; /* stands until `quiet_until` */
     char file[];
 } Track;
 
@@ -50,6 +51,7 @@ static Track *open_track(Media *media, const StreamOptions *options)
                  "cannot start a sound file: out of memory, or too many are waiting for a disk");
         return NULL;
     }
+    log_over(&media->logged);
     track->next = media->tracks;
     track->stream = stream;
     track->id = options->id;
@@ -122,6 +124,7 @@ static void free_unused(Media *media)
         if (!in_use(media, track) && stream_free(track->stream)) {
             *link = track->next;
             media->track_count--;
+            log_over(&track->slow);
             free(track);
         } else {
             link = &track->next;
@@ -133,11 +136,15 @@ static void log_slow_files(Media *media, double now)
 {
     for (Track *track = media->tracks; track; track = track->next) {
         const unsigned underruns = stream_underruns(track->stream);
+        if (now >= track->quiet_until) {
+            log_over(&track->slow);
+        }
         if (underruns != track->underruns && now >= track->quiet_until) {
-            log_line(LOG_ERR,
-                     "source %d: %s is read too slowly, and has gaps; move it to a "
-                     "faster disk",
-                     track->id, track->file);
+            Error line;
+            error_set(&line,
+                      "source %d: %s is read too slowly, and has gaps; move it to a faster disk",
+                      track->id, track->file);
+            log_once(LOG_ERR, &track->slow, line.text);
             track->quiet_until = now + SLOW_LOG_SECONDS;
         }
         track->underruns = underruns;

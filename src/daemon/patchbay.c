@@ -7,17 +7,17 @@
 /* Clients that come with a new name each time must not fill the memory. */
 enum { MAX_ABSENT_LINKS = 4096 };
 
-typedef struct Link {
-    struct Link *next;
+typedef struct Connection {
+    struct Connection *next;
     bool by_rule; /* otherwise by hand */
     bool ruled;   /* a rule asks for it in this update */
     bool made;    /* it was in place at the last update */
     bool broken;  /* by hand */
     char peer[];
-} Link;
+} Connection;
 
 struct Patchbay {
-    Link *links[SIDE_COUNT][MAX_CHANNEL + 1];
+    Connection *links[SIDE_COUNT][MAX_CHANNEL + 1];
 };
 
 /* One update, on one side. */
@@ -25,7 +25,7 @@ typedef struct {
     const Backend *backend;
     jack_client_t *client;
     Side side;
-    Link **links;
+    Connection **links;
     int first, last;
     bool ports_changed;
     int absent;
@@ -36,9 +36,9 @@ Patchbay *patchbay_new(void)
     return calloc(1, sizeof(Patchbay));
 }
 
-static void drop(Link **place)
+static void drop(Connection **place)
 {
-    Link *link = *place;
+    Connection *link = *place;
     *place = link->next;
     free(link);
 }
@@ -56,15 +56,15 @@ void patchbay_free(Patchbay *patchbay)
 }
 
 /* NULL without memory. */
-static Link *find_or_add(Link **list, const char *peer)
+static Connection *find_or_add(Connection **list, const char *peer)
 {
-    for (Link *link = *list; link; link = link->next) {
+    for (Connection *link = *list; link; link = link->next) {
         if (strcmp(link->peer, peer) == 0) {
             return link;
         }
     }
     const size_t bytes = strlen(peer) + 1;
-    Link *link = calloc(1, sizeof *link + bytes);
+    Connection *link = calloc(1, sizeof *link + bytes);
     if (link) {
         memcpy(link->peer, peer, bytes);
         link->next = *list;
@@ -102,7 +102,7 @@ static void follow_rule(const Pass *pass, const PortRule *rule, int last)
         if (number > last || is_ours(pass, *peer)) {
             continue;
         }
-        Link *link = number >= pass->first ? find_or_add(&pass->links[number], *peer) : NULL;
+        Connection *link = number >= pass->first ? find_or_add(&pass->links[number], *peer) : NULL;
         if (link) {
             link->by_rule = true;
             link->ruled = true;
@@ -122,7 +122,8 @@ static void learn(const Pass *pass, int number)
     jack_free(peers);
 }
 
-static bool set_connected(const Pass *pass, const jack_port_t *port, const Link *link, bool wanted)
+static bool set_connected(const Pass *pass, const jack_port_t *port, const Connection *link,
+                          bool wanted)
 {
     const char *from = side_is_input(pass->side) ? link->peer : jack_port_name(port);
     const char *to = side_is_input(pass->side) ? jack_port_name(port) : link->peer;
@@ -130,7 +131,7 @@ static bool set_connected(const Pass *pass, const jack_port_t *port, const Link 
 }
 
 /* False if the link is to be forgotten. */
-static bool mend(Pass *pass, const jack_port_t *port, Link *link)
+static bool mend(Pass *pass, const jack_port_t *port, Connection *link)
 {
     if (!jack_port_by_name(pass->client, link->peer)) {
         link->made = false;
@@ -164,7 +165,7 @@ static int update_side(Pass *pass, const PortRules *rules)
         const jack_port_t *port = backend_port(pass->backend, pass->side, number);
         learn(pass, number);
         bool made = false;
-        for (Link **place = &pass->links[number]; *place;) {
+        for (Connection **place = &pass->links[number]; *place;) {
             if (mend(pass, port, *place)) {
                 made = made || ((*place)->made && !(*place)->broken);
                 place = &(*place)->next;

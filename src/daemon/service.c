@@ -1,7 +1,9 @@
 #include "daemon/service.h"
 
 #include "base/clock.h"
+#include "base/note.h"
 #include "daemon/log.h"
+#include "daemon/problems.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -12,6 +14,7 @@
 #include <systemd/sd-daemon.h>
 
 #define XRUN_LOG_SECONDS 60.0
+#define NOTE_SECONDS 0.2
 
 /* Locking future memory under a limit would turn that limit into failed allocations mid-show. */
 static bool may_lock_without_limit(void)
@@ -74,30 +77,59 @@ void service_start(Service *service)
 
 static void tell_status(Service *service, const Session *session)
 {
-    char status[sizeof service->status] = "Starting";
-    if (service->stalled) {
-        snprintf(status, sizeof status, "Stalled: JACK does not answer");
+    const Error problem = problem_foremost();
+    const char *files = *session->setup->replaces.text ? "LAST GOOD FILES. " : "";
+    Error status = {"Starting"};
+    if (*service->stall.text) {
+        error_set(&status, "%sStalled: %s", files, problem.text);
     } else if (*session->trouble.text) {
-        snprintf(status, sizeof status, "Silent: %s", session->trouble.text);
+        error_set(&status, "%sSilent: %s", files, problem.text);
     } else if (session->deck) {
-        snprintf(status, sizeof status, "Rendering at %d Hz; %d of %d outputs connected",
-                 session->jack.rate, session->connected, session->deck->info.channels);
+        error_set(&status, "%sRendering at %d Hz; %d of %d outputs connected%s%s", files,
+                  session->jack.rate, session->connected > 0 ? session->connected : 0,
+                  session->deck->info.channels, *problem.text ? "; " : "", problem.text);
     }
-    if (strcmp(status, service->status) != 0) {
-        memcpy(service->status, status, sizeof status);
-        sd_notifyf(0, "STATUS=%s", status);
+    if (strcmp(status.text, service->status.text) != 0) {
+        service->status = status;
+        sd_notifyf(0, "STATUS=%s", status.text);
     }
 }
 
-static void log_health(Service *service, const Session *session, double now)
+/* From here a missing interface looks like any missing server or port. The other units know. */
+static void find_cause(Service *service, const Session *session, double now)
 {
-    const bool stalled = session_stalled(session);
-    if (stalled && !service->stalled) {
-        log_line(LOG_ERR, "JACK has stalled; check its server and the interface");
-    } else if (!stalled && service->stalled) {
-        log_line(LOG_NOTICE, "the stall is over");
+    const bool without_jack = !session->backend || session->jack.lost;
+    const bool without_outputs = !without_jack && session->deck && session->connected == 0;
+    if (!without_jack && !without_outputs) {
+        log_over(&service->cause);
+        return;
     }
-    service->stalled = stalled;
+    if (now < service->noted_at + NOTE_SECONDS) {
+        return;
+    }
+    Error note;
+    service->noted_at = now;
+    if (note_read(without_jack ? NOTE_JACK : NOTE_OUTPUT, &note)) {
+        log_once(LOG_ERR, &service->cause, note.text);
+        problem_set_cause(&service->cause, note.text);
+    } else {
+        log_over(&service->cause);
+    }
+}
+
+static void log_health(Service *service, const Session *session, Stall stall, double now)
+{
+    if (stall == STALL_JACK) {
+        log_once(LOG_ERR, &service->stall,
+                 "JACK has stalled: its server is frozen, or has lost its interface or its clock");
+    } else if (stall == STALL_OWN) {
+        log_once(LOG_ERR, &service->stall, "wfsd itself has stalled, and needs a restart");
+    } else if (*service->stall.text) {
+        log_over(&service->stall);
+        if (session->backend && !session->jack.lost) {
+            log_line(LOG_NOTICE, "the stall is over");
+        }
+    }
     if (session->xruns != service->xruns &&
         (service->xruns == 0 || now >= service->xruns_logged_at + XRUN_LOG_SECONDS)) {
         log_line(LOG_WARNING, "xruns so far: %u, with JACK's load now at %.0f%%", session->xruns,
@@ -110,7 +142,9 @@ static void log_health(Service *service, const Session *session, double now)
 int service_run(Service *service, const Session *session)
 {
     const double now = clock_steady();
-    log_health(service, session, now);
+    const Stall stall = session_stall(session);
+    log_health(service, session, stall, now);
+    find_cause(service, session, now);
     if (!session->tried) {
         return 1000;
     }
@@ -122,7 +156,7 @@ int service_run(Service *service, const Session *session)
     if (service->watchdog_seconds == 0) {
         return 1000;
     }
-    if (!service->stalled && now >= service->fed_at + service->watchdog_seconds) {
+    if (stall != STALL_OWN && now >= service->fed_at + service->watchdog_seconds) {
         service->fed_at = now;
         sd_notify(0, "WATCHDOG=1");
     }

@@ -7,9 +7,12 @@
 typedef struct {
     double watchdog_seconds; /* between feeds; 0 without a watchdog */
     double fed_at;
-    bool ready, stalled;
-    char status[256];
-    unsigned xruns; /* logged so far */
+    bool ready;
+    Error status;    /* as systemd was last told */
+    Error stall;     /* these two are logged, and stand as problems */
+    Error cause;     /* of a silence, from the units that run JACK and the interface */
+    double noted_at; /* when their notes were last read */
+    unsigned xruns;  /* logged so far */
     double xruns_logged_at;
 } Service;
 

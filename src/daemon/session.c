@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "daemon/log.h"
+#include "daemon/problems.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,13 +99,21 @@ static void play(Session *session, Deck *deck)
         set_media(session, id, seconds, false);
     }
     session->patch_at = 0;
-    session->trouble = (Error){0};
+    log_over(&session->trouble);
     log_deck(session);
+}
+
+void session_refuse_reload(Session *session, const Error *cause)
+{
+    Error line;
+    error_set(&line, "reload refused, nothing has changed: %s", cause->text);
+    log_over(&session->refusal);
+    log_once(LOG_ERR, &session->refusal, line.text);
 }
 
 static void refuse_candidate(Session *session, const Error *error)
 {
-    log_line(LOG_ERR, "reload refused, nothing has changed: %s", error->text);
+    session_refuse_reload(session, error);
     session->previous = session->candidate;
     session->candidate = NULL;
 }
@@ -120,6 +129,8 @@ static bool adopt_candidate(Session *session)
     session->setup = session->candidate;
     session->candidate = NULL;
     session->reloads++;
+    log_over(&session->refusal);
+    log_forget_error();
     show_set_source_count(session->show, session->setup->config.sources);
     log_line(LOG_NOTICE, "reloaded; the layout is %s", session->setup->config.layout);
     return true;
@@ -141,6 +152,7 @@ static void fail(Session *session, int priority, const char *what, double retry_
     Error line;
     error_set(&line, "%s: %s", what, session->job.error.text);
     log_once(priority, &session->trouble, line.text);
+    problem_set(&session->trouble, line.text);
     session->retry_at = clock_steady() + retry_seconds;
     session->tried = true;
 }
@@ -154,7 +166,7 @@ static void opened(Session *session)
         return;
     }
     session->connections++;
-    session->trouble = (Error){0};
+    log_over(&session->trouble);
     session->connected = -1;
     session->cycled_at = clock_steady();
     session->jack = backend_state(session->backend);
@@ -240,10 +252,13 @@ static void watch_jack(Session *session, double now)
         session->patch_at = fmin(session->patch_at, now + PATCH_SECONDS);
     }
     if (is.lost && !was.lost) {
-        log_line(LOG_ERR, "the JACK server has gone");
+        log_once(LOG_ERR, &session->trouble, "the JACK server has gone");
         session->retry_at = now + MOURN_SECONDS;
     } else if (is.rate != was.rate || is.period != was.period) {
         log_line(LOG_NOTICE, "JACK now runs at %d Hz, period %d", is.rate, is.period);
+    }
+    if (is.frame != was.frame) {
+        session->served_at = now;
     }
     if (session->audio->cycles != session->cycles) {
         session->cycles = session->audio->cycles;
@@ -322,11 +337,17 @@ bool session_reloading(const Session *session)
     return session->candidate || session->untidy;
 }
 
-bool session_stalled(const Session *session)
+Stall session_stall(const Session *session)
 {
     const double now = clock_steady();
-    return (session->backend && !session->jack.lost && now > session->cycled_at + STALL_SECONDS) ||
-           (session->task.busy && now > session->task.started + LONGEST_JOB_SECONDS);
+    if (session->task.busy && now > session->task.started + LONGEST_JOB_SECONDS) {
+        return STALL_OWN;
+    }
+    if (!session->backend || session->jack.lost || now <= session->cycled_at + STALL_SECONDS) {
+        return STALL_NONE;
+    }
+    const bool left_out = session->served_at > session->cycled_at + STALL_SECONDS / 2;
+    return left_out ? STALL_OWN : STALL_JACK;
 }
 
 bool session_frame_at(const Session *session, double unix_seconds, uint64_t *frame)

@@ -36,6 +36,7 @@ typedef struct {
     double retry_at, patch_at;
     bool ports_changed;
     Error trouble; /* why there is no sound; empty if there is */
+    Error refusal; /* of the last reload; empty if it was done */
 
     BackendState jack; /* as last seen */
     bool tried;        /* the first attempt to make sound is over */
@@ -43,6 +44,7 @@ typedef struct {
     unsigned xruns, connections, reloads;
     uint64_t cycles;
     double cycled_at; /* when `cycles` last grew */
+    double served_at; /* when the server last ran a cycle, with or without us */
 } Session;
 
 /* Takes over the setup, even on failure. `wake` is the control loop's eventfd. */
@@ -56,8 +58,17 @@ int session_run(Session *session);
 void session_reload(Session *session, Setup *setup);
 bool session_reloading(const Session *session);
 
-/* JACK has stopped calling, or a job does not end. Waiting for a server is not a stall. */
-bool session_stalled(const Session *session);
+/* Reports a reload that has failed. That stands until one succeeds. */
+void session_refuse_reload(Session *session, const Error *cause);
+
+/* Waiting for a server is not a stall. */
+typedef enum {
+    STALL_NONE,
+    STALL_JACK, /* the server runs no cycles, which a new wfsd would not cure */
+    STALL_OWN,  /* it runs them without us, or a job does not end */
+} Stall;
+
+Stall session_stall(const Session *session);
 
 /* As in ShowHost. */
 bool session_frame_at(const Session *session, double unix_seconds, uint64_t *frame);

@@ -8,7 +8,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* The least time between writes: after a change, and when only the scene's clock has moved. */
@@ -54,25 +53,24 @@ static bool set_aside(const char *path, const Error *cause, Error *error)
     return true;
 }
 
-bool state_restore(State *state, const char *path, Show *show, Error *error)
+void state_restore(State *state, const char *path, Show *show)
 {
-    struct stat about;
     Error cause;
+    Error stuck;
     snprintf(state->path, sizeof state->path, "%s", path);
-    if (!*path || stat(path, &about) != 0) {
-        return true;
-    }
-    if (!S_ISREG(about.st_mode)) {
-        return error_set(error, "%s: the state needs an ordinary file; name one", path);
+    if (!*path || access(path, F_OK) != 0) {
+        return;
     }
     if (read_state(path, show, &cause)) {
-        log_line(LOG_NOTICE, "restored the show from %s; delete that file to start afresh", path);
-    } else if (!set_aside(path, &cause, &state->trouble)) {
+        log_line(LOG_NOTICE,
+                 "restored the show from %s; to start afresh, stop wfsd and then delete that file",
+                 path);
+    } else if (!set_aside(path, &cause, &stuck)) {
         /* The show goes on, but must not write over what it could not read. */
-        log_line(LOG_ERR, "no state is kept: %s", state->trouble.text);
+        error_set(&cause, "no state is kept: %s", stuck.text);
+        log_once(LOG_ERR, &state->trouble, cause.text);
         *state->path = '\0';
     }
-    return true;
 }
 
 /* With "version" first, where people look for it. */
@@ -124,7 +122,7 @@ static bool finish_writing(State *state, double seconds)
         log_once(LOG_ERR, &state->trouble, line.text);
     } else if (*state->trouble.text) {
         log_line(LOG_NOTICE, "the state is being saved again");
-        state->trouble = (Error){0};
+        log_over(&state->trouble);
     }
     return true;
 }

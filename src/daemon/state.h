@@ -21,8 +21,8 @@ typedef struct {
 } State;
 
 /* Brings the show back if the file exists. One that cannot be used is renamed, and reported in the
- * log. False only if `path` can never be a state file. */
-bool state_restore(State *state, const char *path, Show *show, Error *error);
+ * log. */
+void state_restore(State *state, const char *path, Show *show);
 
 /* Saves if it is time to. Call it at least ten times a second. */
 void state_run(State *state, const Show *show);

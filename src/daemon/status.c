@@ -1,10 +1,10 @@
 #include "daemon/status.h"
 
-#include "daemon/log.h"
+#include "daemon/problems.h"
 
 static const char *state_name(const Session *session)
 {
-    if (session_stalled(session)) {
+    if (session_stall(session) != STALL_NONE) {
         return "stalled";
     }
     if (!session->backend || session->jack.lost) {
@@ -48,7 +48,8 @@ void status_add(const Session *session, cJSON *status)
     cJSON_AddNumberToObject(status, "load_percent", round(10 * load) / 10);
     cJSON_AddNumberToObject(status, "xruns", session->xruns);
     cJSON_AddNumberToObject(status, "reloads", session->reloads);
-    cJSON_AddStringToObject(status, "last_error", log_last_error().text);
+    cJSON_AddStringToObject(status, "last_error", problem_foremost().text);
+    cJSON_AddBoolToObject(status, "last_good_files", *session->setup->replaces.text != 0);
     add_jack(session, cJSON_AddObjectToObject(status, "jack"));
     if (session->deck) {
         add_engine(session->deck, cJSON_AddObjectToObject(status, "engine"));

@@ -53,6 +53,7 @@ static void try_to_open(Stream *stream)
     }
     if (*stream->logged.text) {
         log_line(LOG_NOTICE, "source %d: %s can be read now", options->id, stream->file);
+        log_over(&stream->logged);
     }
     sound_input_set_loop(stream->input, stream->loop);
     sound_input_seek(stream->input, stream->filled);
@@ -115,6 +116,7 @@ static void *read_ahead(void *context)
 
 static void release(Stream *stream)
 {
+    log_over(&stream->logged);
     sem_destroy(&stream->wake);
     free(stream->file);
     free(stream->ring);

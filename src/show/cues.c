@@ -115,7 +115,13 @@ bool cue_check(const Cues *cues, const char *name, Error *error)
     if (stat(path, &file) != 0) {
         return check_room(cues, error);
     }
-    return S_ISREG(file.st_mode) || error_at(error, path, 0, NULL, "not a file; use another name");
+    if (!S_ISREG(file.st_mode)) {
+        return error_at(error, path, 0, NULL, "not a file; use another name");
+    }
+    return access(path, W_OK) == 0 ||
+           error_at(
+               error, path, 0, NULL,
+               "it is read-only or another user's; use another name, or chown it to wfsd's user");
 }
 
 /* A hash, as a line of text. It only has to notice an edit. */
@@ -136,7 +142,7 @@ static bool matches_receipt(const char *receipt, const char *bytes, size_t size)
     return same;
 }
 
-static bool back_up(Cues *cues, const char *path, const char *bytes, size_t size, Error *error)
+static bool back_up(const char *path, const char *bytes, size_t size, Error *note, Error *error)
 {
     for (int number = 1; number <= MAX_BACKUPS; number++) {
         char backup[CUE_PATH_BYTES + 16];
@@ -148,17 +154,16 @@ static bool back_up(Cues *cues, const char *path, const char *bytes, size_t size
         if (!atomic_write(backup, bytes, size, error)) {
             return false;
         }
-        Error *note = &cues->last_backup;
         error_set(note, "a store replaced a scene that was written by hand; it is kept as %s",
                   backup);
         text_clean(note->text, sizeof note->text, note->text);
-        show_log(cues->show, LOG_WARNING, "%s", note->text);
         return true;
     }
     return error_at(error, path, 0, NULL, "it has %d backups; remove some", MAX_BACKUPS);
 }
 
-static bool keep_if_edited(Cues *cues, const char *path, const char *receipt, Error *error)
+/* `note` is what to say once the scene has really been replaced. */
+static bool keep_if_edited(const char *path, const char *receipt, Error *note, Error *error)
 {
     if (access(path, F_OK) != 0) {
         return true;
@@ -166,7 +171,7 @@ static bool keep_if_edited(Cues *cues, const char *path, const char *receipt, Er
     size_t size = 0;
     char *bytes = text_load(path, &size, error);
     const bool safe =
-        bytes && (matches_receipt(receipt, bytes, size) || back_up(cues, path, bytes, size, error));
+        bytes && (matches_receipt(receipt, bytes, size) || back_up(path, bytes, size, note, error));
     free(bytes);
     return safe;
 }
@@ -196,8 +201,13 @@ bool cue_store(Cues *cues, const char *name, const Scene *scene, Error *error)
     }
     cue_path(cues, "", name, suffix, path);
     cue_path(cues, ".", name, ".stored", receipt);
-    if (!keep_if_edited(cues, path, receipt, error) || !scene_write(scene, path, error)) {
+    Error note = {0};
+    if (!keep_if_edited(path, receipt, &note, error) || !scene_write(scene, path, error)) {
         return false;
+    }
+    if (*note.text) {
+        cues->last_backup = note;
+        show_log(cues->show, LOG_WARNING, "%s", note.text);
     }
     write_receipt(path, receipt);
     return true;

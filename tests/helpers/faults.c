@@ -2,6 +2,7 @@
  *
  *   FAULT_WRAP_IN=N   JACK's 32-bit frame counters wrap N frames after the first cycle, and the
  *                     transport's N frames after its zero
+ *   FAULT_HANG=FILE   the audio thread stands still for as long as FILE exists
  *   FAULT_SLOW=FILE   reading FILE waits for as long as FILE.hold exists */
 #include "helpers/preload.h"
 
@@ -12,6 +13,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+static void wait_while_exists(const char *file)
+{
+    while (file && access(file, F_OK) == 0) {
+        usleep(10000);
+    }
+}
 
 static jack_nframes_t frames_to_wrap(void)
 {
@@ -31,6 +39,7 @@ static jack_nframes_t shifted(jack_nframes_t frame)
 EXPORT int jack_get_cycle_times(const jack_client_t *client, jack_nframes_t *frames,
                                 jack_time_t *start, jack_time_t *next, float *period)
 {
+    wait_while_exists(getenv("FAULT_HANG"));
     const int result = NEXT(jack_get_cycle_times)(client, frames, start, next, period);
     *frames = shifted(*frames);
     return result;
@@ -83,9 +92,7 @@ EXPORT ssize_t read(int descriptor, void *bytes, size_t size)
     if (slow && names(descriptor, slow)) {
         char hold[PATH_MAX];
         snprintf(hold, sizeof hold, "%s.hold", slow);
-        while (access(hold, F_OK) == 0) {
-            usleep(10000);
-        }
+        wait_while_exists(hold);
     }
     return NEXT(read)(descriptor, bytes, size);
 }

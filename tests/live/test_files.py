@@ -42,6 +42,7 @@ def test_a_missing_file_is_reported_and_plays_when_it_comes(venue):
 
     write_tone(venue.folder / "new.wav", 1000).rename(venue.folder / "other.wav")
     hear(daemon, lambda feeds: level(feeds, 1000) > 0.001)
+    assert daemon.status()["last_error"] == ""
 
 
 def test_a_truncated_file_is_reported(venue):

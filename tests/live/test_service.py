@@ -34,7 +34,7 @@ class Manager:
         wait_for(lambda: (self.next() or "").startswith(start), start)
 
 
-def test_readiness_status_and_a_watchdog_that_starves_in_a_stall(venue, live):
+def test_readiness_status_and_a_watchdog_that_outlasts_a_frozen_server(venue, live):
     manager = Manager()
     daemon = venue.start(state="waiting", environment=manager.environment)
     for start in "STATUS=Silent: waiting for JACK", "READY=1", "WATCHDOG=1":
@@ -44,14 +44,26 @@ def test_readiness_status_and_a_watchdog_that_starves_in_a_stall(venue, live):
 
     live.server.process.send_signal(signal.SIGSTOP)
     try:
-        manager.expect("STATUS=Stalled")
-        assert manager.next(1.2) is None
+        manager.expect("STATUS=Stalled: JACK has stalled")
+        manager.expect("WATCHDOG=1")
         assert daemon.status()["state"] == "stalled"
     finally:
         live.server.process.send_signal(signal.SIGCONT)
-    manager.expect("WATCHDOG=1")
+    daemon.wait_status(lambda status: status["state"] == "running" and not status["last_error"])
     daemon.process.terminate()
     manager.expect("STOPPING=1")
+
+
+def test_the_watchdog_starves_when_the_audio_thread_hangs(venue, preload):
+    manager, hold = Manager(), venue.folder / "hold"
+    daemon = venue.start(environment={**manager.environment, **preload("faults", FAULT_HANG=hold)})
+    hold.touch()
+    try:
+        manager.expect("STATUS=Stalled: wfsd itself")
+        assert manager.next(1.2) is None
+    finally:
+        hold.unlink()
+    daemon.wait_status(lambda status: status["state"] == "running")
 
 
 def test_names_cannot_forge_a_line_of_the_journal(venue):
