@@ -1,5 +1,4 @@
 #include "formats/json_write.h"
-#include "formats/scene_file.h"
 #include "formats/scene_parts.h"
 
 #include <limits.h>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "formats/json.h"
+#include "formats/source_json.h"
 #include "model/scene.h"
 
 /* For scene_free(). NULL on failure. Sound files are not opened, and need not exist. */
@@ -17,7 +18,3 @@ cJSON *scene_to_json(const Scene *scene, const char *file);
 
 /* Atomic. scene_read() gives the same scene back. */
 bool scene_write(const Scene *scene, const char *path, Error *error);
-
-/* One source key as a scene has it. Reading accepts an absent node. */
-bool source_value_from_json(JsonNode node, SourceKey key, Vec *value);
-cJSON *source_value_to_json(SourceKey key, Vec value);

@@ -5,52 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others)
-{
-    int count = 0;
-    for (; count < KEY_COUNT; count++) {
-        keys[count] = source_params[count].name;
-    }
-    while (*others && count < MAX_SOURCE_KEYS - 1) {
-        keys[count++] = *others++;
-    }
-    keys[count] = NULL;
-}
-
-bool source_value_from_json(JsonNode node, SourceKey key, Vec *value)
-{
-    if (!node.item) {
-        return true;
-    }
-    const Param *param = &source_params[key];
-    Vec read = {0};
-    bool flag = false;
-    int choice = 0;
-    bool ok = false;
-    switch (param->type) {
-    case PARAM_NUMBER:
-        ok = json_number(node, param->low, param->high, &read.x);
-        break;
-    case PARAM_FLAG:
-        ok = json_flag(node, &flag);
-        read.x = flag;
-        break;
-    case PARAM_CHOICE:
-        ok = json_choice(node, param->choices, &choice);
-        read.x = choice;
-        break;
-    case PARAM_VECTOR:
-        ok = json_vector(node, fmax(param->high, -param->low), &read);
-        break;
-    }
-    Error cause;
-    ok = ok && (source_check(key, read, &cause) || json_fail(node, "%s", cause.text));
-    if (ok) {
-        *value = read;
-    }
-    return ok;
-}
-
 static bool read_file_name(JsonNode node, char **file)
 {
     if (!cJSON_IsString(node.item) || !builtin_named(node.item->valuestring)) {
@@ -62,18 +16,6 @@ static bool read_file_name(JsonNode node, char **file)
     }
     *file = strdup(node.item->valuestring);
     return *file || json_fail(node, "out of memory");
-}
-
-bool source_from_json(JsonNode entry, Source *source)
-{
-    for (int key = 0; key < KEY_COUNT; key++) {
-        Vec value = source_get(source, key);
-        if (!source_value_from_json(json_member(entry, source_params[key].name), key, &value)) {
-            return false;
-        }
-        source_set(source, key, value);
-    }
-    return true;
 }
 
 static bool read_settings(JsonNode entry, SceneSource *source)

@@ -7,21 +7,6 @@
 
 #include <stdlib.h>
 
-cJSON *source_value_to_json(SourceKey key, Vec value)
-{
-    const Param *param = &source_params[key];
-    switch (param->type) {
-    case PARAM_NUMBER:
-        return cJSON_CreateNumber(value.x);
-    case PARAM_FLAG:
-        return cJSON_CreateBool(value.x != 0);
-    case PARAM_CHOICE:
-        return cJSON_CreateString(param->choices[(int)value.x]);
-    default:
-        return json_from_vector(value);
-    }
-}
-
 static bool add_name(cJSON *object, const char *name)
 {
     char clean[NAME_BYTES];

@@ -1,0 +1,76 @@
+#include "formats/source_json.h"
+
+#include "formats/json_write.h"
+
+void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others)
+{
+    int count = 0;
+    for (; count < KEY_COUNT; count++) {
+        keys[count] = source_params[count].name;
+    }
+    while (*others && count < MAX_SOURCE_KEYS - 1) {
+        keys[count++] = *others++;
+    }
+    keys[count] = NULL;
+}
+
+bool source_value_from_json(JsonNode node, SourceKey key, Vec *value)
+{
+    if (!node.item) {
+        return true;
+    }
+    const Param *param = &source_params[key];
+    Vec read = {0};
+    bool flag = false;
+    int choice = 0;
+    bool ok = false;
+    switch (param->type) {
+    case PARAM_NUMBER:
+        ok = json_number(node, param->low, param->high, &read.x);
+        break;
+    case PARAM_FLAG:
+        ok = json_flag(node, &flag);
+        read.x = flag;
+        break;
+    case PARAM_CHOICE:
+        ok = json_choice(node, param->choices, &choice);
+        read.x = choice;
+        break;
+    case PARAM_VECTOR:
+        ok = json_vector(node, fmax(param->high, -param->low), &read);
+        break;
+    }
+    Error cause;
+    ok = ok && (source_check(key, read, &cause) || json_fail(node, "%s", cause.text));
+    if (ok) {
+        *value = read;
+    }
+    return ok;
+}
+
+cJSON *source_value_to_json(SourceKey key, Vec value)
+{
+    const Param *param = &source_params[key];
+    switch (param->type) {
+    case PARAM_NUMBER:
+        return cJSON_CreateNumber(value.x);
+    case PARAM_FLAG:
+        return cJSON_CreateBool(value.x != 0);
+    case PARAM_CHOICE:
+        return cJSON_CreateString(param->choices[(int)value.x]);
+    default:
+        return json_from_vector(value);
+    }
+}
+
+bool source_from_json(JsonNode entry, Source *source)
+{
+    for (int key = 0; key < KEY_COUNT; key++) {
+        Vec value = source_get(source, key);
+        if (!source_value_from_json(json_member(entry, source_params[key].name), key, &value)) {
+            return false;
+        }
+        source_set(source, key, value);
+    }
+    return true;
+}

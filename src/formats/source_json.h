@@ -1,0 +1,16 @@
+/* The keys of source_params in JSON, as sources, beds and events have them. */
+#pragma once
+
+#include "formats/json.h"
+#include "model/source.h"
+
+/* `keys` gets the names of source_params, then `others`, then NULL. */
+enum { MAX_SOURCE_KEYS = KEY_COUNT + 16 };
+void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others);
+
+/* One key. Reading accepts an absent node. */
+bool source_value_from_json(JsonNode node, SourceKey key, Vec *value);
+cJSON *source_value_to_json(SourceKey key, Vec value);
+
+/* Reads those of source_params that `entry` has. */
+bool source_from_json(JsonNode entry, Source *source);
