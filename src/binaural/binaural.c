@@ -1,87 +1,96 @@
-/* Uniformly partitioned overlap-save. Each loudspeaker costs one transform a block, and all share
- * the two that lead back. The loudspeakers are worked through while the next block fills, so short
- * periods each carry a like share of the cost. */
+/* Each loudspeaker's feed is delayed by its way to the seat, and convolved into both ears. The
+ * loudspeakers are in groups whose clocks differ, so short periods each carry a like share
+ * of the transforms. */
 #include "binaural/binaural.h"
 
 #include "binaural/arrival.h"
 #include "binaural/equaliser.h"
-#include "dsp/fft.h"
 #include "dsp/flush.h"
 #include "dsp/limiter.h"
 
-/* A window is two blocks, read up to a block late, while a fourth fills. */
-enum { BLOCK = 128, SIZE = 2 * BLOCK, BINS = BLOCK + 1, PADDED = BLOCK + LANES, RING = 4 * BLOCK };
-
-typedef struct {
-    float real[PADDED], imaginary[PADDED];
-} EarSpectrum;
-
-typedef EarSpectrum Stereo[EARS];
+enum {
+    BLOCK = CONVOLVER_BLOCK,
+    GROUPS = BLOCK / LANES,
+    LEAD_IN = BLOCK, /* zeros before each response: the convolver's direct part would cost most */
+};
 
 /* From one loudspeaker to the ears. */
 typedef struct {
-    _Alignas(64) float ring[RING];
     int feed;
-    int blocks, frames; /* its delay */
-    Stereo *parts;
+    int delay;
+    float *ring; /* by the frame at which a sample arrives */
+    int ring_length;
+    ConvolverInput *input;
+    Response *responses[EARS];
 } EarPath;
 
 typedef struct {
+    int first, count; /* of the routes */
+    ConvolverSum *sums[EARS];
+} EarGroup;
+
+typedef struct {
+    ConvolverTerm *terms; /* by route */
     Convolver *equaliser;
     Limiter limiter;
-    float ready[BLOCK];
+    float filling[BLOCK], ready[BLOCK];
 } Ear;
 
 struct Binaural {
     EarPath *routes;
-    int route_count, parts;
-    Stereo *sums; /* a ring of the blocks to come */
-    int slots, slot;
-    int written; /* where the routes' rings take their next frame */
-    int summed;  /* routes, in this block */
-    Fft fft;
+    int route_count;
+    EarGroup groups[GROUPS];
+    ConvolverScratch *scratch;
+    size_t length; /* of the responses */
+    int longest_delay;
+    int64_t written;   /* frames that the rings have taken */
+    int64_t convolved; /* of those, the whole lanes */
     Response *equaliser;
     LimiterSettings limit;
     Ear ears[EARS];
     unsigned long long limited;
 };
 
-INLINE void transform(Fft *fft, EarSpectrum *spectrum)
-{
-    fft_forward(fft);
-    for (int k = 0; k < BINS; k++) {
-        spectrum->real[k] = fft->bins[k][0];
-        spectrum->imaginary[k] = fft->bins[k][1];
-    }
-}
-
 /* --- Making -------------------------------------------------------------------------------- */
 
 static bool add_route(Binaural *binaural, Listening *listening, const Speaker *speaker,
                       SpeakerModel model, int feed)
 {
-    EarPath *route = &binaural->routes[binaural->route_count++];
-    const int delay = arrival_frames(listening, speaker);
-    *route = (EarPath){.feed = feed,
-                       .blocks = delay / BLOCK,
-                       .frames = delay % BLOCK,
-                       .parts = lanes_alloc(binaural->parts, sizeof(Stereo))};
-    if (!route->parts || !arrival_taps(listening, speaker, model)) {
-        return false;
+    const int index = binaural->route_count++;
+    EarPath *route = &binaural->routes[index];
+    route->feed = feed;
+    route->delay = arrival_frames(listening, speaker);
+    route->ring_length = (route->delay / BLOCK + 2) * BLOCK;
+    route->ring = lanes_alloc(route->ring_length, sizeof(float));
+    route->input = convolver_input_new(binaural->length);
+    binaural->longest_delay = (int)fmax(binaural->longest_delay, route->delay);
+
+    float *taps = calloc(binaural->length, sizeof *taps);
+    bool made = taps && route->ring && route->input && arrival_taps(listening, speaker, model);
+    for (int ear = 0; made && ear < EARS; ear++) {
+        memcpy(taps + LEAD_IN, listening->taps[ear], sizeof *taps * listening->length);
+        route->responses[ear] = response_new(taps, binaural->length, 1, 1);
+        binaural->ears[ear].terms[index] = (ConvolverTerm){route->input, route->responses[ear]};
+        made = route->responses[ear];
     }
-    for (int part = 0; part < binaural->parts; part++) {
-        for (int ear = 0; ear < EARS; ear++) {
-            for (int n = 0; n < BLOCK; n++) {
-                const int tap = part * BLOCK + n;
-                binaural->fft.signal[n] =
-                    tap < listening->length ? listening->taps[ear][tap] / SIZE : 0;
-            }
-            transform(&binaural->fft, &route->parts[part][ear]);
+    free(taps);
+    return made;
+}
+
+static bool make_groups(Binaural *binaural)
+{
+    binaural->scratch = convolver_scratch_new(binaural->length);
+    bool made = binaural->scratch;
+    for (int i = 0; i < GROUPS; i++) {
+        EarGroup *group = &binaural->groups[i];
+        group->first = binaural->route_count * i / GROUPS;
+        group->count = binaural->route_count * (i + 1) / GROUPS - group->first;
+        for (int ear = 0; made && ear < EARS; ear++) {
+            group->sums[ear] = convolver_sum_new(binaural->length, ear + 1);
+            made = group->sums[ear];
         }
     }
-    const int slots = route->blocks + binaural->parts;
-    binaural->slots = slots > binaural->slots ? slots : binaural->slots;
-    return true;
+    return made;
 }
 
 static bool make_routes(Binaural *binaural, const Layout *layout, const Hrtf *hrtf,
@@ -95,7 +104,11 @@ static bool make_routes(Binaural *binaural, const Layout *layout, const Hrtf *hr
     const int count = layout->speaker_count + layout->subwoofer_count;
     binaural->routes = lanes_alloc(count, sizeof(EarPath));
     bool made = listening_init(&listening) && binaural->routes;
-    binaural->slots = binaural->parts = (listening.length + BLOCK - 1) / BLOCK;
+    binaural->length = LEAD_IN + (size_t)listening.length;
+    for (int ear = 0; made && ear < EARS; ear++) {
+        binaural->ears[ear].terms = lanes_alloc(count, sizeof(ConvolverTerm));
+        made = binaural->ears[ear].terms;
+    }
     for (int i = 0; made && i < count; i++) {
         const int sub = i - layout->speaker_count;
         const Speaker *speaker = sub < 0 ? &layout->speakers[i] : &layout->subwoofers[sub];
@@ -106,8 +119,7 @@ static bool make_routes(Binaural *binaural, const Layout *layout, const Hrtf *hr
         }
     }
     listening_release(&listening);
-    binaural->sums = lanes_alloc(binaural->slots, sizeof(Stereo));
-    return made && binaural->sums;
+    return made && make_groups(binaural);
 }
 
 static bool make_ears(Binaural *binaural, const Hrtf *hrtf, const BinauralOptions *options)
@@ -137,8 +149,8 @@ Binaural *binaural_new(const Layout *layout, const Hrtf *hrtf, const BinauralOpt
         return NULL;
     }
     Binaural *binaural = lanes_alloc(1, sizeof *binaural);
-    if (!binaural || !fft_init(&binaural->fft, SIZE) ||
-        !make_routes(binaural, layout, hrtf, options) || !make_ears(binaural, hrtf, options)) {
+    if (!binaural || !make_routes(binaural, layout, hrtf, options) ||
+        !make_ears(binaural, hrtf, options)) {
         binaural_free(binaural);
         error_set(error, "out of memory for the headphone preview");
         return NULL;
@@ -152,27 +164,34 @@ void binaural_free(Binaural *binaural)
         return;
     }
     for (int i = 0; i < binaural->route_count; i++) {
-        free(binaural->routes[i].parts);
+        free(binaural->routes[i].ring);
+        free(binaural->routes[i].input);
     }
     for (int ear = 0; ear < EARS; ear++) {
+        for (int i = 0; i < binaural->route_count; i++) {
+            response_free(binaural->routes[i].responses[ear]);
+        }
+        for (int i = 0; i < GROUPS; i++) {
+            free(binaural->groups[i].sums[ear]);
+        }
+        free(binaural->ears[ear].terms);
         convolver_free(binaural->ears[ear].equaliser);
     }
     response_free(binaural->equaliser);
-    fft_release(&binaural->fft);
+    free(binaural->scratch);
     free(binaural->routes);
-    free(binaural->sums);
     free(binaural);
 }
 
 int binaural_latency(void)
 {
-    return 2 * BLOCK + ARRIVAL_DELAY + LIMITER_DELAY;
+    return BLOCK + LEAD_IN + ARRIVAL_DELAY + LIMITER_DELAY;
 }
 
 size_t binaural_tail(const Binaural *binaural)
 {
-    return (size_t)(binaural->slots + 3) * BLOCK + response_length(binaural->equaliser) +
-           LIMITER_DELAY;
+    return binaural->longest_delay + convolver_ring_out(binaural->length) + BLOCK +
+           response_length(binaural->equaliser) + LIMITER_DELAY;
 }
 
 unsigned long long binaural_limited(const Binaural *binaural)
@@ -182,52 +201,45 @@ unsigned long long binaural_limited(const Binaural *binaural)
 
 /* --- Running ------------------------------------------------------------------------------- */
 
-static VECTORISED void sum_route(Binaural *binaural, const EarPath *route, int block_start)
+static void write_ring(EarPath *route, const float *signal, int64_t frame, int frames)
 {
-    float *window = binaural->fft.signal;
-    const int start = (block_start + RING - SIZE - route->frames) % RING;
-    const int straight = RING - start < SIZE ? RING - start : SIZE;
-    memcpy(window, route->ring + start, sizeof *window * straight);
-    memcpy(window + straight, route->ring, sizeof *window * (SIZE - straight));
-    if (lanes_peak(window, SIZE) == 0) {
-        return;
-    }
-    EarSpectrum x = {{0}, {0}};
-    transform(&binaural->fft, &x);
-    for (int part = 0; part < binaural->parts; part++) {
-        const int slot = (binaural->slot + route->blocks + part) % binaural->slots;
-        for (int ear = 0; ear < EARS; ear++) {
-            const EarSpectrum *h = &route->parts[part][ear];
-            EarSpectrum *sum = &binaural->sums[slot][ear];
-#pragma omp simd
-            for (int k = 0; k < PADDED; k++) {
-                sum->real[k] += x.real[k] * h->real[k] - x.imaginary[k] * h->imaginary[k];
-                sum->imaginary[k] += x.real[k] * h->imaginary[k] + x.imaginary[k] * h->real[k];
-            }
+    const int start = (int)((frame + route->delay) % route->ring_length);
+    const int straight = route->ring_length - start < frames ? route->ring_length - start : frames;
+    memcpy(route->ring + start, signal, sizeof *signal * straight);
+    memcpy(route->ring, signal + straight, sizeof *signal * (frames - straight));
+}
+
+/* From `frame` up to `end`, which lie in one block. */
+static void convolve_group(Binaural *binaural, int index, int64_t frame, int64_t end)
+{
+    const EarGroup *group = &binaural->groups[index];
+    while (frame < end) {
+        const int64_t clock = frame + index * (BLOCK + LANES);
+        const int frames = convolver_span(clock, (int)(end - frame));
+        for (int i = group->first; i < group->first + group->count; i++) {
+            const EarPath *route = &binaural->routes[i];
+            convolver_input_take(route->input, binaural->scratch,
+                                 route->ring + frame % route->ring_length, clock, frames);
         }
+        for (int i = 0; i < EARS; i++) {
+            Ear *ear = &binaural->ears[i];
+            convolver_sum_add(group->sums[i], binaural->scratch, ear->terms + group->first,
+                              group->count, ear->filling + frame % BLOCK, clock, frames);
+        }
+        frame += frames;
     }
 }
 
 static void finish_block(Binaural *binaural)
 {
-    Fft *fft = &binaural->fft;
     for (int i = 0; i < EARS; i++) {
         Ear *ear = &binaural->ears[i];
-        EarSpectrum *sum = &binaural->sums[binaural->slot][i];
-        for (int k = 0; k < BINS; k++) {
-            fft->bins[k][0] = sum->real[k];
-            fft->bins[k][1] = sum->imaginary[k];
-        }
-        memset(sum, 0, sizeof *sum);
-        fft_backward(fft);
-        float *block = fft->signal + BLOCK;
         unsigned limited = 0;
-        convolver_run(ear->equaliser, block, block, BLOCK);
-        limiter_run(&ear->limiter, &binaural->limit, block, ear->ready, BLOCK, &limited);
+        convolver_run(ear->equaliser, ear->filling, ear->filling, BLOCK);
+        limiter_run(&ear->limiter, &binaural->limit, ear->filling, ear->ready, BLOCK, &limited);
+        memset(ear->filling, 0, sizeof ear->filling);
         binaural->limited += limited;
     }
-    binaural->slot = (binaural->slot + 1) % binaural->slots;
-    binaural->summed = 0;
 }
 
 void binaural_run(Binaural *binaural, const float *const *feeds, float *const ears[EARS],
@@ -235,23 +247,24 @@ void binaural_run(Binaural *binaural, const float *const *feeds, float *const ea
 {
     const uint64_t mode = flush_denormals();
     for (size_t done = 0; done < frames;) {
-        const int filled = binaural->written % BLOCK;
+        const int filled = (int)(binaural->written % BLOCK);
         const int count = (int)fmin((double)(frames - done), BLOCK - filled);
         for (int i = 0; i < binaural->route_count; i++) {
             EarPath *route = &binaural->routes[i];
-            memcpy(route->ring + binaural->written, feeds[route->feed] + done,
-                   sizeof(float) * count);
+            write_ring(route, feeds[route->feed] + done, binaural->written, count);
         }
         for (int ear = 0; ear < EARS; ear++) {
             memcpy(ears[ear] + done, binaural->ears[ear].ready + filled, sizeof(float) * count);
         }
-        while (binaural->summed < binaural->route_count * (filled + count) / BLOCK) {
-            sum_route(binaural, &binaural->routes[binaural->summed++], binaural->written - filled);
+        binaural->written += count;
+        const int64_t whole = binaural->written - binaural->written % LANES;
+        for (int group = 0; group < GROUPS; group++) {
+            convolve_group(binaural, group, binaural->convolved, whole);
         }
+        binaural->convolved = whole;
         if (filled + count == BLOCK) {
             finish_block(binaural);
         }
-        binaural->written = (binaural->written + count) % RING;
         done += count;
     }
     flush_restore(mode);

@@ -1,3 +1,6 @@
+/* Overlap-save in three tiers. The first tier's result is needed as soon as its block of input is
+ * whole. The others begin two of their blocks into the response, which leaves a whole block in
+ * which to do them. */
 #include "dsp/convolver.h"
 
 #include "base/vectorise.h"
@@ -6,89 +9,275 @@
 
 #include <fftw3.h>
 
-enum { BLOCK = CONVOLVER_BLOCK, SIZE = 2 * BLOCK, BINS = BLOCK + 1, PADDED_BINS = BLOCK + LANES };
+enum { BLOCK = CONVOLVER_BLOCK, TIERS = 3, CACHE_LINE = 64 };
 
+static const struct {
+    int block; /* taps in a partition; the transforms are twice as long */
+    int lag;   /* the blocks of the response that come before this tier */
+} tiers[TIERS] = {{BLOCK, 1}, {8 * BLOCK, 2}, {64 * BLOCK, 2}};
+
+/* Made when first needed, and kept. */
+static struct {
+    fftwf_plan forward, backward;
+} plans[TIERS];
+
+/* A tier's spectra. Each holds its real parts, then its imaginary parts. */
 typedef struct {
-    float real[PADDED_BINS], imaginary[PADDED_BINS];
-} Spectrum;
+    int count;
+    float *values;
+    bool *sounds; /* false where a spectrum stands for silence, and is not to be read */
+} Spectra;
 
 struct Response {
     float head[BLOCK];
+    int head_from, head_to; /* its taps that are not zero */
     size_t length;
-    int parts;
-    Spectrum *spectra;
-    fftwf_plan forward, backward;
+    Spectra parts[TIERS];
+};
+
+struct ConvolverInput {
+    struct {
+        float *window;  /* the last whole block, then the one being filled */
+        bool sounds[2]; /* in those two; false where they hold only zeros */
+        Spectra past;   /* of the windows: a ring, by the number of the block that they end with */
+    } tier[TIERS];
+    int tier_count;
+};
+
+struct ConvolverSum {
+    struct {
+        float *blocks; /* `lag` of them: a ring of this tier's share of the output */
+        bool sounds[2];
+    } tier[TIERS];
+    int tier_count;
+    int turn;
+};
+
+struct ConvolverScratch {
+    float *spectrum;
+    fftwf_complex *bins;
+    float *signal;
 };
 
 struct Convolver {
-    float window[SIZE]; /* the last whole block of input, then the one being filled */
-    float tail[SIZE];   /* its second half is the partitions' share of this block's output */
-    fftwf_complex bins[PADDED_BINS];
+    ConvolverInput *input;
+    ConvolverSum *sum;
+    ConvolverScratch *scratch;
     const Response *response;
-    Spectrum *past; /* a ring of the windows' spectra */
-    int newest;
-    int known; /* how many of them date from after the last reset */
-    int filled;
+    int64_t frame;
 };
 
-static void transform(const Response *response, Convolver *work, Spectrum *spectrum)
+INLINE int padded_bins(int tier)
 {
-    fftwf_execute_dft_r2c(response->forward, work->window, work->bins);
-    for (int i = 0; i < BINS; i++) {
-        spectrum->real[i] = work->bins[i][0];
-        spectrum->imaginary[i] = work->bins[i][1];
+    return tiers[tier].block + LANES;
+}
+
+INLINE float *spectrum_at(const Spectra *spectra, int tier, int index)
+{
+    return spectra->values + (size_t)index * 2 * padded_bins(tier);
+}
+
+static size_t first_tap(int tier)
+{
+    return (size_t)tiers[tier].lag * tiers[tier].block;
+}
+
+static int part_count(int tier, size_t length)
+{
+    const size_t end =
+        tier + 1 < TIERS && length > first_tap(tier + 1) ? first_tap(tier + 1) : length;
+    return end > first_tap(tier) ? (int)((end - first_tap(tier) - 1) / tiers[tier].block) + 1 : 0;
+}
+
+static int tier_count(size_t length)
+{
+    int count = 1;
+    while (count < TIERS && length > first_tap(count)) {
+        count++;
+    }
+    return count;
+}
+
+INLINE void transform(int tier, ConvolverScratch *scratch, float *window, float *spectrum)
+{
+    const int bins = padded_bins(tier);
+    const float *pairs = (const float *)scratch->bins;
+    fftwf_execute_dft_r2c(plans[tier].forward, window, scratch->bins);
+    memset(scratch->bins + tiers[tier].block + 1, 0, sizeof *scratch->bins * (LANES - 1));
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(bins); i++) {
+        spectrum[i] = pairs[2 * i];
+        spectrum[bins + i] = pairs[2 * i + 1];
     }
 }
 
-static Response *partition(const float *taps, size_t length, Convolver *work)
+/* --- Making -------------------------------------------------------------------------------- */
+
+/* Each object is one allocation. Its pieces are asked for twice: first without memory, to add up
+ * their size. */
+typedef struct {
+    char *memory;
+    size_t used;
+} Pieces;
+
+static void *take_piece(Pieces *pieces, size_t count, size_t size)
 {
-    Response *response = lanes_alloc(1, sizeof *response);
-    if (!response) {
+    void *piece = pieces->memory ? pieces->memory + pieces->used : NULL;
+    pieces->used += (count * size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+    return piece;
+}
+
+static Spectra take_spectra(Pieces *pieces, int tier, size_t length)
+{
+    Spectra spectra = {.count = part_count(tier, length)};
+    spectra.sounds = take_piece(pieces, spectra.count, sizeof(bool));
+    spectra.values = take_piece(pieces, spectra.count, sizeof(float) * 2 * padded_bins(tier));
+    return spectra;
+}
+
+/* `arrange` fills in the object that it is given, which is `size` bytes long. */
+static void *allocate(void (*arrange)(void *object, Pieces *pieces, size_t length), size_t size,
+                      size_t length)
+{
+    void *trial = calloc(1, size);
+    if (!trial) {
         return NULL;
     }
-    response->length = length;
-    response->parts = length > BLOCK ? (int)((length - 1) / BLOCK) : 0;
-    response->spectra = lanes_alloc(response->parts, sizeof(Spectrum));
-    /* FFTW_ESTIMATE picks the same plan every time, which keeps renders repeatable. */
+    Pieces pieces = {0};
+    take_piece(&pieces, 1, size);
+    arrange(trial, &pieces, length);
+    free(trial);
+
+    pieces = (Pieces){.memory = lanes_alloc(1, pieces.used)};
+    void *object = take_piece(&pieces, 1, size);
+    if (object) {
+        arrange(object, &pieces, length);
+    }
+    return object;
+}
+
+static void arrange_scratch(void *object, Pieces *pieces, size_t length)
+{
+    ConvolverScratch *scratch = object;
+    const size_t floats = 2 * (size_t)padded_bins(tier_count(length) - 1);
+    scratch->spectrum = take_piece(pieces, floats, sizeof(float));
+    scratch->bins = take_piece(pieces, floats, sizeof(float));
+    scratch->signal = take_piece(pieces, floats, sizeof(float));
+}
+
+ConvolverScratch *convolver_scratch_new(size_t longest)
+{
+    ConvolverScratch *scratch = allocate(arrange_scratch, sizeof *scratch, longest);
+    bool planned = scratch;
     fft_lock_planner();
-    response->forward = fftwf_plan_dft_r2c_1d(SIZE, work->window, work->bins, FFTW_ESTIMATE);
-    response->backward = fftwf_plan_dft_c2r_1d(SIZE, work->bins, work->tail, FFTW_ESTIMATE);
+    for (int tier = 0; planned && tier < tier_count(longest); tier++) {
+        /* FFTW_ESTIMATE picks the same plan every time, which keeps renders repeatable. */
+        const int size = 2 * tiers[tier].block;
+        if (!plans[tier].forward) {
+            plans[tier].forward =
+                fftwf_plan_dft_r2c_1d(size, scratch->signal, scratch->bins, FFTW_ESTIMATE);
+            plans[tier].backward =
+                fftwf_plan_dft_c2r_1d(size, scratch->bins, scratch->signal, FFTW_ESTIMATE);
+        }
+        planned = plans[tier].forward && plans[tier].backward;
+    }
     fft_unlock_planner();
-    if (!response->spectra || !response->forward || !response->backward) {
-        response_free(response);
+    if (!planned) {
+        free(scratch);
         return NULL;
     }
-    memcpy(response->head, taps, sizeof *taps * (length < BLOCK ? length : BLOCK));
-    for (int part = 0; part < response->parts; part++) {
-        for (size_t i = 0; i < BLOCK; i++) {
-            const size_t tap = (size_t)(part + 1) * BLOCK + i;
-            work->window[i] = tap < length ? taps[tap] / SIZE : 0;
-        }
-        transform(response, work, &response->spectra[part]);
+    return scratch;
+}
+
+static void arrange_input(void *object, Pieces *pieces, size_t length)
+{
+    ConvolverInput *input = object;
+    input->tier_count = tier_count(length);
+    for (int tier = 0; tier < input->tier_count; tier++) {
+        input->tier[tier].window = take_piece(pieces, 2 * tiers[tier].block, sizeof(float));
+        input->tier[tier].past = take_spectra(pieces, tier, length);
     }
-    return response;
+}
+
+ConvolverInput *convolver_input_new(size_t longest)
+{
+    return allocate(arrange_input, sizeof(ConvolverInput), longest);
+}
+
+static void arrange_sum(void *object, Pieces *pieces, size_t length)
+{
+    ConvolverSum *sum = object;
+    sum->tier_count = tier_count(length);
+    for (int tier = 0; tier < sum->tier_count; tier++) {
+        sum->tier[tier].blocks = take_piece(pieces, first_tap(tier), sizeof(float));
+    }
+}
+
+ConvolverSum *convolver_sum_new(size_t longest, int turn)
+{
+    ConvolverSum *sum = allocate(arrange_sum, sizeof *sum, longest);
+    if (sum) {
+        sum->turn = turn;
+    }
+    return sum;
+}
+
+static void arrange_response(void *object, Pieces *pieces, size_t length)
+{
+    Response *response = object;
+    response->length = length;
+    for (int tier = 0; tier < TIERS; tier++) {
+        response->parts[tier] = take_spectra(pieces, tier, length);
+    }
+}
+
+static void set_head(Response *response, const float *taps)
+{
+    response->head_from = BLOCK;
+    for (int n = 0; n < BLOCK && (size_t)n < response->length; n++) {
+        response->head[n] = taps[n];
+        if (taps[n] != 0) {
+            response->head_from = response->head_to ? response->head_from : n;
+            response->head_to = n + 1;
+        }
+    }
+}
+
+static void set_parts(Response *response, int tier, const float *taps, ConvolverScratch *scratch)
+{
+    const int block = tiers[tier].block;
+    const Spectra *parts = &response->parts[tier];
+    for (int part = 0; part < parts->count; part++) {
+        const size_t first = first_tap(tier) + (size_t)part * block;
+        memset(scratch->signal, 0, sizeof(float) * 2 * block);
+        for (size_t n = 0; n < (size_t)block && first + n < response->length; n++) {
+            scratch->signal[n] = taps[first + n] / (float)(2 * block);
+        }
+        parts->sounds[part] = lanes_peak(scratch->signal, block) > 0;
+        transform(tier, scratch, scratch->signal, spectrum_at(parts, tier, part));
+    }
 }
 
 Response *response_new(const float *taps, size_t length, double taps_rate, double rate)
 {
     float *resampled = resample_response(taps, &length, rate / taps_rate);
-    Convolver *work = lanes_alloc(1, sizeof *work);
-    Response *response = resampled && work ? partition(resampled, length, work) : NULL;
-    free(work);
+    ConvolverScratch *scratch = convolver_scratch_new(length);
+    Response *response =
+        resampled && scratch ? allocate(arrange_response, sizeof *response, length) : NULL;
+    if (response) {
+        set_head(response, resampled);
+        for (int tier = 0; tier < TIERS; tier++) {
+            set_parts(response, tier, resampled, scratch);
+        }
+    }
+    free(scratch);
     free(resampled);
     return response;
 }
 
 void response_free(Response *response)
 {
-    if (response) {
-        fft_lock_planner();
-        fftwf_destroy_plan(response->forward);
-        fftwf_destroy_plan(response->backward);
-        fft_unlock_planner();
-        free(response->spectra);
-        free(response);
-    }
+    free(response);
 }
 
 size_t response_length(const Response *response)
@@ -96,86 +285,222 @@ size_t response_length(const Response *response)
     return response->length;
 }
 
+size_t convolver_ring_out(size_t length)
+{
+    /* A window spans two blocks, and the last partition may be nearly empty. */
+    return length + 3 * (size_t)tiers[tier_count(length) - 1].block;
+}
+
+/* --- Inputs -------------------------------------------------------------------------------- */
+
+/* Block `number` of a tier has just been filled. */
+INLINE void close_block(ConvolverInput *input, int tier, ConvolverScratch *scratch, int64_t number)
+{
+    const int block = tiers[tier].block;
+    float *window = input->tier[tier].window;
+    bool *sounds = input->tier[tier].sounds;
+    const Spectra *past = &input->tier[tier].past;
+    const bool heard = sounds[0] || sounds[1];
+    if (past->count > 0) {
+        const int slot = (int)(number % past->count);
+        past->sounds[slot] = heard;
+        if (heard) {
+            transform(tier, scratch, window, spectrum_at(past, tier, slot));
+        }
+    }
+    if (heard) {
+        memcpy(window, window + block, sizeof *window * block);
+        memset(window + block, 0, sizeof *window * block);
+    }
+    sounds[0] = sounds[1];
+    sounds[1] = false;
+}
+
+VECTORISED void convolver_input_take(ConvolverInput *input, ConvolverScratch *scratch,
+                                     const float *signal, int64_t frame, int frames)
+{
+    const bool sounds = lanes_peak(signal, frames) > 0;
+    for (int tier = 0; tier < input->tier_count; tier++) {
+        const int block = tiers[tier].block;
+        const int filled = (int)(frame & (block - 1));
+        if (filled == 0 && frame > 0) {
+            close_block(input, tier, scratch, frame / block - 1);
+        }
+        if (sounds) {
+            memcpy(input->tier[tier].window + block + filled, signal, sizeof *signal * frames);
+            input->tier[tier].sounds[1] = true;
+        }
+    }
+}
+
+/* --- Sums ---------------------------------------------------------------------------------- */
+
+INLINE void multiply_add(const float *restrict x, const float *restrict h, float *restrict sum,
+                         int bins)
+{
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(bins); i++) {
+        sum[i] += x[i] * h[i] - x[bins + i] * h[bins + i];
+        sum[bins + i] += x[i] * h[bins + i] + x[bins + i] * h[i];
+    }
+}
+
+/* Adds one term to `spectrum`, which is cleared first unless it `sounds`. Returns whether it does
+ * now. Block `newest` is the last that the input has whole. */
+INLINE bool add_spectra(const ConvolverTerm *term, int tier, int64_t newest, float *spectrum,
+                        bool sounds)
+{
+    const Spectra *parts = &term->response->parts[tier];
+    const Spectra *past = &term->input->tier[tier].past;
+    int slot = parts->count > 0 ? (int)(newest % past->count) : 0;
+    for (int part = 0; part < parts->count; part++) {
+        if (parts->sounds[part] && past->sounds[slot]) {
+            if (!sounds) {
+                memset(spectrum, 0, sizeof *spectrum * 2 * padded_bins(tier));
+                sounds = true;
+            }
+            multiply_add(spectrum_at(past, tier, slot), spectrum_at(parts, tier, part), spectrum,
+                         padded_bins(tier));
+        }
+        slot = (slot > 0 ? slot : past->count) - 1;
+    }
+    return sounds;
+}
+
+INLINE void make_block(ConvolverSum *sum, int tier, ConvolverScratch *scratch,
+                       const ConvolverTerm *terms, int count, int64_t newest)
+{
+    const int block = tiers[tier].block;
+    const int bins = padded_bins(tier);
+    const int slot = (int)(newest & (tiers[tier].lag - 1));
+    const float *spectrum = scratch->spectrum;
+    bool sounds = false;
+    for (int i = 0; i < count; i++) {
+        sounds = add_spectra(&terms[i], tier, newest, scratch->spectrum, sounds);
+    }
+    sum->tier[tier].sounds[slot] = sounds;
+    if (!sounds) {
+        return;
+    }
+    float *pairs = (float *)scratch->bins;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(bins); i++) {
+        pairs[2 * i] = spectrum[i];
+        pairs[2 * i + 1] = spectrum[bins + i];
+    }
+    fftwf_execute_dft_c2r(plans[tier].backward, scratch->bins, scratch->signal);
+    memcpy(sum->tier[tier].blocks + slot * block, scratch->signal + block, sizeof(float) * block);
+}
+
+INLINE void add_head(const ConvolverTerm *term, float *out, int filled, int frames)
+{
+    enum { CHAINS = 4 }; /* independent sums, which keep the adders busy */
+    const Response *response = term->response;
+    const bool *sounds = term->input->tier[0].sounds;
+    if (response->head_to == 0 || !(sounds[0] || sounds[1])) {
+        return;
+    }
+    for (int n = 0; n < frames; n += LANES) {
+        const float *now = term->input->tier[0].window + BLOCK + filled + n;
+        float sums[CHAINS][LANES] = {{0}};
+        for (int tap = response->head_from & -CHAINS; tap < response->head_to; tap += CHAINS) {
+#pragma GCC unroll 4
+            for (int k = 0; k < CHAINS; k++) {
+#pragma omp simd
+                for (int j = 0; j < LANES; j++) {
+                    sums[k][j] += now[j - tap - k] * response->head[tap + k];
+                }
+            }
+        }
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            out[n + j] += (sums[0][j] + sums[1][j]) + (sums[2][j] + sums[3][j]);
+        }
+    }
+}
+
+VECTORISED void convolver_sum_add(ConvolverSum *sum, ConvolverScratch *scratch,
+                                  const ConvolverTerm *terms, int count, float *out, int64_t frame,
+                                  int frames)
+{
+    for (int i = 0; i < count; i++) {
+        add_head(&terms[i], out, (int)(frame % BLOCK), frames);
+    }
+#pragma GCC unroll 3
+    for (int tier = 0; tier < TIERS; tier++) {
+        const int block = tiers[tier].block;
+        const int64_t number = frame / block;
+        const int filled = (int)(frame % block);
+        if (tier >= sum->tier_count || number == 0) {
+            return;
+        }
+        if (filled == sum->turn % (block / BLOCK) * BLOCK) {
+            make_block(sum, tier, scratch, terms, count, number - 1);
+        }
+        const int slot = (int)(number & (tiers[tier].lag - 1));
+        if (sum->tier[tier].sounds[slot]) {
+            const float *share = sum->tier[tier].blocks + slot * block + filled;
+            INDEPENDENT
+            for (int n = 0; n < whole_lanes(frames); n++) {
+                out[n] += share[n];
+            }
+        }
+    }
+}
+
+/* --- One signal through one response ------------------------------------------------------- */
+
 Convolver *convolver_new(const Response *response)
 {
-    Convolver *convolver = lanes_alloc(1, sizeof *convolver);
-    Spectrum *past = lanes_alloc(response->parts, sizeof *past);
-    if (!convolver || !past) {
-        free(convolver);
-        free(past);
+    Convolver *convolver = malloc(sizeof *convolver);
+    if (!convolver) {
         return NULL;
     }
-    convolver->response = response;
-    convolver->past = past;
+    *convolver = (Convolver){.input = convolver_input_new(response->length),
+                             .sum = convolver_sum_new(response->length, 1),
+                             .scratch = convolver_scratch_new(response->length),
+                             .response = response};
+    if (!convolver->input || !convolver->sum || !convolver->scratch) {
+        convolver_free(convolver);
+        return NULL;
+    }
     return convolver;
 }
 
 void convolver_free(Convolver *convolver)
 {
     if (convolver) {
-        free(convolver->past);
+        free(convolver->input);
+        free(convolver->sum);
+        free(convolver->scratch);
         free(convolver);
     }
 }
 
-void convolver_reset(Convolver *convolver)
+void convolver_reset(Convolver *convolver, int64_t frame)
 {
-    *convolver = (Convolver){.response = convolver->response, .past = convolver->past};
+    ConvolverInput *input = convolver->input;
+    for (int tier = 0; tier < input->tier_count; tier++) {
+        memset(input->tier[tier].window, 0, sizeof(float) * 2 * tiers[tier].block);
+        memset(input->tier[tier].sounds, 0, sizeof input->tier[tier].sounds);
+        memset(input->tier[tier].past.sounds, 0, sizeof(bool) * input->tier[tier].past.count);
+        memset(convolver->sum->tier[tier].sounds, 0, sizeof convolver->sum->tier[tier].sounds);
+    }
+    /* Only its place within the longest block matters, so it may be negative. */
+    convolver->frame = frame & (tiers[TIERS - 1].block - 1);
 }
 
-/* Overlap-save: the block just finished, and those before it, give the next block's tail. */
-INLINE void next_tail(Convolver *convolver)
+void convolver_run(Convolver *convolver, const float *in, float *out, int frames)
 {
-    const Response *response = convolver->response;
-    convolver->newest = (convolver->newest + response->parts - 1) % response->parts;
-    convolver->known += convolver->known < response->parts;
-    transform(response, convolver, &convolver->past[convolver->newest]);
-
-    Spectrum sum = {{0}, {0}};
-    for (int part = 0; part < convolver->known; part++) {
-        const Spectrum *x = &convolver->past[(convolver->newest + part) % response->parts];
-        const Spectrum *h = &response->spectra[part];
-        for (int i = 0; i < PADDED_BINS; i++) {
-            sum.real[i] += x->real[i] * h->real[i] - x->imaginary[i] * h->imaginary[i];
-            sum.imaginary[i] += x->real[i] * h->imaginary[i] + x->imaginary[i] * h->real[i];
-        }
-    }
-    for (int i = 0; i < BINS; i++) {
-        convolver->bins[i][0] = sum.real[i];
-        convolver->bins[i][1] = sum.imaginary[i];
-    }
-    fftwf_execute_dft_c2r(response->backward, convolver->bins, convolver->tail);
-}
-
-VECTORISED void convolver_run(Convolver *convolver, const float *in, float *out, int frames)
-{
-    const Response *response = convolver->response;
-    for (int n = 0; n < frames; n += LANES) {
-        float *now = convolver->window + BLOCK + convolver->filled;
-        lanes_copy(now, in + n);
-        float sums[4][LANES] = {{0}};
-        for (int tap = 0; tap < BLOCK / 4; tap++) {
-#pragma GCC unroll 4
-            for (int k = 0; k < 4; k++) {
-#pragma omp simd
-                for (int j = 0; j < LANES; j++) {
-                    sums[k][j] += now[j - 4 * tap - k] * response->head[4 * tap + k];
-                }
-            }
-        }
-#pragma omp simd
-        for (int j = 0; j < LANES; j++) {
-            out[n + j] = (sums[0][j] + sums[1][j]) + (sums[2][j] + sums[3][j]) +
-                         convolver->tail[BLOCK + convolver->filled + j];
-        }
-
-        convolver->filled += LANES;
-        if (convolver->filled == BLOCK) {
-            if (response->parts > 0) {
-                next_tail(convolver);
-            }
-            memcpy(convolver->window, convolver->window + BLOCK, BLOCK * sizeof(float));
-            convolver->filled = 0;
-        }
+    const ConvolverTerm term = {convolver->input, convolver->response};
+    for (int done = 0; done < frames;) {
+        const int count = convolver_span(convolver->frame, frames - done);
+        convolver_input_take(convolver->input, convolver->scratch, in + done, convolver->frame,
+                             count);
+        memset(out + done, 0, sizeof *out * count);
+        convolver_sum_add(convolver->sum, convolver->scratch, &term, 1, out + done,
+                          convolver->frame, count);
+        convolver->frame += count;
+        done += count;
     }
 }

@@ -91,9 +91,7 @@ void beam_filter_clear(BeamFilter *state, int64_t frame)
     if (state->convolve) {
         /* Rounding depends on where its blocks fall, so they keep to the engine's clock. Machines
          * that start a beam at different times then come to agree. */
-        float silence[CONVOLVER_BLOCK] = {0};
-        convolver_reset(state->convolver);
-        convolver_run(state->convolver, silence, silence, (int)((uint64_t)frame % CONVOLVER_BLOCK));
+        convolver_reset(state->convolver, frame);
     }
 }
 

@@ -97,6 +97,10 @@ static bool make_trim(Calibration *calibration, int lane)
         const Response *response = response_for(calibration, speaker->fir);
         trim->convolver = response ? convolver_new(response) : NULL;
     }
+    if (trim->convolver) {
+        /* Each lane does the long partitions of its FIR in another tick. */
+        convolver_reset(trim->convolver, (int64_t)lane * CONVOLVER_BLOCK);
+    }
     trim->line = lanes_alloc(trim->delay, sizeof(float));
     return trim->line && (trim->convolver || !speaker->fir);
 }

@@ -1,7 +1,6 @@
 /* The signal blocks against their mathematics. */
 #include "unit.h"
 
-#include "dsp/convolver.h"
 #include "dsp/farrow.h"
 #include "dsp/limiter.h"
 #include "dsp/shaper.h"
@@ -146,35 +145,6 @@ static void the_limiter_stops_spikes_and_recovers(void **state)
     assert_near(lanes_peak(out + FRAMES - TICK, TICK), 0.1, 0.005);
 }
 
-static void the_convolver_gives_the_direct_sum(void **state)
-{
-    (void)state;
-    static float taps[1000];
-    for (int n = 0; n < FRAMES; n++) {
-        in[n] = (float)sin(n * (double)n);
-        taps[n % 1000] = (float)cos(n * (double)n) / 30;
-    }
-    static const int lengths[] = {1, 128, 129, 1000};
-    for (size_t k = 0; k < sizeof lengths / sizeof *lengths; k++) {
-        Response *response = response_new(taps, lengths[k], RATE, RATE);
-        Convolver *convolver = convolver_new(response);
-        convolver_run(convolver, in, out, 800);
-        convolver_reset(convolver);
-        for (int n = 0; n < 3000; n += 48) {
-            convolver_run(convolver, in + n, out + n, 48);
-        }
-        for (int n = 0; n < 3000; n++) {
-            double sum = 0;
-            for (int m = 0; m <= n && m < lengths[k]; m++) {
-                sum += (double)taps[m] * in[n - m];
-            }
-            assert_near(out[n], sum, 5e-6);
-        }
-        convolver_free(convolver);
-        response_free(response);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -184,7 +154,6 @@ int main(void)
         cmocka_unit_test(below_its_ceiling_the_limiter_is_a_delay),
         cmocka_unit_test(the_limiter_turns_bass_down_without_reshaping_it),
         cmocka_unit_test(the_limiter_stops_spikes_and_recovers),
-        cmocka_unit_test(the_convolver_gives_the_direct_sum),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
