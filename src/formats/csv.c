@@ -80,6 +80,10 @@ bool csv_number(const char *cell, double *value)
 {
     char copy[CSV_CELL_BYTES];
     const bool whole = text_clean(copy, sizeof copy - 1, cell);
+    char *degree = strstr(copy, "°");
+    if (degree && strcmp(degree, "°") == 0) {
+        *degree = '\0';
+    }
     char *comma = strchr(copy, ',');
     if (comma) {
         *comma = '.';

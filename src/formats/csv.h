@@ -24,6 +24,6 @@ Csv csv_open(const char *text);
 /* The next row that is not empty. False at the end. */
 bool csv_next(Csv *csv, CsvRow *row);
 
-/* A number with a decimal point or comma. */
+/* A number with a decimal point or comma, and perhaps a degree sign. */
 bool csv_number(const char *cell, double *value);
 int csv_count_numbers(const CsvRow *row);

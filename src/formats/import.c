@@ -1,4 +1,4 @@
-#include "formats/import_parts.h"
+#include "formats/import_readers.h"
 #include "formats/json_write.h"
 #include "formats/layout_parts.h"
 #include "formats/text.h"
@@ -6,14 +6,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-Import *import_new(void (*note)(const char *line))
+#define DOME_ROUNDNESS 1.5 /* the most that its greatest radius is of its least */
+#define DOME_HEIGHT 0.2    /* the least that its height is of its radius */
+
+Import *import_new(const ImportOptions *options)
 {
     Import *import = calloc(1, sizeof *import);
     if (!import || !(import->found = layout_new())) {
         free(import);
         return NULL;
     }
-    import->note = note;
+    import->options = *options;
     return import;
 }
 
@@ -31,79 +34,56 @@ const Layout *import_layout(const Import *import)
     return import->prepared;
 }
 
-static bool check_speaker(Import *import, const Speaker *speaker, int line)
+static bool read_root(Import *import, const xmlNode *root)
 {
-    const Layout *found = import->found;
-    const Vec first = found->speaker_count ? found->speakers[0].position : speaker->position;
-    if (speaker->channel > MAX_CHANNEL) {
-        return import_fail(import, line, NULL, "channel %d passes the limit of %d",
-                           speaker->channel, MAX_CHANNEL);
+    if (xml_is(root, "speakerarray")) {
+        return import_wonder(import, root);
     }
-    if (!(vec_distance(speaker->position, first) <= MAX_LAYOUT_SPAN) ||
-        !(vec_length(speaker->position) <= MAX_LAYOUT_COORDINATE)) {
-        return import_fail(import, line, NULL,
-                           "the array would be more than %g m across, so this looks like "
-                           "millimetres or centimetres; give metres, or in CSV a header \"x (mm)\"",
-                           MAX_LAYOUT_SPAN);
+    if (xml_is(root, "reproduction_setup") || xml_child(root, "reproduction_setup")) {
+        return import_ssr(import, root);
     }
-    if (!(speaker->gain_db >= MIN_GAIN_DB && speaker->gain_db <= MAX_GAIN_DB)) {
-        return import_fail(import, line, NULL, "a gain of %g dB is out of range; use %g to %g",
-                           speaker->gain_db, MIN_GAIN_DB, MAX_GAIN_DB);
+    if (xml_is(root, "SPEAKER_SETUP") || xml_is(root, "SpeakerSetup")) {
+        return import_spatgris(import, root);
     }
-    return (speaker->delay_ms >= 0 && speaker->delay_ms <= MAX_TRIM_DELAY_MS) ||
-           import_fail(import, line, NULL, "a delay of %g ms is out of range; use 0 to %g",
-                       speaker->delay_ms, MAX_TRIM_DELAY_MS);
+    return import_fail(import, xml_line(root), NULL,
+                       "<%.40s> holds no layout; expected WONDER's <speakerarray>, SSR's "
+                       "<reproduction_setup> or SpatGRIS's <SPEAKER_SETUP>",
+                       (const char *)root->name);
 }
 
-/* To the micrometre, which hides the noise of sines and sums. */
-static double rounded(double value)
+static bool read_text(Import *import, char *text)
 {
-    return round(value * 1e6) / 1e6;
-}
-
-static Vec rounded_vector(Vec value)
-{
-    return (Vec){rounded(value.x), rounded(value.y), rounded(value.z)};
-}
-
-bool import_speaker(Import *import, Speaker speaker, bool subwoofer, int line)
-{
-    speaker.channel = speaker.channel ? speaker.channel : import->channel + 1;
-    if (!check_speaker(import, &speaker, line)) {
-        return false;
+    const char first = text[strspn(text, " \t\n")];
+    if (first == '<') {
+        xmlDoc *document = xml_parse(text, import->file, import->error);
+        const bool ok = document && read_root(import, xmlDocGetRootElement(document));
+        xml_close(document);
+        return ok;
     }
-    Speaker *added = (subwoofer ? layout_add_subwoofer : layout_add_speaker)(import->found);
-    if (!added) {
-        return import_fail(import, line, NULL, "past the limit of %d %s",
-                           subwoofer ? MAX_SUBWOOFERS : MAX_SPEAKERS,
-                           subwoofer ? "subwoofers" : "loudspeakers");
+    const bool commented = first == '/' && strchr(text, '{');
+    if (first == '{' || commented) {
+        JsonDocument *document = json_parse(text, strlen(text), import->file, import->error);
+        const bool ok = document && import_iem(import, json_root(document));
+        json_close(document);
+        return ok;
     }
-    /* A venue may be many files, so each loudspeaker names its own. */
-    const char *slash = strrchr(import->file, '/');
-    text_clean(speaker.origin.key, sizeof speaker.origin.key, slash ? slash + 1 : import->file);
-    speaker.origin.line = line;
-    speaker.position = rounded_vector(speaker.position);
-    speaker.facing = vec_unit(speaker.facing, (Vec){0});
-    *added = speaker;
-    import->channel = speaker.channel;
-    return true;
+    return import_csv(import, text);
 }
 
 bool import_add(Import *import, const char *bytes, size_t size, const char *file, Error *error)
 {
     import->file = file;
     import->error = error;
+    import->in_metres = false;
     if (size >= 4 && memcmp(bytes, "PK\3\4", 4) == 0) {
         return import_fail(import, 0, NULL, "a workbook or archive; save the sheet as CSV");
     }
     char *text = text_decode(bytes, size, file, error);
-    if (!text) {
-        return false;
-    }
-    const char first = text[strspn(text, " \t\n")];
-    bool ok = first != '{' || import_fail(import, 0, NULL, "JSON needs no import; try `wfs check`");
-    ok = ok && (first == '<' ? import_xml(import, text) : import_csv(import, text));
+    const bool ok = text && read_text(import, text);
     free(text);
+    if (ok && import->in_metres && import->options.scaled) {
+        import_note(import, 0, "it has a unit of its own, so --scale is not applied to it");
+    }
     return ok;
 }
 
@@ -189,23 +169,55 @@ static bool guess_reference(Import *import)
     const Vec ahead = vec_scale(vec_unit(forward, (Vec){0}), fmax(summary.reach, 1.5));
     const Vec places[] = {{0, 0, summary.middle.z}, vec_add(summary.middle, ahead)};
     for (int i = 0; i < 2; i++) {
-        const Vec place = rounded_vector(places[i]);
+        const Vec place = import_round_vector(places[i]);
         if (faces(found, place) && try_reference(import, &place, NULL)) {
             Error note;
             error_set(&note,
                       "wrote \"reference\": [%g, %g, %g]; move it to the middle of the "
                       "audience",
                       place.x, place.y, place.z);
-            import->note(note.text);
+            import->options.note(note.text);
             return true;
         }
     }
     return false;
 }
 
+/* Whether the loudspeakers lie on a sphere round the origin, at several heights. */
+static bool is_dome(const Layout *layout)
+{
+    double nearest = INFINITY;
+    double farthest = 0;
+    double lowest = INFINITY;
+    double highest = -INFINITY;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        const Vec position = layout->speakers[i].position;
+        nearest = fmin(nearest, vec_length(position));
+        farthest = fmax(farthest, vec_length(position));
+        lowest = fmin(lowest, position.z);
+        highest = fmax(highest, position.z);
+    }
+    const double off_centre = vec_length(vec_flat(summarise(layout).middle));
+    return farthest < DOME_ROUNDNESS * nearest && highest - lowest > DOME_HEIGHT * nearest &&
+           off_centre < nearest / 2;
+}
+
+/* A dome has too few loudspeakers for their neighbours to tell which way each one faces. */
+static void face_origin(Layout *layout)
+{
+    for (int i = 0; i < layout->speaker_count; i++) {
+        Speaker *speaker = &layout->speakers[i];
+        const Vec inward = vec_unit(vec_scale(speaker->position, -1), (Vec){0});
+        speaker->facing = vec_unit(speaker->facing, inward);
+    }
+}
+
 static void settle(Import *import)
 {
     const Layout *found = import->found;
+    if (found->has_reference && is_dome(found)) {
+        face_origin(import->found);
+    }
     const Vec given = found->reference;
     Error cause;
     if (try_reference(import, found->has_reference ? &given : NULL, &cause) ||
@@ -214,22 +226,23 @@ static void settle(Import *import)
     }
     Error note;
     error_set(&note, "written, but not usable as it is: %s", cause.text);
-    import->note(note.text);
+    import->options.note(note.text);
 }
 
 static cJSON *speaker_to_json(const Speaker *speaker, Vec middle)
 {
     const Vec inward = vec_unit(vec_sub(middle, speaker->position), (Vec){0, -1, 0});
     cJSON *entry = cJSON_CreateObject();
-    const bool ok = json_add(entry, "position", json_from_vector(speaker->position)) &&
-                    json_add(entry, "facing",
-                             json_from_vector(rounded_vector(vec_unit(speaker->facing, inward)))) &&
-                    cJSON_AddNumberToObject(entry, "channel", speaker->channel) &&
-                    (!speaker->gain_db ||
-                     cJSON_AddNumberToObject(entry, "gain_db", rounded(speaker->gain_db))) &&
-                    (!speaker->delay_ms ||
-                     cJSON_AddNumberToObject(entry, "delay_ms", rounded(speaker->delay_ms))) &&
-                    (!speaker->invert || cJSON_AddTrueToObject(entry, "invert"));
+    const bool ok =
+        json_add(entry, "position", json_from_vector(speaker->position)) &&
+        json_add(entry, "facing",
+                 json_from_vector(import_round_vector(vec_unit(speaker->facing, inward)))) &&
+        cJSON_AddNumberToObject(entry, "channel", speaker->channel) &&
+        (!speaker->gain_db ||
+         cJSON_AddNumberToObject(entry, "gain_db", import_round(speaker->gain_db))) &&
+        (!speaker->delay_ms ||
+         cJSON_AddNumberToObject(entry, "delay_ms", import_round(speaker->delay_ms))) &&
+        (!speaker->invert || cJSON_AddTrueToObject(entry, "invert"));
     return json_if_whole(entry, ok);
 }
 
@@ -243,8 +256,24 @@ static cJSON *speakers_to_json(const Speaker *speakers, int count, Vec middle)
     return json_if_whole(list, ok);
 }
 
+static void advise_on_rotation(const Import *import)
+{
+    if (import->from_wonder && !import->options.rotated) {
+        import->options.note("kept WONDER's axes, but beds and ADM-OSC take +y as the front; if "
+                             "this venue's front is +x, import it with --rotate 90");
+    } else if (import->from_wonder && import->options.rotation != 0) {
+        Error note;
+        error_set(&note,
+                  "to turn WONDER's senders with the venue, add \"wonder\": "
+                  "{\"rotation\": %g} under \"osc\" in the config",
+                  import->options.rotation);
+        import->options.note(note.text);
+    }
+}
+
 cJSON *import_finish(Import *import)
 {
+    advise_on_rotation(import);
     settle(import);
     const Layout *found = import->found;
     const Layout *best = import->prepared ? import->prepared : found;

@@ -1,5 +1,4 @@
-/* Other renderers' layouts, as ours: WONDER XML, SSR set-ups and CSV. docs/import.md has the rules.
- */
+/* Other renderers' layouts, as ours: docs/import.md has the formats and the rules. */
 #pragma once
 
 #include "model/layout.h"
@@ -8,8 +7,15 @@
 
 typedef struct Import Import;
 
-/* `note` is told each choice and doubt, as a line for the user. NULL without memory. */
-Import *import_new(void (*note)(const char *line));
+typedef struct {
+    void (*note)(const char *line); /* is told each choice and doubt, as a line for the user */
+    double rotation;                /* degrees to the left, about the origin */
+    double scale;                   /* metres to a unit, in files that name none */
+    bool rotated, scaled;           /* the user gave them */
+} ImportOptions;
+
+/* NULL without memory. */
+Import *import_new(const ImportOptions *options);
 void import_free(Import *import);
 
 /* Adds one file, whose contents tell its format. Channels go on from the file before. */

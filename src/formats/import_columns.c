@@ -1,35 +1,55 @@
 #include "formats/import_columns.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-const char *const field_names[FIELD_COUNT] = {"x",  "y",       "z",       "nx",       "ny",
-                                              "nz", "channel", "gain_db", "delay_ms", "type"};
+#define BIT(column) (1U << (column))
 
-/* Headers are compared in lower case, with only their letters and digits. */
-static const char *const spellings[FIELD_COUNT] = {
-    "x posx xpos positionx xposition xcoordinate",
-    "y posy ypos positiony yposition ycoordinate",
-    "z posz zpos positionz zposition zcoordinate height",
-    "nx normalx facingx",
-    "ny normaly facingy",
-    "nz normalz facingz",
-    "channel ch chan output channelno channelnumber outputchannel",
-    "gaindb gainindb",
-    "delayms delayinms",
-    "type model",
-};
+const char *const column_names[COLUMN_COUNT] = {
+    "x",         "y",        "z",       "nx",      "ny",       "nz",  "azimuth",
+    "elevation", "distance", "channel", "gain_db", "delay_ms", "type"};
 
-static const struct {
+typedef struct {
     const char *spellings;
-    double metres;
-} units[] = {
-    {"m inm metre metres meter meters", 1},
+    double factor; /* to metres, or to degrees to the left */
+} ColumnUnit;
+
+static const ColumnUnit lengths[] = {
+    {"m inm metre metres meter meters inmetres inmeters", 1},
     {"cm incm centimetres centimeters", 0.01},
     {"mm inmm millimetres millimeters", 0.001},
     {"ft inft feet", 0.3048},
     {"in inch inches", 0.0254},
+    {0},
+};
+
+static const ColumnUnit angles[] = {
+    {"deg indeg degree degrees indegrees grad ccw degccw", 1},
+    {"cw degcw clockwise", -1},
+    {"rad inrad radian radians inradians", 180 / M_PI},
+    {0},
+};
+
+/* Headers are compared in lower case, with only their letters and digits. */
+static const struct {
+    const char *spellings;
+    const ColumnUnit *units;
+} headers[COLUMN_COUNT] = {
+    [COLUMN_X] = {"x posx xpos positionx xposition xcoordinate", lengths},
+    [COLUMN_Y] = {"y posy ypos positiony yposition ycoordinate", lengths},
+    [COLUMN_Z] = {"z posz zpos positionz zposition zcoordinate height", lengths},
+    [COLUMN_NX] = {"nx normalx facingx", NULL},
+    [COLUMN_NY] = {"ny normaly facingy", NULL},
+    [COLUMN_NZ] = {"nz normalz facingz", NULL},
+    [COLUMN_AZIMUTH] = {"az azi azim azimut azimuth azimuthangle", angles},
+    [COLUMN_ELEVATION] = {"el ele elev elevation elevationangle", angles},
+    [COLUMN_DISTANCE] = {"d r dis dist distance radius", lengths},
+    [COLUMN_CHANNEL] = {"channel ch chan output channelno channelnumber outputchannel", NULL},
+    [COLUMN_GAIN_DB] = {"gaindb gainindb", NULL},
+    [COLUMN_DELAY_MS] = {"delayms delayinms", NULL},
+    [COLUMN_TYPE] = {"type model", NULL},
 };
 
 static bool is_among(const char *word, size_t length, const char *words)
@@ -44,69 +64,100 @@ static bool is_among(const char *word, size_t length, const char *words)
     return false;
 }
 
-/* 0 if `name` is not that field's; otherwise the factor to our unit. */
-static double match(const char *name, Field field)
+/* Keeps the letters and digits of a cell, in lower case. `name` has CSV_CELL_BYTES. */
+static size_t simplify(const char *cell, char *name)
 {
-    const size_t length = strlen(name);
-    for (size_t split = 1; field <= FIELD_Z && split < length; split++) {
-        for (size_t i = 0; i < sizeof units / sizeof *units; i++) {
-            if (is_among(name, split, spellings[field]) &&
-                is_among(name + split, length - split, units[i].spellings)) {
-                return units[i].metres;
+    size_t length = 0;
+    for (; *cell; cell++) {
+        if (isalnum((unsigned char)*cell)) {
+            name[length++] = (char)tolower((unsigned char)*cell);
+        }
+    }
+    name[length] = '\0';
+    return length;
+}
+
+/* The unit that ends `name`, if the column's name starts it; or NULL. */
+static const ColumnUnit *unit_after(const char *name, size_t length, Column column)
+{
+    for (const ColumnUnit *unit = headers[column].units; unit && unit->spellings; unit++) {
+        for (size_t split = 1; split < length; split++) {
+            if (is_among(name, split, headers[column].spellings) &&
+                is_among(name + split, length - split, unit->spellings)) {
+                return unit;
             }
         }
     }
-    return is_among(name, length, spellings[field]);
+    return NULL;
 }
 
 static void clear(Columns *columns, int width)
 {
     *columns = (Columns){.width = width, .repeated = -1};
-    for (int field = 0; field < FIELD_COUNT; field++) {
-        columns->index[field] = -1;
-        columns->scale[field] = 1;
+    for (int column = 0; column < COLUMN_COUNT; column++) {
+        columns->index[column] = -1;
+        columns->scale[column] = 1;
     }
 }
 
-static bool claim(Columns *columns, const char *cell, int column)
+static bool claim(Columns *columns, const char *cell, int index, unsigned excluded)
 {
-    char name[CSV_CELL_BYTES] = "";
-    for (size_t used = 0; *cell; cell++) {
-        if (isalnum((unsigned char)*cell)) {
-            name[used++] = (char)tolower((unsigned char)*cell);
-        }
-    }
-    for (int field = 0; field < FIELD_COUNT; field++) {
-        const double scale = match(name, field);
-        if (scale > 0) {
-            columns->repeated = columns->index[field] >= 0 ? field : columns->repeated;
-            columns->index[field] = column;
-            columns->scale[field] = scale;
+    char name[CSV_CELL_BYTES];
+    const size_t length = simplify(cell, name);
+    for (int column = 0; column < COLUMN_COUNT; column++) {
+        const ColumnUnit *unit = unit_after(name, length, column);
+        if (!(excluded & BIT(column)) &&
+            (unit || is_among(name, length, headers[column].spellings))) {
+            columns->repeated = columns->index[column] >= 0 ? column : columns->repeated;
+            columns->index[column] = index;
+            columns->scale[column] = unit ? unit->factor : 1;
+            columns->has_unit[column] = unit || strstr(cell, "°");
             return true;
         }
     }
     return false;
 }
 
-bool columns_from_header(const CsvRow *row, Columns *columns)
+static void claim_all(const CsvRow *row, unsigned excluded, Columns *columns)
 {
     clear(columns, row->count);
     for (int i = 0; i < row->count; i++) {
-        if (!claim(columns, row->cells[i], i) && *row->cells[i]) {
+        if (!claim(columns, row->cells[i], i, excluded) && *row->cells[i]) {
             const size_t used = strlen(columns->ignored);
             snprintf(columns->ignored + used, sizeof columns->ignored - used, "%s\"%s\"",
                      used ? ", " : "", row->cells[i]);
         }
     }
-    return columns->index[FIELD_X] >= 0 && columns->index[FIELD_Y] >= 0;
+}
+
+bool columns_from_header(const CsvRow *row, Columns *columns)
+{
+    claim_all(row, BIT(COLUMN_AZIMUTH) | BIT(COLUMN_ELEVATION) | BIT(COLUMN_DISTANCE), columns);
+    if (columns->index[COLUMN_X] >= 0 && columns->index[COLUMN_Y] >= 0) {
+        return true;
+    }
+    claim_all(row, BIT(COLUMN_X) | BIT(COLUMN_Y), columns);
+    if (columns->index[COLUMN_ELEVATION] >= 0) {
+        claim_all(row, BIT(COLUMN_X) | BIT(COLUMN_Y) | BIT(COLUMN_Z), columns);
+    }
+    return columns->index[COLUMN_AZIMUTH] >= 0 && row->count >= 2;
 }
 
 bool columns_from_count(int count, Columns *columns)
 {
     clear(columns, count);
-    for (int field = 0; field < count && field <= FIELD_NZ; field++) {
-        columns->index[field] = field;
+    for (int column = 0; column < count && column <= COLUMN_NZ; column++) {
+        columns->index[column] = column;
     }
     /* The seventh is the SFS Toolbox's weight, which we work out ourselves. */
     return count == 2 || count == 3 || count == 6 || count == 7;
+}
+
+bool cell_labels_total(const char *cell)
+{
+    static const char labels[] = "grandtotal subtotal sum summe gesamt gesamtergebnis somme suma "
+                                 "totaal average avg mean mittelwert moyenne count";
+    char name[CSV_CELL_BYTES];
+    const size_t length = simplify(cell, name);
+    return strncmp(name, "total", strlen("total")) == 0 || is_among(name, length, labels);
 }

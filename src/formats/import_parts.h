@@ -3,39 +3,38 @@
 
 #include "formats/import.h"
 
-#include <libxml/tree.h>
-
 struct Import {
+    ImportOptions options;
     Layout *found;    /* as read; never prepared */
     Layout *prepared; /* set by import_finish() */
-    int channel;      /* the last one used or skipped */
-    void (*note)(const char *line);
+    int channel;      /* the highest one used or skipped */
+    bool from_wonder; /* some loudspeakers came from WONDER's files */
 
     /* Of the file being read. */
     const char *file;
     Error *error;
+    bool in_metres; /* it gives its unit, so the scale of the options does not apply */
 };
 
 #define import_fail(import, line, key, ...)                                                        \
     error_at((import)->error, (import)->file, line, key, __VA_ARGS__)
 
-/* Adds a loudspeaker from `line`. A channel of 0 takes the next. */
+/* Tells the user about the file being read. `line` may be 0. */
+void import_note(const Import *import, int line, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* For a file whose origin is the listener's place. */
+void import_refer_to_origin(Import *import);
+
+/* For a file that gives directions but no size: offers --scale, unless that was given. */
+void import_offer_scale(const Import *import);
+
+/* Scales and turns a loudspeaker from `line`, and adds it. A channel of 0 takes the next. */
 bool import_speaker(Import *import, Speaker speaker, bool subwoofer, int line);
 
-/* `text` is UTF-8. */
-bool import_csv(Import *import, const char *text);
-bool import_xml(Import *import, char *text);
+/* Refuses a channel that is not a whole number from 1 up. */
+bool import_channel(Import *import, double number, int line, const char *key, int *channel);
 
-bool import_wonder(Import *import, const xmlNode *root);
-bool import_ssr(Import *import, const xmlNode *root);
-
-bool xml_is(const xmlNode *node, const char *name);
-/* The first child element of that name. NULL if there is none, or `parent` is NULL. */
-const xmlNode *xml_child(const xmlNode *parent, const char *name);
-int xml_line(const xmlNode *node);
-
-/* An attribute. One that is absent and not `required` leaves `value`. */
-bool xml_number(Import *import, const xmlNode *node, const char *name, bool required,
-                double *value);
-/* A required attribute that counts loudspeakers. */
-bool xml_count(Import *import, const xmlNode *node, const char *name, int least, int *count);
+/* To the micrometre, which hides the noise of sines and sums. */
+double import_round(double value);
+Vec import_round_vector(Vec value);

@@ -1,13 +1,15 @@
 /* The SoundScape Renderer's <reproduction_setup>. Its front is +x, and its reference the origin. */
-#include "formats/import_parts.h"
+#include "formats/import_readers.h"
 #include "formats/text.h"
 #include "model/units.h"
+
+#include <strings.h>
 
 /* Turned to our axes. SSR's azimuths then mean what ours do. */
 typedef struct {
     Vec position;
     double azimuth;
-} Pose;
+} SsrPose;
 
 static bool missing(Import *import, const xmlNode *parent, const char *what)
 {
@@ -21,21 +23,20 @@ static bool read_position(Import *import, const xmlNode *parent, Vec *position)
         return missing(import, parent, "a <position>");
     }
     Vec read = {0};
-    const bool ok = xml_number(import, node, "x", true, &read.x) &&
-                    xml_number(import, node, "y", true, &read.y) &&
-                    xml_number(import, node, "z", false, &read.z);
+    const bool ok = xml_number(node, "x", true, &read.x) && xml_number(node, "y", true, &read.y) &&
+                    xml_number(node, "z", false, &read.z);
     *position = (Vec){-read.y, read.x, read.z};
     return ok;
 }
 
 static bool read_azimuth(Import *import, const xmlNode *node, double *azimuth)
 {
-    return xml_number(import, node, "azimuth", true, azimuth) &&
+    return xml_number(node, "azimuth", true, azimuth) &&
            (fabs(*azimuth) < 1e6 || missing(import, node, "an azimuth in degrees"));
 }
 
 /* Unless `oriented`, the orientation may be left out, and the azimuth then stays. */
-static bool read_pose(Import *import, const xmlNode *parent, bool oriented, Pose *pose)
+static bool read_pose(Import *import, const xmlNode *parent, bool oriented, SsrPose *pose)
 {
     const xmlNode *orientation = xml_child(parent, "orientation");
     return read_position(import, parent, &pose->position) &&
@@ -50,33 +51,32 @@ static Speaker speaker_at(Vec position, double azimuth)
 
 static bool read_loudspeaker(Import *import, const xmlNode *node)
 {
-    Pose pose = {0};
+    SsrPose pose = {0};
     double weight = 1;
     double delay = 0;
-    if (!read_pose(import, node, true, &pose) ||
-        !xml_number(import, node, "weight", false, &weight) ||
-        !xml_number(import, node, "delay", false, &delay)) {
+    if (!read_pose(import, node, true, &pose) || !xml_number(node, "weight", false, &weight) ||
+        !xml_number(node, "delay", false, &delay)) {
         return false;
     }
     Speaker speaker = speaker_at(pose.position, pose.azimuth);
     speaker.gain_db = db_from_gain(fabs(weight));
     speaker.invert = weight < 0;
     speaker.delay_ms = 1000 * delay;
-    xmlChar *model = xmlGetProp(node, (const xmlChar *)"model");
-    const bool subwoofer = xmlStrEqual(model, (const xmlChar *)"subwoofer");
-    xmlFree(model);
+    char model[XML_VALUE_BYTES];
+    xml_text(node, "model", model);
+    const bool subwoofer = strcasecmp(model, "subwoofer") == 0;
     return import_speaker(import, speaker, subwoofer, xml_line(node));
 }
 
 /* What linear and circular arrays share. */
 typedef struct {
     int count;
-    Pose first;
+    SsrPose first;
     const xmlNode *other; /* <second> or <last>; may be NULL */
     int steps;            /* from the first loudspeaker to that one */
-} Array;
+} SsrArray;
 
-static bool read_array(Import *import, const xmlNode *node, Array *array)
+static bool read_array(Import *import, const xmlNode *node, SsrArray *array)
 {
     const xmlNode *first = xml_child(node, "first");
     const xmlNode *second = xml_child(node, "second");
@@ -84,7 +84,7 @@ static bool read_array(Import *import, const xmlNode *node, Array *array)
     if (!first || (second && last)) {
         return missing(import, node, "<first>, and only one of <second> and <last>");
     }
-    if (!xml_count(import, node, "number", 2, &array->count)) {
+    if (!xml_count(node, "number", 2, &array->count)) {
         return false;
     }
     array->other = second ? second : last;
@@ -94,12 +94,12 @@ static bool read_array(Import *import, const xmlNode *node, Array *array)
 
 static bool read_linear(Import *import, const xmlNode *node)
 {
-    Array array = {0};
+    SsrArray array = {0};
     if (!read_array(import, node, &array)) {
         return false;
     }
-    const Pose first = array.first;
-    Pose other = first;
+    const SsrPose first = array.first;
+    SsrPose other = first;
     bool ok = array.other ? read_pose(import, array.other, false, &other)
                           : missing(import, node, "<second> or <last>");
     for (int i = 0; ok && i < array.count; i++) {
@@ -115,7 +115,7 @@ static bool read_linear(Import *import, const xmlNode *node)
 static bool read_circular(Import *import, const xmlNode *node)
 {
     const xmlNode *center_node = xml_child(node, "center");
-    Array array = {0};
+    SsrArray array = {0};
     Vec center = {0};
     if (!read_array(import, node, &array) ||
         (center_node && !read_position(import, center_node, &center))) {
@@ -142,8 +142,8 @@ static bool read_circular(Import *import, const xmlNode *node)
 static bool read_skip(Import *import, const xmlNode *node)
 {
     int count = 1;
-    if (xmlHasProp(node, (const xmlChar *)"number") &&
-        !xml_count(import, node, "number", 1, &count)) {
+    char given[XML_VALUE_BYTES];
+    if (xml_text(node, "number", given) && !xml_count(node, "number", 1, &count)) {
         return false;
     }
     import->channel += count;
@@ -179,7 +179,8 @@ bool import_ssr(Import *import, const xmlNode *root)
         text_clean(import->found->name, sizeof import->found->name, (const char *)text);
         xmlFree(text);
     }
-    import->found->has_reference = true;
+    import->in_metres = true;
+    import_refer_to_origin(import);
     const xmlNode *setup = xml_child(root, "reproduction_setup");
     bool ok = true;
     for (const xmlNode *node = (setup ? setup : root)->children; ok && node; node = node->next) {

@@ -1,15 +1,15 @@
 /* WONDER's <speakerarray>: straight segments, evenly filled with both ends included. */
-#include "formats/import_parts.h"
+#include "formats/import_readers.h"
 
 #include <stdio.h>
 
-static bool read_vector(Import *import, const xmlNode *segment, const char *prefix, Vec *value)
+static bool read_vector(const xmlNode *segment, const char *prefix, Vec *value)
 {
     double parts[3] = {0};
     for (int i = 0; i < 3; i++) {
         char name[16];
         snprintf(name, sizeof name, "%s%c", prefix, "xyz"[i]);
-        if (!xml_number(import, segment, name, i < 2, &parts[i])) {
+        if (!xml_number(segment, name, i < 2, &parts[i])) {
             return false;
         }
     }
@@ -23,10 +23,8 @@ static bool read_segment(Import *import, const xmlNode *segment)
     Vec start = {0};
     Vec end = {0};
     Speaker speaker = {0};
-    bool ok = xml_count(import, segment, "numspeak", 1, &count) &&
-              read_vector(import, segment, "start", &start) &&
-              read_vector(import, segment, "end", &end) &&
-              read_vector(import, segment, "normal", &speaker.facing);
+    bool ok = xml_count(segment, "numspeak", 1, &count) && read_vector(segment, "start", &start) &&
+              read_vector(segment, "end", &end) && read_vector(segment, "normal", &speaker.facing);
     for (int i = 0; ok && i < count; i++) {
         speaker.position = vec_mix(start, end, count > 1 ? (double)i / (count - 1) : 0);
         ok = import_speaker(import, speaker, false, xml_line(segment));
@@ -36,6 +34,8 @@ static bool read_segment(Import *import, const xmlNode *segment)
 
 bool import_wonder(Import *import, const xmlNode *root)
 {
+    import->in_metres = true;
+    import->from_wonder = true;
     bool ok = true;
     for (const xmlNode *node = root->children; ok && node; node = node->next) {
         if (xml_is(node, "segment")) {

@@ -9,6 +9,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#define MIN_SCALE 0.0001
+
 static void print_note(const char *line)
 {
     fprintf(stderr, "wfs: %s\n", line);
@@ -50,11 +52,19 @@ static int convert(Import *import, int count, char **paths)
 
 int import_main(int argc, char **argv)
 {
-    const Option options[] = {{0}};
-    const Usage usage = {"import", "FILE...",
-                         "Converts WONDER XML, an SSR set-up (.asd) or CSV to a layout on stdout.\n"
-                         "Several files make one venue, with channels in the order given.",
-                         options};
+    ImportOptions chosen = {.note = print_note};
+    const Option options[] = {
+        {"rotate", "DEGREES", "turn the venue to the left; 90 makes +x the front",
+         .number = &chosen.rotation, .low = -360, .high = 360, .given = &chosen.rotated},
+        {"scale", "METRES", "the length of 1, in files that have no unit", .number = &chosen.scale,
+         .low = MIN_SCALE, .high = MAX_LAYOUT_SPAN, .given = &chosen.scaled},
+        {0},
+    };
+    const Usage usage = {
+        "import", "FILE...",
+        "Converts a file of WONDER, SSR, SpatGRIS or IEM, or CSV, to a layout on stdout.\n"
+        "Several files make one venue, with channels in the order given.",
+        options};
     int status = 0;
     if (!options_parse(&usage, &argc, argv, &status)) {
         return status;
@@ -63,7 +73,7 @@ int import_main(int argc, char **argv)
         print_note("import needs a file, as in: wfs import hall.asd > hall.json");
         return EXIT_USAGE;
     }
-    Import *import = import_new(print_note);
+    Import *import = import_new(&chosen);
     if (!import) {
         print_note("out of memory");
         return EXIT_FAILED;

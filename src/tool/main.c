@@ -13,7 +13,7 @@ static const struct {
     {"render", render_main, "render a scene to a sound file"},
     {"check", check_main, "check a config, layout or scene"},
     {"drive", drive_main, "show each loudspeaker's delay and gain for one position"},
-    {"import", import_main, "convert a WONDER, SSR or CSV layout"},
+    {"import", import_main, "convert another system's layout, or a spreadsheet"},
     {"plot", plot_main, "draw the sound field of a layout"},
     {"ctl", ctl_main, "set, query or watch a running wfsd"},
     {"bench", bench_main, "measure how many sources this machine carries"},

@@ -9,14 +9,20 @@ from support.formats import SEEDS, check
 from support.programs import wfs
 
 ROWS = [(-1.5, 2.25), (-0.5, 2.25), (0.5, 2.25), (1.5, 2.25)]
-WONDER = (SEEDS / "import" / "wonder.xml").read_text()
 
 
-def convert(folder, *contents, status=0):
+def seed(name):
+    return (SEEDS / "import" / name).read_text()
+
+
+WONDER = seed("wonder.xml")
+
+
+def convert(folder, *contents, status=0, flags=()):
     paths = [folder / f"part{index}" for index in range(len(contents))]
     for path, content in zip(paths, contents):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-    done = wfs("import", *paths, status=status)
+    done = wfs("import", *flags, *paths, status=status)
     assert bool(done.stdout) == (status == 0)
     return done.stdout and json.loads(done.stdout), done.stderr
 
@@ -42,7 +48,7 @@ def test_wonder_files_make_one_venue_in_their_order(tmp_path):
 
 
 def test_ssr_is_turned_so_that_its_front_is_ours(tmp_path):
-    layout, _ = convert(tmp_path, (SEEDS / "import" / "ssr.asd").read_text())
+    layout, _ = convert(tmp_path, seed("ssr.asd"))
     half = np.sqrt(0.5)
     assert layout["name"] == "Test room" and layout["reference"] == [0, 0, 0]
     assert column(layout, "channel") == [1, 4, 5, 6, 7, 8, 9]
@@ -74,7 +80,7 @@ def test_tables_as_people_save_them(tmp_path, content):
 
 
 def test_a_table_gives_channels_gains_and_subwoofers(tmp_path):
-    layout, _ = convert(tmp_path, (SEEDS / "import" / "sheet.csv").read_text())
+    layout, _ = convert(tmp_path, seed("sheet.csv"))
     assert column(layout, "channel") == [1, 2, 4] and layout["speakers"][0]["gain_db"] == -1.5
     assert column(layout, "position", "subwoofers") == [[0, 2.2, 0]]
 
@@ -82,6 +88,92 @@ def test_a_table_gives_channels_gains_and_subwoofers(tmp_path):
 def test_a_line_through_the_origin_gets_a_reference_in_front(tmp_path):
     layout, _ = convert(tmp_path, table("x,y,nx,ny\n", "{x},0,0,1\n"))
     assert layout["reference"] == [0, 1.5, 0]
+
+
+def test_a_wonder_venue_is_turned_on_request(tmp_path):
+    assert "--rotate 90" in convert(tmp_path, WONDER)[1]
+    layout, notes = convert(tmp_path, WONDER, flags=["--rotate", 90])
+    assert column(layout, "position") == [[-2, y, 1.5] for y in (-0.4, -0.2, 0, 0.2, 0.4)]
+    assert column(layout, "facing") == [[1, 0, 0]] * 5
+    assert "--rotate" not in notes and '"wonder": {"rotation": 90}' in notes
+
+
+@pytest.mark.parametrize("total", ["Total,0,9", "TOTAL:,,", "Average,0,2.25", "Итого,0,9", ",0,9"])
+def test_a_row_of_totals_is_no_loudspeaker(tmp_path, total):
+    layout, notes = convert(tmp_path, table("label,x,y\n", "S{n},{x},{y}\n") + total)
+    assert column(layout, "position") == [[x, y, 0] for x, y in ROWS]
+    assert "part0:6: skipped the row" in notes
+
+
+def test_scale_is_only_for_files_with_no_unit(tmp_path):
+    for header, note in (("x,y\n", False), ("x (mm),y (mm)\n", True)):
+        layout, notes = convert(tmp_path, table(header, "{x},{y}\n", 1000), flags=["--scale=0.001"])
+        assert column(layout, "position") == [[x, y, 0] for x, y in ROWS]
+        assert ("--scale is not applied" in notes) == note
+
+
+# Front, left, back, right and top.
+DOME = np.array([[0, 1, 0], [-1, 0, 0], [0, -1, 0], [1, 0, 0], [0, 0, 1]])
+
+
+def assert_dome(layout, radius):
+    np.testing.assert_allclose(column(layout, "position"), radius * DOME, atol=1e-4)
+    np.testing.assert_allclose(column(layout, "facing"), -DOME, atol=1e-4)
+
+
+def test_a_dome_is_heard_from_its_centre(tmp_path):
+    rings = [(0, 8), (30, 6), (70, 2)]
+    rows = "".join(f"{360 * n / count},{up},4\n" for up, count in rings for n in range(count))
+    layout, _ = convert(tmp_path, "az,el,r\n" + rows)
+    assert layout["reference"] == [0, 0, 0] and check(tmp_path, "layout", layout)["ok"]
+
+
+@pytest.mark.parametrize("content", [
+    "// From the decoder\n" + seed("iem.json"),
+    seed("iem.json").lower().encode("utf-16"),
+    seed("iem.json").replace("LoudspeakerLayout", "GenericLayout").replace("Loudspeakers", "Elements"),
+    seed("polar.csv"),
+    ("Kuppel, Maße\r\n" + seed("polar.csv").upper().replace(",", ";").replace(".", ",")).encode("cp1252"),
+], ids=range(5))
+def test_a_dome_in_metres(tmp_path, content):
+    layout, notes = convert(tmp_path, content)
+    assert_dome(layout, 2)
+    assert column(layout, "channel") == [1, 2, 3, 4, 7] and "--scale" not in notes
+    assert layout["speakers"][1]["gain_db"] == pytest.approx(-6.02, abs=0.01)
+    assert check(tmp_path, "layout", layout)["ok"]
+
+
+@pytest.mark.parametrize("content", [
+    seed("iem.json").replace("2.0", "1.0"),
+    "azi\telev\n0°\t0°\n90°\t0°\n180°\t0°\n270°\t0°\n0°\t90°\n",
+    "Azimuth (cw),El\n0,0\n-90,0\n180,0\n90,0\n0,90\n",
+    "# az_rad el_rad\n0 0\n1.5708 0\n3.1416 0\n-1.5708 0\n0 1.5708\n",
+    *(seed(f"spatgris{version}.xml") for version in (2, 3, 4)),
+    seed("spatgris3.xml").lower(),
+], ids=range(8))
+def test_a_dome_with_no_size(tmp_path, content):
+    layout, notes = convert(tmp_path, content)
+    assert_dome(layout, 1)
+    assert "--scale" in notes
+    layout, notes = convert(tmp_path, content, flags=["--scale", 3])
+    assert_dome(layout, 3)
+    assert "--scale" not in notes
+
+
+@pytest.mark.parametrize("version", [2, 3, 4])
+def test_spatgris_gives_channels_gains_and_subwoofers(tmp_path, version):
+    layout, notes = convert(tmp_path, seed(f"spatgris{version}.xml"), flags=["--scale", 2])
+    assert column(layout, "channel") == [1, 2, 3, 4, 7]
+    assert layout["speakers"][1]["gain_db"] == -6.0206
+    assert [(sub["channel"], sub["position"]) for sub in layout["subwoofers"]] == [(8, [0, 3, 0])]
+    assert "subwoofers (1)" in notes and "high-pass filters (1)" in notes
+
+
+def test_a_turned_spatgris_group_lands_where_spatgris_puts_it(tmp_path):
+    """The place is what the quaternion of StructGRIS gives for these angles."""
+    turned = seed("spatgris4.xml").replace('YAW="0.0"', 'YAW="20" PITCH="30" ROLL="40"')
+    layout, _ = convert(tmp_path, turned.replace("(-0.25, 0, 0)", "(0.1, 0.2, 0.3)"))
+    np.testing.assert_allclose(layout["speakers"][4]["position"], [0.378, -0.3265, 1.1305], atol=1e-4)
 
 
 def test_what_is_no_array_is_written_and_explained(tmp_path):
@@ -110,6 +202,16 @@ def test_what_is_no_array_is_written_and_explained(tmp_path):
     (WONDER.replace('"5"', '"5000"'), "limit of 4096"),
     (WONDER.replace("/>", ">"), "part0:5: broken XML"),
     ("<asdf><scene_setup/></asdf>", "holds no layout"),
+    ("az,dist\n0,2\n1.57,2\n3.14,2\n", "could be radians"),
+    ("az (rad),el\n0,0\n", "its unit is not that of azimuth"),
+    ("az,el\n0,135\n", "part0:2: elevation: found 135"),
+    ("0,0,2\n120,0,2\n330,0,2\n", "millimetres or angles"),
+    ('{"speakers": []}', "needs no import"),
+    ('{"Decoder": {}}', "no LoudspeakerLayout"),
+    ('{"LoudspeakerLayout": {"Loudspeakers": [\n{"Elevation": 0}]}}',
+     "part0:2: LoudspeakerLayout.Loudspeakers[0].Azimuth: missing"),
+    (seed("spatgris3.xml").replace("SPEAKER_4", "SPEAKER_0"), "count channels from 1"),
+    (seed("spatgris4.xml").replace("(0, 1, 0)", "(0,5, 1, 0)"), "part0:3: CARTESIAN_POSITION"),
 ], ids=lambda value: ascii(value[:20]))
 def test_refusals(tmp_path, content, expected):
     assert expected in convert(tmp_path, content, status=2)[1]

@@ -29,7 +29,7 @@ static void read_back(Import *import)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     Error error = {""};
-    Import *import = import_new(ignore);
+    Import *import = import_new(&(ImportOptions){.note = ignore});
     if (import_add(import, (const char *)data, size, FUZZ_FILE, &error)) {
         read_back(import);
     } else {
