@@ -33,7 +33,7 @@ static int by_angle(const void *a, const void *b)
 
 static void set_lane(Array *array, int lane, const Speaker *speaker)
 {
-    const Vec offset = vec_sub(speaker->position, array->layout->reference);
+    const Vec offset = vec_sub(speaker->position, array->reference);
     const Vec at = array_vector(array, offset);
     array->speakers[lane] = speaker;
     array->x[lane] = (float)at.x;
@@ -51,27 +51,26 @@ static void set_lane(Array *array, int lane, const Speaker *speaker)
     array->azimuth[lane] = (float)atan2(-at.x, at.y);
     array->lot[lane] = (float)floor(LOTS * scatter(lane));
     array->parity[lane] = (float)(lane % 2);
-    array->carry[lane] = (float)radiator_carry(array->layout, speaker);
-    if (lane < array->count) {
-        array->lift = fmax(array->lift, array->range[lane] - array->reach[lane]);
-    }
+    array->carry[lane] = (float)radiator_carry(array->layout, array->reference, speaker);
+    array->lift = fmax(array->lift, array->range[lane] - array->reach[lane]);
 }
 
-static bool set_lanes(Array *array, int first, int last, const Speaker *speakers, int count)
+static bool set_lanes(Array *array, Speaker *const *speakers)
 {
+    const int count = array->count;
     Ranked *ranks = calloc(count + 1, sizeof *ranks);
     if (!ranks) {
         return false;
     }
     for (int i = 0; i < count; i++) {
-        const Vec at = vec_sub(speakers[i].position, array->layout->reference);
-        ranks[i] = (Ranked){atan2(-at.x, at.y), &speakers[i]};
+        const Vec at = vec_sub(speakers[i]->position, array->reference);
+        ranks[i] = (Ranked){atan2(-at.x, at.y), speakers[i]};
     }
     qsort(ranks, count, sizeof *ranks, by_angle);
     /* Padding repeats a loudspeaker at no weight, so that loops need no special case. */
-    for (int lane = first; lane < last; lane++) {
-        set_lane(array, lane, ranks[lane - first < count ? lane - first : 0].speaker);
-        if (lane - first >= count) {
+    for (int lane = 0; lane < array->lanes; lane++) {
+        set_lane(array, lane, ranks[lane < count ? lane : 0].speaker);
+        if (lane >= count) {
             array->speakers[lane] = NULL;
             array->present[lane] = array->weight[lane] = array->taper[lane] = 0;
         }
@@ -85,7 +84,7 @@ static bool set_lanes(Array *array, int first, int last, const Speaker *speakers
 static void set_seats(Array *array)
 {
     static const double DEGREES[4] = {56, 11, 79, 34};
-    const double radius = fmin(SEAT_RADIUS, 0.4 * array->layout->geometry.nearest);
+    const double radius = fmin(SEAT_RADIUS, 0.4 * array->geometry->nearest);
     for (int seat = 0; seat < SEATS; seat++) {
         const int ring = seat / 4;
         const Vec at = vec_scale(vec_from_azimuth(DEGREES[ring]), radius * sqrt((ring + 0.5) / 4));
@@ -96,7 +95,7 @@ static void set_seats(Array *array)
 
 static bool set_neighbours(Array *array)
 {
-    int *lanes = calloc((size_t)3 * array->count, sizeof *lanes);
+    int *lanes = calloc((size_t)2 * array->count + array->layout->speaker_count, sizeof *lanes);
     if (!lanes) {
         return false;
     }
@@ -127,13 +126,13 @@ static double fir_lag(const Layout *layout)
     return (double)peak / fir->rate * layout->speed_of_sound;
 }
 
-static bool set_methods(Array *array)
+bool array_add_methods(Array *array)
 {
     const Layout *layout = array->layout;
     for (int method = 0; method < METHOD_COUNT; method++) {
-        array->suits[method] = !suit_problem(layout, method);
+        array->suits[method] = !suit_array_problem(layout, array->listed, method);
     }
-    if (layout->geometry.surface) {
+    if (array->geometry->surface) {
         array->mesh = mesh_new(array->x, array->y, array->z, array->count);
         return array->mesh;
     }
@@ -146,50 +145,59 @@ static int whole_groups(int count)
     return (count + LANE_GROUP - 1) / LANE_GROUP * LANE_GROUP;
 }
 
-Array *array_new_for_wfs(const Layout *layout)
+static Array *new_lanes(const Layout *layout, const LayoutArray *listed, Speaker *const *speakers,
+                        int count)
 {
     Array *array = calloc(1, sizeof *array);
     if (!array) {
         return NULL;
     }
     array->layout = layout;
-    array->count = layout->speaker_count;
-    array->lanes = whole_groups(layout->speaker_count);
-    array->all_lanes = array->lanes + whole_groups(layout->subwoofer_count);
-    array->speakers = lanes_alloc(array->all_lanes, sizeof(Speaker *));
-    array->x = lanes_alloc((size_t)array->all_lanes * COLUMNS, sizeof(float));
+    array->listed = listed;
+    array->geometry = &listed->geometry;
+    array->reference = listed->reference;
+    array->count = count;
+    array->lanes = whole_groups(count);
+    array->speakers = lanes_alloc(array->lanes, sizeof(Speaker *));
+    array->x = lanes_alloc((size_t)array->lanes * COLUMNS, sizeof(float));
     float **columns[COLUMNS] = {&array->x,     &array->y,       &array->z,       &array->nx,
                                 &array->ny,    &array->nz,      &array->present, &array->weight,
                                 &array->taper, &array->reach,   &array->height,  &array->range,
                                 &array->carry, &array->azimuth, &array->lot,     &array->parity};
     for (int i = 1; array->x && i < COLUMNS; i++) {
-        *columns[i] = array->x + i * array->all_lanes;
+        *columns[i] = array->x + i * array->lanes;
     }
-    if (!array->speakers || !array->x ||
-        !set_lanes(array, 0, array->lanes, layout->speakers, layout->speaker_count) ||
-        !set_lanes(array, array->lanes, array->all_lanes, layout->subwoofers,
-                   layout->subwoofer_count) ||
-        !set_neighbours(array)) {
+    if (!array->speakers || !array->x || !set_lanes(array, speakers)) {
         array_free(array);
         return NULL;
     }
-    const Geometry *geometry = &layout->geometry;
+    return array;
+}
+
+Array *array_new(const Layout *layout, const LayoutArray *listed)
+{
+    Array *array = new_lanes(layout, listed, listed->speakers, listed->speaker_count);
+    if (!array || !set_neighbours(array)) {
+        array_free(array);
+        return NULL;
+    }
+    const Geometry *geometry = array->geometry;
+    array->curve = listed->own_reference ? (ReferenceCurve){0} : layout->curve;
     array->crossing = fmin(fmax(geometry->spacing, 0.1), 0.25 * geometry->nearest);
-    array->predelay = layout->focused ? geometry->span + 2 * array->crossing : 0;
     array->fir_lag = fir_lag(layout);
     array->whole_wave = geometry->surface || layout->model == MODEL_LINE;
     set_seats(array);
     return array;
 }
 
-Array *array_new(const Layout *layout)
+Array *array_new_subwoofers(const Layout *layout)
 {
-    Array *array = array_new_for_wfs(layout);
-    if (array && !set_methods(array)) {
-        array_free(array);
-        return NULL;
+    Speaker *subwoofers[MAX_SUBWOOFERS];
+    for (int i = 0; i < layout->subwoofer_count; i++) {
+        subwoofers[i] = &layout->subwoofers[i];
     }
-    return array;
+    return new_lanes(layout, &layout->arrays[layout->main_array], subwoofers,
+                     layout->subwoofer_count);
 }
 
 void array_free(Array *array)
@@ -206,10 +214,10 @@ void array_free(Array *array)
 
 Vec array_point(const Array *array, Vec position)
 {
-    return array_vector(array, vec_sub(position, array->layout->reference));
+    return array_vector(array, vec_sub(position, array->reference));
 }
 
 Vec array_vector(const Array *array, Vec direction)
 {
-    return array->layout->geometry.surface ? direction : vec_flat(direction);
+    return array->geometry->surface ? direction : vec_flat(direction);
 }

@@ -1,5 +1,5 @@
-/* A layout as the driving functions want it: one lane for each loudspeaker, one array for each
- * quantity, and the reference at the origin. */
+/* One array of a layout as the driving functions want it: one lane for each loudspeaker, one column
+ * for each quantity, and its reference at the origin. */
 #pragma once
 
 #include "base/vectorise.h"
@@ -12,10 +12,14 @@ enum { SEATS = LANES, LANE_GROUP = 2 * LANES, LOTS = 8 };
 
 typedef struct {
     const Layout *layout;
-    /* Lanes follow the contour, so their order does not depend on the file's. The array has
-     * lanes 0 to `count`, padded to `lanes`; subwoofers follow, padded to `all_lanes`. Both are
-     * multiples of LANE_GROUP. */
-    int count, lanes, all_lanes;
+    const LayoutArray *listed; /* its entry in the layout */
+    const Geometry *geometry;  /* that entry's */
+    Vec reference;
+    ReferenceCurve curve;
+    /* Lanes follow the contour, so their order does not depend on the file's. The loudspeakers have
+     * lanes 0 to `count`, padded to `lanes`, which is a multiple of LANE_GROUP. */
+    int count, lanes;
+    int first_lane;           /* where its lanes start among the venue's */
     const Speaker **speakers; /* NULL in padding */
 
     float *x, *y, *z;    /* z is 0 on a contour, which is driven in plan */
@@ -33,8 +37,8 @@ typedef struct {
     int *neighbours[2]; /* the previous and next lanes on the contour, or -1 */
 
     double crossing; /* half the width of the zone in which a source passes through the array */
-    double predelay; /* metres: lets a wave start before its source sounds */
-    double lift;     /* metres: lets a high loudspeaker start before one at ear height */
+    double lift;     /* metres by which a high loudspeaker starts before one at ear height */
+    double latency;  /* metres: the venue's pre-delay and lift */
     double fir_lag;  /* metres: how late the layout's pre-filter file makes a beam */
     bool whole_wave; /* a surface or columns: the array needs no 2.5D correction */
 
@@ -45,10 +49,12 @@ typedef struct {
     float seat_x[SEATS], seat_y[SEATS]; /* around a listener, for the pre-filter */
 } Array;
 
-/* The layout is prepared, and outlives the array. NULL without memory. */
-Array *array_new(const Layout *layout);
-/* The same without the tables of the other methods, which take most of the time to build. */
-Array *array_new_for_wfs(const Layout *layout);
+/* The layout is prepared, and outlives the array. NULL without memory. Only WFS works on it. */
+Array *array_new(const Layout *layout, const LayoutArray *listed);
+/* Adds the tables of the other methods, which take longer to build. False without memory. */
+bool array_add_methods(Array *array);
+/* The layout's subwoofers, of which there is at least one, seen as its main array sees them. */
+Array *array_new_subwoofers(const Layout *layout);
 void array_free(Array *array);
 
 /* A point of the venue in the array's space. */

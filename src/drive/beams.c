@@ -13,8 +13,9 @@ static int subwoofer_beams(const Array *array)
     return array->layout->subwoofer_count > 0;
 }
 
-int beams_least(const Array *array)
+int beams_least(const Venue *venue)
 {
+    const Array *array = venue->main;
     return spatial_taps(array) + subwoofer_beams(array);
 }
 
@@ -28,8 +29,9 @@ static const DriveMethod *wanted_method(const Array *array, const Pose *pose)
     return method == &method_wfs && pose->diffusion ? &method_diffuse : method;
 }
 
-BeamPlan beams_plan(const Array *array, const Pose *pose, const Space *space, int allowance)
+BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, int allowance)
 {
+    const Array *array = venue->main;
     const int room = (allowance < MAX_BEAMS ? allowance : MAX_BEAMS) - subwoofer_beams(array);
     const int taps = spatial_taps(array);
     if (pose->type == SOURCE_LFE) {
@@ -99,7 +101,7 @@ static void drive_direct(Work *work, const BeamPlan *plan, const Pose *pose, Dri
     if (subwoofer_beams(array)) {
         subwoofer_drive(work, pose, plan->copies > 0 ? drives[0] : NULL, drives[plan->count - 1]);
         if (has_pattern(pose)) {
-            directivity_apply(array, pose, drives[plan->count - 1]);
+            directivity_apply(work->venue->subwoofers, pose, drives[plan->count - 1]);
         }
     }
 }
@@ -109,8 +111,8 @@ static void drive_center(Work *work, const BeamPlan *plan, const Pose *pose, Dri
 {
     const Array *array = work->array;
     const Target plane = drive_target(array, pose);
-    const Vec outward = vec_scale(plane.travel, -(array->layout->geometry.farthest + 1));
-    const Pose point = {.position = vec_add(array->layout->reference, outward),
+    const Vec outward = vec_scale(plane.travel, -(array->geometry->farthest + 1));
+    const Pose point = {.position = vec_add(array->reference, outward),
                         .width = pose->width,
                         .law = {.rolloff = 0, .near = 1},
                         .type = SOURCE_POINT};

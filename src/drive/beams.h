@@ -20,12 +20,12 @@ typedef struct {
 } BeamPlan;
 
 /* The fewest beams that any source can do with. */
-int beams_least(const Array *array);
+int beams_least(const Venue *venue);
 
 /* With fewer than it wants in `allowance`, a source gives up its weakest reflections, then its
  * width, then the ring's bass, and then its method. WFS stands in for a method that does not suit
  * the array. */
-BeamPlan beams_plan(const Array *array, const Pose *pose, const Space *space, int allowance);
+BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, int allowance);
 
 /* Sets plan->count drives. The first is the source's main beam. */
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);

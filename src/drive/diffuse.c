@@ -24,7 +24,7 @@ static int count_diffuse(const Array *array)
 
 static AllPass all_pass_of(const Array *array, int group)
 {
-    const double lowest = clamp(LOWEST_TURN * array->layout->geometry.aliasing_hz, 300, 10000);
+    const double lowest = clamp(LOWEST_TURN * array->geometry->aliasing_hz, 300, 10000);
     const double step = log(HIGHEST_TURN_HZ / lowest) / MAX_TURNS;
     AllPass all_pass = {.turns = MAX_TURNS, .damping = TURN_WIDTH * step};
     for (int turn = 0; turn < MAX_TURNS; turn++) {
@@ -41,7 +41,7 @@ static void drive_diffuse(Work *work, const Pose *pose, Drive *const *drives)
     const Array *array = work->array;
     const Target target = drive_target(array, pose);
     Drive *whole = drives[0];
-    const Vec listener = wfs_wavefront(work, pose, &target, &array->layout->curve, whole);
+    const Vec listener = wfs_wavefront(work, pose, &target, &array->curve, whole);
     if (work->design) {
         prefilter_design_diffuse(array, listener, target.level, whole);
     }

@@ -12,9 +12,9 @@ VECTORISED void directivity_apply(const Array *array, const Pose *pose, Drive *d
     const float shared =
         (float)(1 - pose->directivity * vec_length(pose->direction) + (1 - own_ray) * to_reference);
     const Vec along = vec_scale(lobe, copysign(own_ray, drive->sense));
-    float *gain = drive->gain;
+    float *gain = drive->gain + drive->first;
 #pragma omp simd
-    for (int i = drive->first; i < drive->last; i++) {
+    for (int i = 0; i < array->lanes; i++) {
         const float x = array->x[i] - (float)at.x;
         const float y = array->y[i] - (float)at.y;
         const float z = array->z[i] - (float)at.z;

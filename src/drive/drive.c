@@ -2,12 +2,12 @@
 
 #include "model/units.h"
 
-bool work_init(Work *work, const Array *array)
+bool work_init(Work *work, const Venue *venue)
 {
-    *work = (Work){.array = array};
-    float *memory = lanes_alloc((size_t)array->all_lanes * WORK_COLUMNS, sizeof *memory);
+    *work = (Work){.venue = venue, .array = venue->main};
+    float *memory = lanes_alloc((size_t)venue->all_lanes * WORK_COLUMNS, sizeof *memory);
     for (int i = 0; memory && i < WORK_COLUMNS; i++) {
-        work->columns[i] = memory + i * array->all_lanes;
+        work->columns[i] = memory + i * venue->all_lanes;
     }
     return memory;
 }
@@ -20,7 +20,7 @@ void work_release(Work *work)
 
 Target drive_target(const Array *array, const Pose *pose)
 {
-    const Geometry *geometry = &array->layout->geometry;
+    const Geometry *geometry = array->geometry;
     Target target = {.at = array_point(array, pose->position)};
     target.distance = vec_length(target.at);
     /* In place of R: a constant large enough that no loudspeaker has to play early. */
@@ -35,7 +35,7 @@ Target drive_target(const Array *array, const Pose *pose)
     }
     const double distance = fmax(fmax(target.distance, pose->law.near), 0.01);
     target.level = pose->law.rolloff == 1 ? 1 / distance : pow(distance, -pose->law.rolloff);
-    target.base = array->predelay + array->lift + travel;
+    target.base = array->latency + travel;
     return target;
 }
 
@@ -91,7 +91,7 @@ VECTORISED void drive_in_step(const Work *work, const Target *target, double lev
         drive->delay[i] = -array->reach[i];
     }
     drive_finish(array, target, level, drive);
-    drive->base = fmin(drive->base + array->fir_lag, array->predelay + array->lift + MAX_TRAVEL);
+    drive->base = fmin(drive->base + array->fir_lag, array->latency + MAX_TRAVEL);
     drive->focus = drive->nearest = drive->sense = 0;
     if (work->design) {
         drive->filter = (Filter){0};

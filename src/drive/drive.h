@@ -4,7 +4,7 @@
  * arguments, and is continuous in the pose's numbers. Delays are in metres of sound travel. */
 #pragma once
 
-#include "drive/array.h"
+#include "drive/venue.h"
 #include "model/scene.h"
 
 enum { BANDS = 10, MAX_SECTIONS = 32 };
@@ -45,7 +45,8 @@ typedef struct {
     Section sections[MAX_SECTIONS];
 } Filter;
 
-/* One beam. Loudspeaker i plays it at gain[i], base + delay[i] late, which is never negative. */
+/* One beam. Loudspeaker i plays it at gain[i], base + delay[i] late, which is never negative.
+ * A method sees the lanes of its array alone, from 0; beams_drive() gives the venue's. */
 typedef struct {
     int first, last; /* the lanes that it uses */
     double base;
@@ -65,13 +66,14 @@ enum { WORK_COLUMNS = 8 };
 
 /* One thread's scratch space. */
 typedef struct {
-    const Array *array;
-    bool design; /* whether to fill in the filters, which change slowly and cost more */
+    const Venue *venue;
+    const Array *array; /* the one being driven */
+    bool design;        /* whether to fill in the filters, which change slowly and cost more */
     float *columns[WORK_COLUMNS]; /* each has all_lanes entries */
 } Work;
 
 /* False without memory. Not real-time. */
-bool work_init(Work *work, const Array *array);
+bool work_init(Work *work, const Venue *venue);
 void work_release(Work *work);
 
 /* How a source should sound at the reference: the law of level and time that all methods keep. */

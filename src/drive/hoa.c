@@ -34,7 +34,7 @@ static int count_hoa(const Array *array)
 static void set_radial_filter(const Array *array, int order, double ratio, Filter *filter)
 {
     const Layout *layout = array->layout;
-    const double unit_hz = layout->speed_of_sound / (2 * M_PI * layout->geometry.mean);
+    const double unit_hz = layout->speed_of_sound / (2 * M_PI * array->geometry->mean);
     filter->count = (order + 1) / 2;
     for (int i = 0; i < filter->count; i++) {
         const BesselRoot root = array->roots->of[order][i];
@@ -81,7 +81,7 @@ static VECTORISED void set_gains(const Work *work, Vec side, Drive *const *drive
 static double radius_ratio(const Array *array, const Pose *pose)
 {
     const double distance = vec_length(array_point(array, pose->position));
-    return pose->type == SOURCE_PLANE ? 0 : 1 / fmax(distance / array->layout->geometry.mean, 1);
+    return pose->type == SOURCE_PLANE ? 0 : 1 / fmax(distance / array->geometry->mean, 1);
 }
 
 static void drive_orders(Work *work, const Pose *pose, double share, Drive *const *drives,
@@ -89,7 +89,7 @@ static void drive_orders(Work *work, const Pose *pose, double share, Drive *cons
 {
     const Array *array = work->array;
     const Target target = drive_target(array, pose);
-    const double radii = vec_length(target.at) / array->layout->geometry.mean;
+    const double radii = vec_length(target.at) / array->geometry->mean;
     const double ratio = radius_ratio(array, pose);
     const double sharpness = radii < 1 ? radii * (2 - radii) : 1;
     set_gains(work, vec_scale(vec_unit(target.at, (Vec){0}), sharpness), drives, count);
@@ -116,7 +116,7 @@ int hoa_bass_count(const Array *array)
         return 0;
     }
     const double k = 2 * M_PI * BASS_MARGIN * layout->hoa_below_hz / layout->speed_of_sound;
-    return (int)fmin(1 + ceil(k * layout->geometry.mean) + SPARE_ORDERS, count_hoa(array));
+    return (int)fmin(1 + ceil(k * array->geometry->mean) + SPARE_ORDERS, count_hoa(array));
 }
 
 /* A Linkwitz-Riley high-pass plus root^4 times the low-pass. Its numerator is s^4 + root^4. */
@@ -130,7 +130,7 @@ static VECTORISED void match_area(const Array *array, double ratio, Drive *const
 {
     for (int order = 1; order < count; order++) {
         Drive *drive = drives[order];
-        drive->base += AREA_DELAY * array->layout->geometry.mean * (1 - ratio) / (order + 1);
+        drive->base += AREA_DELAY * array->geometry->mean * (1 - ratio) / (order + 1);
 #pragma omp simd
         for (int i = 0; i < array->lanes; i++) {
             drive->gain[i] *= (float)AREA_GAIN;
@@ -143,7 +143,7 @@ void hoa_bass_drive(Work *work, const Pose *pose, Drive *const *drives, int own)
     const Array *array = work->array;
     const Layout *layout = array->layout;
     const int count = hoa_bass_count(array);
-    const double depth = vec_length(array_point(array, pose->position)) - layout->geometry.mean;
+    const double depth = vec_length(array_point(array, pose->position)) - array->geometry->mean;
     const double root = pose->type == SOURCE_PLANE ? 0 : 1 - smoothstep(depth, 0, BASS_HANDOVER);
     drive_orders(work, pose, 1 - root * root * root * root, drives + own, count);
     match_area(array, radius_ratio(array, pose), drives + own, count);

@@ -37,7 +37,7 @@ static AllPass third_octave_turns(double crossover_hz)
 static void drive_opsi(Work *work, const Pose *pose, Drive *const *drives)
 {
     const Array *array = work->array;
-    const double hz = clamp(array->layout->geometry.aliasing_hz, 100, 10000);
+    const double hz = clamp(array->geometry->aliasing_hz, 100, 10000);
     method_wfs.drive(work, pose, drives + BELOW);
     method_pan.drive(work, pose, drives + EVEN);
     if (work->design) {

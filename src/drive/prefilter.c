@@ -22,7 +22,7 @@ enum { FIRST_LEVEL_BAND = 2, LAST_LEVEL_BAND = 8 };
 
 static void flatten(const Array *array, Vec listener, double level, PhaseFade phase, Drive *drive)
 {
-    const double aliasing_band = log2(array->layout->geometry.aliasing_hz / LOWEST_BAND_HZ);
+    const double aliasing_band = log2(array->geometry->aliasing_hz / LOWEST_BAND_HZ);
     const int bands =
         drive->uneven > 0 ? BANDS : (int)clamp(ceil(aliasing_band + phase.to), 0, BANDS);
     Hearing hearing;
@@ -47,7 +47,7 @@ static double fixed_db(const Array *array, int band)
         return 0;
     }
     const double hz = clamp(ldexp(LOWEST_BAND_HZ, band), fixed->low_hz, fixed->high_hz);
-    return (array->layout->geometry.surface ? 20 : 10) * log10(hz / fixed->high_hz);
+    return (array->geometry->surface ? 20 : 10) * log10(hz / fixed->high_hz);
 }
 
 static void keep_fixed_shape(const Array *array, Filter *filter)

@@ -5,16 +5,16 @@
 
 _Static_assert((int)PREVIEW_BANDS == (int)BANDS, "a preview shows the filter's own bands");
 
-static void describe(const Array *array, const Drive *drive, Preview *preview)
+static void describe(const Venue *venue, const Drive *drive, Preview *preview)
 {
-    const Layout *layout = array->layout;
+    const Layout *layout = venue->layout;
     preview->focus = drive->focus;
     preview->nearest = drive->nearest;
     for (int band = 0; band < BANDS; band++) {
         preview->prefilter_db[band] = drive->filter.band_db[band];
     }
-    for (int lane = 0; lane < array->count; lane++) {
-        const ptrdiff_t index = array->speakers[lane] - layout->speakers;
+    for (int lane = 0; lane < venue->main->count; lane++) {
+        const ptrdiff_t index = venue->speakers[lane] - layout->speakers;
         preview->gain[index] = drive->gain[lane];
         preview->delay[index] = (drive->base + drive->delay[lane]) / layout->speed_of_sound;
     }
@@ -22,21 +22,21 @@ static void describe(const Array *array, const Drive *drive, Preview *preview)
 
 static bool preview_pose(Work *work, const Pose *pose, Preview *preview)
 {
-    const Array *array = work->array;
-    const BeamPlan plan = beams_plan(array, pose, &(Space){0}, MAX_BEAMS);
+    const Venue *venue = work->venue;
+    const BeamPlan plan = beams_plan(venue, pose, &(Space){0}, MAX_BEAMS);
     Drive *drives = calloc(plan.count, sizeof *drives);
-    float *columns = lanes_alloc((size_t)2 * plan.count * array->all_lanes, sizeof *columns);
+    float *columns = lanes_alloc((size_t)2 * plan.count * venue->all_lanes, sizeof *columns);
     const bool ready = drives && columns;
     if (ready) {
         Drive *pointers[MAX_BEAMS];
         for (int i = 0; i < plan.count; i++) {
-            drives[i].gain = columns + 2 * i * array->all_lanes;
-            drives[i].delay = drives[i].gain + array->all_lanes;
+            drives[i].gain = columns + 2 * i * venue->all_lanes;
+            drives[i].delay = drives[i].gain + venue->all_lanes;
             pointers[i] = &drives[i];
         }
         work->design = true;
         beams_drive(work, &plan, pose, pointers);
-        describe(array, drives, preview);
+        describe(venue, drives, preview);
     }
     free(drives);
     free(columns);
@@ -56,10 +56,10 @@ bool preview_source(const Layout *layout, const Acoustics *acoustics, const Sour
     Pose pose = drive_pose(source, acoustics);
     pose.wide = pose.diffusion = false;
     pose.type = pose.type == SOURCE_LFE ? SOURCE_PLANE : pose.type;
-    Array *array = source->method == METHOD_WFS ? array_new_for_wfs(layout) : array_new(layout);
+    Venue *venue = source->method == METHOD_WFS ? venue_new_for_wfs(layout) : venue_new(layout);
     Work work = {0};
-    const bool done = array && work_init(&work, array) && preview_pose(&work, &pose, preview);
+    const bool done = venue && work_init(&work, venue) && preview_pose(&work, &pose, preview);
     work_release(&work);
-    array_free(array);
+    venue_free(venue);
     return done;
 }

@@ -4,12 +4,12 @@
  * with the cosine, so that a loudspeaker still joins a wave without a step. */
 static const float GRAZING = 0.2F;
 
-double radiator_carry(const Layout *layout, const Speaker *speaker)
+double radiator_carry(const Layout *layout, Vec reference, const Speaker *speaker)
 {
     if (layout->model == MODEL_MONOPOLE) {
         return 1;
     }
-    const Vec inward = vec_sub(layout->reference, speaker->position);
+    const Vec inward = vec_sub(reference, speaker->position);
     const float distance = (float)fmax(vec_length(inward), 0.1);
     const float ahead = (float)vec_dot(inward, speaker->normal);
     return greater(radiator_factor(layout->model, ahead, distance), GRAZING);

@@ -12,7 +12,7 @@ INLINE float radiator_factor(SpeakerModel model, float ahead, float distance)
 }
 
 /* That factor at the reference, for any model. It is safe to divide by. */
-double radiator_carry(const Layout *layout, const Speaker *speaker);
+double radiator_carry(const Layout *layout, Vec reference, const Speaker *speaker);
 
 /* Suits a wave that spreads from `centre`, or converges on it, to the layout's model. */
 void radiator_adapt(const Array *array, const Listener *listener, Vec centre, Wave *wave);

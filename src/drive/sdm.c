@@ -36,7 +36,7 @@ static void divide_spectrum(const Array *array, const Target *target, Vec normal
         const double x = 2 * M_PI * hz / layout->speed_of_sound * across;
         const double exact_db = db_from_gain(wanted / hypot(j0(x), y0(x)));
         const double change = exact_db - drive->filter.band_db[band];
-        const double aliased = smoothstep(log2(hz / layout->geometry.aliasing_hz), 0, 1);
+        const double aliased = smoothstep(log2(hz / array->geometry->aliasing_hz), 0, 1);
         drive->filter.band_db[band] += (float)((1 - aliased) * (1 - drive->nearest) *
                                                clamp(change, -MAX_DEPARTURE_DB, MAX_DEPARTURE_DB));
     }

@@ -58,7 +58,7 @@ static void rank(Space *space, double *strengths, const signed char mirror[3], i
     }
 }
 
-void space_init(Space *space, const Array *array, const Acoustics *acoustics)
+void space_init(Space *space, const Venue *venue, const Acoustics *acoustics)
 {
     const Room *room = &acoustics->room;
     *space = (Space){0};
@@ -68,8 +68,8 @@ void space_init(Space *space, const Array *array, const Acoustics *acoustics)
     if (!room_has_walls(room)) {
         return;
     }
-    space->center = array_vector(array, room->center);
-    space->half = array_vector(array, vec_scale(room->size, 0.5));
+    space->center = venue_vector(venue, room->center);
+    space->half = venue_vector(venue, vec_scale(room->size, 0.5));
     for (int band = 0; band < BANDS; band++) {
         const double kept = 1 - room->absorption[space_room_band(band)];
         space->wall_db[band] = (float)(-10 * log10(fmax(kept, 1e-6)));
@@ -81,7 +81,7 @@ void space_init(Space *space, const Array *array, const Acoustics *acoustics)
                                        (signed char)(i / side % side - room->order),
                                        (signed char)(i / side / side - room->order)};
         if (bounces(mirror) > 0 && bounces(mirror) <= room->order &&
-            (mirror[2] == 0 || array->layout->geometry.surface)) {
+            (mirror[2] == 0 || space->half.z > 0)) {
             rank(space, strengths, mirror, room->reflections);
         }
     }
@@ -112,7 +112,7 @@ void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int in
     const Vec source = array_point(array, pose->position);
     const Vec at = image_of(space, mirror, source);
     Pose image = *pose;
-    image.position = vec_add(array->layout->reference, at);
+    image.position = vec_add(array->reference, at);
     image.direction = pose->directivity > 0 ? mirrored(mirror, pose->direction) : (Vec){0};
     method_wfs.drive(work, &image, &drive);
     if (pose->directivity > 0) {
@@ -139,7 +139,7 @@ void space_absorb(const Space *space, const Array *array, const Pose *pose, Filt
     }
     /* The venue's own air takes its share on the way from the loudspeakers. */
     const double distance = vec_length(array_point(array, pose->position));
-    const double beyond = fmax(distance - array->layout->geometry.mean, 0);
+    const double beyond = fmax(distance - array->geometry->mean, 0);
     for (int band = 0; band < BANDS; band++) {
         filter->band_db[band] -= (float)fmin(space->air_db[band] * beyond, MOST_AIR_DB);
     }

@@ -15,7 +15,7 @@ typedef struct {
 
 /* A contour gets the four walls only. From floor and ceiling it could make no more than copies of
  * the direct sound, from the same direction. */
-void space_init(Space *space, const Array *array, const Acoustics *acoustics);
+void space_init(Space *space, const Venue *venue, const Acoustics *acoustics);
 
 bool space_same(const Space *a, const Space *b);
 

@@ -16,27 +16,29 @@ static double focus_lead(const Layout *layout, const Drive *array_beam)
 
 void subwoofer_drive(const Work *work, const Pose *pose, const Drive *array_beam, Drive *drive)
 {
-    const Array *array = work->array;
+    const Array *array = work->venue->subwoofers;
     const Target target = drive_target(array, pose);
     /* Near the reference a source has no side, and all play. */
-    const double sure = smoothstep(vec_length(target.at), 0, array->layout->geometry.nearest);
+    const double sure = smoothstep(vec_length(target.at), 0, array->geometry->nearest);
     const Vec side = vec_scale(vec_unit(target.at, (Vec){0}), sure);
-    drive->first = array->lanes;
-    drive->last = array->all_lanes;
+    drive->first = array->first_lane;
+    drive->last = array->first_lane + array->lanes;
     drive->base = target.base;
     drive->sense = 0;
 
     const double lead = focus_lead(array->layout, array_beam);
+    float *gain = drive->gain + drive->first;
+    float *delay = drive->delay + drive->first;
     double pressure = 0;
-    for (int i = drive->first; i < drive->last; i++) {
+    for (int i = 0; i < array->lanes; i++) {
         const Vec at = {array->x[i], array->y[i], array->z[i]};
         const double facing = (1.05 + vec_dot(side, at) / array->reach[i]) / 2;
-        drive->gain[i] = (float)(array->present[i] * facing * facing * facing * facing);
-        pressure += drive->gain[i] / array->range[i];
+        gain[i] = (float)(array->present[i] * facing * facing * facing * facing);
+        pressure += gain[i] / array->range[i];
     }
-    for (int i = drive->first; i < drive->last; i++) {
-        drive->gain[i] *= (float)(target.level / pressure);
-        drive->delay[i] = (float)-fmin(array->range[i] + lead, target.base);
+    for (int i = 0; i < array->lanes; i++) {
+        gain[i] *= (float)(target.level / pressure);
+        delay[i] = (float)-fmin(array->range[i] + lead, target.base);
     }
     if (work->design) {
         drive->filter = (Filter){0};

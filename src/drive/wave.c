@@ -216,7 +216,7 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
 VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec at, Wave *wave)
 {
     /* From far away all loudspeakers are about as near, so come closer first. */
-    const double limit = 2 * array->layout->geometry.farthest;
+    const double limit = 2 * array->geometry->farthest;
     const Point source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
     float *gain = wave->gain;
     float least = 1e18F;
@@ -226,7 +226,7 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec a
         least = lesser(least, gain[i]);
     }
     const float late = (float)wave->late;
-    const float spacing = (float)fmax(array->layout->geometry.spacing, 0.1);
+    const float spacing = (float)fmax(array->geometry->spacing, 0.1);
     const float narrowness =
         1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)) + 0.5F * least / (least + 0.25F));
     INDEPENDENT

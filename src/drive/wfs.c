@@ -67,7 +67,7 @@ static Vec listening_point(const Array *array, const Pose *pose, const Target *t
                            double inside)
 {
     const Vec aim = array_vector(array, pose->direction);
-    const double farthest = array->layout->geometry.farthest;
+    const double farthest = array->geometry->farthest;
     const double share = inside * smoothstep(vec_length(aim), 0, 0.7) *
                          (1 - smoothstep(target->distance, farthest, 1.3 * farthest)) *
                          (1 - smoothstep(pose->directivity, 0, PATTERN_TAKES_OVER));
@@ -130,9 +130,9 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
 
     /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
      * no power would be all rounding error once it was scaled up. */
-    const double spacing = fmin(array->layout->geometry.spacing, 0.5);
+    const double spacing = fmin(array->geometry->spacing, 0.5);
     const double clearance =
-        pose->type == SOURCE_PLANE ? array->layout->geometry.nearest : fabs(drive->depth);
+        pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
     const double allowance = 0.4 * spacing * spacing / hypot(spacing, clearance);
     /* A focus that passes the listener gains detour at twice its speed, so it is given longer. */
     const double on_focus =
@@ -165,7 +165,7 @@ static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
 {
     const Array *array = work->array;
     const Target target = drive_target(array, pose);
-    const Vec listener = wfs_wavefront(work, pose, &target, &array->layout->curve, drives[0]);
+    const Vec listener = wfs_wavefront(work, pose, &target, &array->curve, drives[0]);
     if (work->design) {
         prefilter_design(array, listener, target.level, drives[0]);
     }

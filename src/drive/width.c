@@ -6,7 +6,7 @@ Pose width_pose(const Array *array, const Pose *pose, int copy)
 {
     /* At full width the copies stand a quarter turn apart. */
     const double degrees = pose->width * (copy - (WIDTH_COPIES - 1) / 2.0) * 90;
-    const Vec reference = array->layout->reference;
+    const Vec reference = array->reference;
     Pose result = *pose;
     result.position = vec_add(reference, vec_turn(vec_sub(pose->position, reference), degrees));
     result.direction = vec_turn(pose->direction, degrees);

@@ -12,7 +12,7 @@ static size_t planes_bytes(const EngineTables *tables)
 
 static size_t columns_bytes(const EngineTables *tables)
 {
-    return sizeof(float) * 4 * tables->array->all_lanes;
+    return sizeof(float) * 4 * tables->venue->all_lanes;
 }
 
 static size_t active_bytes(const EngineTables *tables)
@@ -29,7 +29,7 @@ size_t beam_size(const EngineTables *tables)
 
 Beam *beam_new(const EngineTables *tables, Arena *arena)
 {
-    const int lanes = tables->array->all_lanes;
+    const int lanes = tables->venue->all_lanes;
     Beam *beam = arena_take(arena, sizeof *beam);
     beam->active = arena_take(arena, active_bytes(tables));
     beam->gain = arena_take(arena, columns_bytes(tables));

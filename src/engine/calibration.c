@@ -65,7 +65,7 @@ static bool make_equaliser(Equaliser *equaliser, const Speaker *const *speakers,
 
 static const Response *response_for(Calibration *calibration, const Fir *fir)
 {
-    const Layout *layout = calibration->tables->array->layout;
+    const Layout *layout = calibration->tables->venue->layout;
     int index = 0;
     while (layout->firs[index] != fir) {
         index++;
@@ -80,7 +80,7 @@ static const Response *response_for(Calibration *calibration, const Fir *fir)
 static bool make_trim(Calibration *calibration, int lane)
 {
     const EngineTables *tables = calibration->tables;
-    const Speaker *speaker = tables->array->speakers[lane];
+    const Speaker *speaker = tables->venue->speakers[lane];
     Correction *trim = &calibration->trims[lane];
     trim->gain = (float)(gain_from_db(speaker->gain_db) * (speaker->invert ? -1 : 1));
     trim->delay = (int)tables_speaker_delay(tables, lane);
@@ -107,22 +107,22 @@ static bool make_trim(Calibration *calibration, int lane)
 
 Calibration *calibration_new(const EngineTables *tables)
 {
-    const Array *array = tables->array;
+    const Venue *venue = tables->venue;
     Calibration *calibration = calloc(1, sizeof *calibration);
     if (!calibration) {
         return NULL;
     }
     calibration->tables = tables;
-    calibration->trims = lanes_alloc(array->all_lanes, sizeof(Correction));
+    calibration->trims = lanes_alloc(venue->all_lanes, sizeof(Correction));
     calibration->trimmed = lanes_alloc(tables->tiles, sizeof(uint32_t));
-    calibration->equalisers = lanes_alloc(array->all_lanes / LANES, sizeof(Equaliser));
-    calibration->responses = lanes_alloc(array->layout->fir_count, sizeof(Response *));
+    calibration->equalisers = lanes_alloc(venue->all_lanes / LANES, sizeof(Equaliser));
+    calibration->responses = lanes_alloc(venue->layout->fir_count, sizeof(Response *));
     bool made = calibration->trims && calibration->trimmed && calibration->equalisers &&
                 calibration->responses;
-    for (int lane = 0; made && lane < array->all_lanes; lane++) {
+    for (int lane = 0; made && lane < venue->all_lanes; lane++) {
         made = (lane % LANES != 0 || make_equaliser(&calibration->equalisers[lane / LANES],
-                                                    array->speakers + lane, tables->rate)) &&
-               (!array->speakers[lane] || make_trim(calibration, lane));
+                                                    venue->speakers + lane, tables->rate)) &&
+               (!venue->speakers[lane] || make_trim(calibration, lane));
     }
     if (!made) {
         calibration_free(calibration);
@@ -136,15 +136,15 @@ void calibration_free(Calibration *calibration)
     if (!calibration) {
         return;
     }
-    const Array *array = calibration->tables->array;
-    for (int lane = 0; calibration->trims && lane < array->all_lanes; lane++) {
+    const Venue *venue = calibration->tables->venue;
+    for (int lane = 0; calibration->trims && lane < venue->all_lanes; lane++) {
         convolver_free(calibration->trims[lane].convolver);
         free(calibration->trims[lane].line);
     }
-    for (int i = 0; calibration->equalisers && i < array->all_lanes / LANES; i++) {
+    for (int i = 0; calibration->equalisers && i < venue->all_lanes / LANES; i++) {
         free(calibration->equalisers[i].sections);
     }
-    for (int i = 0; calibration->responses && i < array->layout->fir_count; i++) {
+    for (int i = 0; calibration->responses && i < venue->layout->fir_count; i++) {
         response_free(calibration->responses[i]);
     }
     free(calibration->trims);

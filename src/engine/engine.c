@@ -89,7 +89,7 @@ static bool make_threads(Engine *engine, const EngineOptions *options)
     for (int i = 0; made && i < engine->info.threads; i++) {
         engine->scratches[i].watch.on = options->profile;
         engine->scratches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
-        made = work_init(&engine->scratches[i].work, engine->tables->array) &&
+        made = work_init(&engine->scratches[i].work, engine->tables->venue) &&
                engine->scratches[i].beams;
     }
     engine->workers =
@@ -130,7 +130,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
     engine->info.latency =
         INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + tables->prefilter_delay +
         (engine->info.role == ROLE_FOLLOWER ? LINK_DELAY : 0) +
-        (int)lround((tables->array->predelay + tables->array->lift) * tables->frames_per_metre);
+        (int)lround((tables->venue->predelay + tables->venue->lift) * tables->frames_per_metre);
     return engine;
 }
 

@@ -181,8 +181,8 @@ const Path *motion_follow(Motion *motion, const Path *path, double seconds, bool
 /* How long ago the sound now leaving the loudspeakers left a source at `position`. */
 static double travel_seconds(const Motion *motion, const Tick *tick, Vec position)
 {
-    const Layout *layout = tick->array->layout;
-    const double distance = fmin(vec_length(array_point(tick->array, position)), MAX_TRAVEL);
+    const Layout *layout = tick->venue->layout;
+    const double distance = fmin(vec_length(venue_point(tick->venue, position)), MAX_TRAVEL);
     const bool delayed = motion->source.doppler && motion->source.type == SOURCE_POINT;
     return delayed ? (distance - layout->geometry.mean) / layout->speed_of_sound : 0;
 }

@@ -20,7 +20,7 @@ typedef struct {
 
 /* What all sources share in one tick. */
 typedef struct {
-    const Array *array;
+    const Venue *venue;
     const Acoustics *acoustics;
     double rate;
     int64_t end;      /* the frame for which the pose is wanted */

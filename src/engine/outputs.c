@@ -39,16 +39,16 @@ struct Outputs {
 
 Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels, double ceiling_db)
 {
-    const Array *array = tables->array;
+    const Venue *venue = tables->venue;
     Outputs *outputs = malloc(sizeof *outputs);
     if (!outputs) {
         return NULL;
     }
     *outputs = (Outputs){.tables = tables,
                          .calibration = calibration_new(tables),
-                         .by_lane = lanes_alloc(array->all_lanes, sizeof(ChannelOutput)),
-                         .controls = lanes_alloc(array->all_lanes, sizeof(LiveControls)),
-                         .indices = lanes_alloc(array->all_lanes, sizeof(int)),
+                         .by_lane = lanes_alloc(venue->all_lanes, sizeof(ChannelOutput)),
+                         .controls = lanes_alloc(venue->all_lanes, sizeof(LiveControls)),
+                         .indices = lanes_alloc(venue->all_lanes, sizeof(int)),
                          .lanes = lanes_alloc(channels, sizeof(int)),
                          .first_channel = first_channel,
                          .channels = channels,
@@ -61,9 +61,9 @@ Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels
     }
     memset(outputs->lanes, -1, sizeof(int) * channels);
     int used = 0;
-    for (int lane = 0; lane < array->all_lanes; lane++) {
+    for (int lane = 0; lane < venue->all_lanes; lane++) {
         if (tables->rendered[lane / TILE] >> lane % TILE & 1) {
-            const int channel = array->speakers[lane]->channel;
+            const int channel = venue->speakers[lane]->channel;
             limiter_reset(&outputs->by_lane[lane].limiter);
             outputs->indices[lane] = channel - first_channel;
             outputs->lanes[channel - first_channel] = lane;

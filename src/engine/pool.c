@@ -13,7 +13,7 @@ bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voi
     spare = spare < MOST_SPARE ? spare : MOST_SPARE;
     const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
     spare = spare < useful ? spare : useful;
-    *pool = (Pool){.least = beams_least(tables->array), .spare = (int)spare};
+    *pool = (Pool){.least = beams_least(tables->venue), .spare = (int)spare};
     const int wanted = (voices + plain_voices) * pool->least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));

@@ -199,7 +199,7 @@ static int64_t track_done(const Engine *engine, int index, int64_t last_sound)
     }
     /* A track that has yet to wake does not know its reach. */
     const double walls = 2 * vec_length(engine->space.half) * engine->acoustics.room.order;
-    const double path = drive_target(tables->array, steer_pose(engine, index)).base + walls;
+    const double path = drive_target(tables->venue->main, steer_pose(engine, index)).base + walls;
     return last_sound + llround(path * tables->frames_per_metre) + tables->ring + tables->ring_out;
 }
 

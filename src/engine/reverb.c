@@ -101,8 +101,8 @@ static int wanted_delay(const Reverb *reverb, const Pose *pose)
     const EngineTables *tables = reverb->tables;
     const Pose wave = reverb_pose(0);
     const Pose source = pose->type == SOURCE_POINT ? *pose : wave;
-    const double later =
-        drive_target(tables->array, &source).base - drive_target(tables->array, &wave).base;
+    const double later = drive_target(tables->venue->main, &source).base -
+                         drive_target(tables->venue->main, &wave).base;
     const double frames =
         later * tables->frames_per_metre + reverb->predelay - fdn_delay(reverb->fdn);
     return whole_lanes((int)clamp(frames + LANES / 2.0, 0, tables->history - 2 * TICK));

@@ -58,7 +58,7 @@ void engine_clear_history(Engine *engine, int track)
 void engine_adopt_acoustics(Engine *engine, const Acoustics *acoustics)
 {
     engine->acoustics = *acoustics;
-    space_init(&engine->space, engine->tables->array, &engine->acoustics);
+    space_init(&engine->space, engine->tables->venue, &engine->acoustics);
 }
 
 /* When beams are scarce, who has them depends on who came first. So a source is woken here with no

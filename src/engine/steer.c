@@ -29,7 +29,7 @@ static void set_acoustics(Engine *engine, const Acoustics *acoustics)
 {
     const Space before = engine->space;
     engine->acoustics = *acoustics;
-    space_init(&engine->space, engine->tables->array, acoustics);
+    space_init(&engine->space, engine->tables->venue, acoustics);
     engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
     reverb_set(engine->reverb, acoustics);
 }
@@ -80,12 +80,12 @@ static void move_sources(Engine *engine, int64_t start)
 {
     const EngineTables *tables = engine->tables;
     apply_messages(engine, start);
-    const Tick tick = {.array = tables->array,
+    const Tick tick = {.venue = tables->venue,
                        .acoustics = &engine->acoustics,
                        .rate = tables->rate,
                        .end = start + TICK,
                        .lead = INPUT_DELAY + FARROW_DELAY + tables->prefilter_delay +
-                               (tables->array->predelay + tables->array->lift) *
+                               (tables->venue->predelay + tables->venue->lift) *
                                    tables->frames_per_metre,
                        .transport = transport_at(engine, start + TICK),
                        .located = engine->transport.located,

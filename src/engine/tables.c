@@ -53,13 +53,13 @@ static int whole_ticks(double frames)
 
 static void set_sizes(EngineTables *tables)
 {
-    const Array *array = tables->array;
-    const double span = array->layout->geometry.span + array->lift + 2 * array->crossing;
+    const Venue *venue = tables->venue;
+    const double span = venue->layout->geometry.span + venue->lift + 2 * venue->crossing;
     tables->ring = whole_ticks(1.25 * span * tables->frames_per_metre + TICK + 2 * MAX_DRIFT);
     /* An odd number of cache lines keeps the planes out of one another's cache sets. */
     tables->stride = (tables->ring + READ_SPAN) | LANES;
     tables->history =
-        whole_ticks((MAX_TRAVEL + array->predelay + 2 * span) * tables->frames_per_metre) +
+        whole_ticks((MAX_TRAVEL + venue->predelay + 2 * span) * tables->frames_per_metre) +
         2 * tables->ring;
     tables->ring_out =
         whole_ticks(RING_OUT_SECONDS * tables->rate +
@@ -76,20 +76,20 @@ EngineTables *tables_new(const Layout *layout, double rate, const Kernel *kernel
     tables->rate = rate;
     tables->frames_per_metre = rate / layout->speed_of_sound;
     tables->kernel = kernel;
-    tables->array = array_new(layout);
-    if (tables->array) {
-        tables->tiles = tables->array->all_lanes / TILE;
-        tables->fine_delay = lanes_alloc(tables->array->all_lanes, sizeof(float));
+    tables->venue = venue_new(layout);
+    if (tables->venue) {
+        tables->tiles = tables->venue->all_lanes / TILE;
+        tables->fine_delay = lanes_alloc(tables->venue->all_lanes, sizeof(float));
         tables->rendered = lanes_alloc(tables->tiles, sizeof(uint32_t));
     }
-    if (!tables->array || !tables->fine_delay || !tables->rendered ||
+    if (!tables->venue || !tables->fine_delay || !tables->rendered ||
         (layout->prefilter.kind == PREFILTER_FIR &&
          !load_prefilter(tables, layout->prefilter.fir))) {
         tables_free(tables);
         return NULL;
     }
-    for (int lane = 0; lane < tables->array->all_lanes; lane++) {
-        const Speaker *speaker = tables->array->speakers[lane];
+    for (int lane = 0; lane < tables->venue->all_lanes; lane++) {
+        const Speaker *speaker = tables->venue->speakers[lane];
         if (speaker) {
             const bool own = speaker->channel >= first_channel && speaker->channel <= last_channel;
             tables->rendered[lane / TILE] |= (uint32_t)own << lane % TILE;
@@ -106,7 +106,7 @@ void tables_free(EngineTables *tables)
 {
     if (tables) {
         response_free(tables->prefilter);
-        array_free(tables->array);
+        venue_free(tables->venue);
         free(tables->fine_delay);
         free(tables->rendered);
         free(tables);
@@ -115,6 +115,6 @@ void tables_free(EngineTables *tables)
 
 double tables_speaker_delay(const EngineTables *tables, int lane)
 {
-    const double frames = fmax(tables->array->speakers[lane]->delay_ms, 0) * tables->rate / 1000;
-    return frames + (lane >= tables->array->lanes ? tables->prefilter_delay : 0);
+    const double frames = fmax(tables->venue->speakers[lane]->delay_ms, 0) * tables->rate / 1000;
+    return frames + (lane >= tables->venue->lanes ? tables->prefilter_delay : 0);
 }

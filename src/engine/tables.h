@@ -1,7 +1,7 @@
 /* What all beams of an engine share. It never changes while the engine runs. */
 #pragma once
 
-#include "drive/array.h"
+#include "drive/venue.h"
 #include "dsp/convolver.h"
 #include "dsp/farrow.h"
 #include "dsp/shaper.h"
@@ -9,7 +9,7 @@
 _Static_assert((int)TILE == (int)LANE_GROUP, "lanes are padded to whole tiles");
 
 typedef struct {
-    Array *array;
+    Venue *venue;
     double rate;
     double frames_per_metre;
     int tiles;

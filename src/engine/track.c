@@ -38,11 +38,11 @@ static void coast(Voice *voice)
 
 static void start_voice(Voice *voice, const Steering *steering, const Pose *pose)
 {
-    const Array *array = steering->tables->array;
+    const Venue *venue = steering->tables->venue;
     voice->pose = *pose;
     voice->velocity = (Vec){0};
-    voice->wanted = beams_plan(array, pose, steering->space, MAX_BEAMS).count;
-    voice->plan = beams_plan(array, pose, steering->space, pool_allowance(steering->pool));
+    voice->wanted = beams_plan(venue, pose, steering->space, MAX_BEAMS).count;
+    voice->plan = beams_plan(venue, pose, steering->space, pool_allowance(steering->pool));
     pool_take(steering->pool, voice->beams, voice->plan.count);
     if (voice->plan.count < voice->wanted) {
         steering->pool->shortages++;

@@ -6,6 +6,8 @@ enum {
     MAX_SPEAKERS = 4096,
     MAX_CHANNEL = 8192, /* the highest channel number, gaps and subwoofers included */
     MAX_SUBWOOFERS = 64,
+    MAX_ARRAYS = 16,
+    MAX_AUDIENCE_CORNERS = 64,
     MAX_FILE_CHANNELS = 1024,
     MAX_JSON_BYTES = 16 << 20,
     MAX_EQ_BANDS = 16,
@@ -17,6 +19,7 @@ enum {
     MIN_PERIOD = 16,
     MAX_PERIOD = 8192,
     NAME_BYTES = 513, /* 128 characters of UTF-8 and the terminator */
+    LABEL_BYTES = 65, /* the name of an array or a loudspeaker, and the terminator */
 };
 
 #define MAX_COORDINATE 10000.0  /* metres, for a source */

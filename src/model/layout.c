@@ -23,6 +23,9 @@ void layout_free(Layout *layout)
         free(layout->firs[i]->taps);
         free(layout->firs[i]);
     }
+    for (int i = 0; i < layout->array_count; i++) {
+        free(layout->arrays[i].speakers);
+    }
     free(layout->firs);
     free(layout->speakers);
     free(layout->subwoofers);

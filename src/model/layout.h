@@ -23,6 +23,8 @@ typedef struct {
     Vec position;
     Vec facing; /* unit length; all zero until layout_prepare() if the file gave none */
     int channel;
+    int array;              /* its index in the layout's `arrays`; 0 for a subwoofer */
+    char name[LABEL_BYTES]; /* may be empty */
     double gain_db, delay_ms;
     bool invert;
     int eq_count;
@@ -88,6 +90,20 @@ typedef struct {
     double concavity;   /* metres by which the contour falls short of convex */
 } Geometry;
 
+/* Loudspeakers that make a wave together: a row, a ring, a wall or a dome. */
+typedef struct {
+    char name[LABEL_BYTES];
+    Origin origin;
+    Vec reference;      /* the venue's, unless it has its own */
+    bool own_reference; /* a fill or a delay, which takes no part in sharing a source */
+    double gain_db, delay_ms;
+
+    /* Set by layout_prepare(). */
+    Speaker **speakers; /* into the layout's, in their order */
+    int speaker_count;
+    Geometry geometry;
+} LayoutArray;
+
 typedef struct {
     char *file; /* where it came from, for messages; may be NULL */
     char name[NAME_BYTES];
@@ -108,7 +124,12 @@ typedef struct {
     Fir **firs;
     int speaker_count, subwoofer_count, fir_count;
 
+    LayoutArray arrays[MAX_ARRAYS]; /* if there are none, layout_prepare() finds them */
+    int array_count;
+
+    /* Of the venue as a whole. Its shape and spacing are those of the main array. */
     Geometry geometry;
+    int main_array; /* the largest of those that have the venue's reference */
 } Layout;
 
 /* An empty layout with every default, or NULL without memory. */

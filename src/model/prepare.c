@@ -2,6 +2,8 @@
 #include "model/layout.h"
 #include "model/shape.h"
 
+#include <stdlib.h>
+
 static const double SAME_PLACE = 0.005;      /* metres */
 static const double MIN_REFERENCE_GAP = 0.2; /* metres from any loudspeaker */
 
@@ -114,5 +116,17 @@ bool layout_prepare(Layout *layout, Error *error)
     if (result == SHAPE_DIFFERS) {
         result = surface_prepare(layout, error);
     }
-    return result == SHAPE_FITS && measure(layout, error);
+    if (result != SHAPE_FITS || !measure(layout, error)) {
+        return false;
+    }
+    LayoutArray *array = &layout->arrays[layout->array_count++];
+    *array = (LayoutArray){.name = "main",
+                           .reference = layout->reference,
+                           .speakers = calloc(layout->speaker_count, sizeof(Speaker *)),
+                           .speaker_count = layout->speaker_count,
+                           .geometry = layout->geometry};
+    for (int i = 0; array->speakers && i < layout->speaker_count; i++) {
+        array->speakers[i] = &layout->speakers[i];
+    }
+    return array->speakers || error_set(error, "out of memory");
 }

@@ -4,14 +4,14 @@ static const double RADIUS_TOLERANCE = 0.05; /* of the mean radius */
 static const double SPACING_TOLERANCE = 0.3; /* of the median spacing */
 static const double LINE_TOLERANCE = 0.05;   /* metres */
 
-static const char *ring_problem(const Layout *layout)
+static const char *ring_problem(const Layout *layout, const LayoutArray *array)
 {
-    const Geometry *geometry = &layout->geometry;
+    const Geometry *geometry = &array->geometry;
     if (geometry->surface) {
         return "needs a ring, but these loudspeakers form a surface";
     }
-    for (int i = 0; i < layout->speaker_count; i++) {
-        if (layout->speakers[i].next < 0) {
+    for (int i = 0; i < array->speaker_count; i++) {
+        if (array->speakers[i]->next < 0) {
             return "needs a closed ring, but this array has ends or gaps";
         }
     }
@@ -20,8 +20,8 @@ static const char *ring_problem(const Layout *layout)
         return "needs a ring around the reference, but the loudspeakers' distances from it differ "
                "by more than 5%";
     }
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Speaker *speaker = &layout->speakers[i];
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Speaker *speaker = array->speakers[i];
         const Vec step = vec_sub(layout->speakers[speaker->next].position, speaker->position);
         if (fabs(vec_length(vec_flat(step)) / geometry->spacing - 1) > SPACING_TOLERANCE) {
             return "needs an evenly spaced ring, but this one's spacing varies by more than 30%";
@@ -30,21 +30,21 @@ static const char *ring_problem(const Layout *layout)
     return NULL;
 }
 
-static const char *line_problem(const Layout *layout)
+static const char *line_problem(const LayoutArray *array)
 {
-    if (layout->geometry.surface) {
+    if (array->geometry.surface) {
         return "needs a straight line, but these loudspeakers form a surface";
     }
-    if (layout->speaker_count < 2) {
+    if (array->speaker_count < 2) {
         return "needs a straight line, but there is only one loudspeaker";
     }
     Vec sum = {0};
-    for (int i = 0; i < layout->speaker_count; i++) {
-        sum = vec_add(sum, layout->speakers[i].normal);
+    for (int i = 0; i < array->speaker_count; i++) {
+        sum = vec_add(sum, array->speakers[i]->normal);
     }
     const Vec normal = vec_unit(vec_flat(sum), (Vec){0, -1, 0});
-    for (int i = 1; i < layout->speaker_count; i++) {
-        const Vec step = vec_sub(layout->speakers[i].position, layout->speakers[0].position);
+    for (int i = 1; i < array->speaker_count; i++) {
+        const Vec step = vec_sub(array->speakers[i]->position, array->speakers[0]->position);
         if (fabs(vec_dot(step, normal)) > LINE_TOLERANCE) {
             return "needs a straight line, but this array bends by more than 5 cm";
         }
@@ -52,7 +52,7 @@ static const char *line_problem(const Layout *layout)
     return NULL;
 }
 
-const char *suit_problem(const Layout *layout, Method method)
+const char *suit_array_problem(const Layout *layout, const LayoutArray *array, Method method)
 {
     if (method != METHOD_HOA && method != METHOD_SDM) {
         return NULL;
@@ -64,5 +64,15 @@ const char *suit_problem(const Layout *layout, Method method)
     if (layout->spatial_filter.count > 1) {
         return "needs each loudspeaker to itself, but the layout has a \"spatial_filter\"";
     }
-    return method == METHOD_HOA ? ring_problem(layout) : line_problem(layout);
+    return method == METHOD_HOA ? ring_problem(layout, array) : line_problem(array);
+}
+
+const char *suit_problem(const Layout *layout, Method method)
+{
+    for (int i = 0; i < layout->array_count; i++) {
+        if (!suit_array_problem(layout, &layout->arrays[i], method)) {
+            return NULL;
+        }
+    }
+    return suit_array_problem(layout, &layout->arrays[layout->main_array], method);
 }
