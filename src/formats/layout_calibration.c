@@ -1,10 +1,8 @@
+#include "formats/fir_file.h"
 #include "formats/layout_parts.h"
-#include "formats/sound_file.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum { MIN_FIR_RATE = 8000, MAX_FIR_RATE = 384000 };
 
 struct FirFile {
     struct FirFile *next;
@@ -47,59 +45,24 @@ bool calibration_read(JsonNode entry, Speaker *speaker)
     return ok;
 }
 
-static bool add_filter(Layout *layout, const float *frames, const SF_INFO *info, int channel,
-                       Error *error)
-{
-    const size_t length = (size_t)info->frames;
-    float *taps = malloc(sizeof *taps * length);
-    for (size_t i = 0; taps && i < length; i++) {
-        taps[i] = frames[i * (size_t)info->channels + (size_t)channel];
-        if (!(fabsf(taps[i]) <= 1000)) {
-            free(taps);
-            return error_set(error, "tap %zu is huge or not a number; export it again", i + 1);
-        }
-    }
-    return (taps && layout_add_fir(layout, taps, length, info->samplerate)) ||
-           error_set(error, "out of memory");
-}
-
-static bool add_filters(Layout *layout, SoundFile *file, const SF_INFO *info, Error *error)
-{
-    if (info->frames < 1 || info->frames > MAX_FIR_TAPS) {
-        return error_set(error, "it has %lld taps; the limit is 1 to %d", (long long)info->frames,
-                         MAX_FIR_TAPS);
-    }
-    if (info->samplerate < MIN_FIR_RATE || info->samplerate > MAX_FIR_RATE) {
-        return error_set(error, "its rate is %d Hz; use %d to %d", info->samplerate, MIN_FIR_RATE,
-                         MAX_FIR_RATE);
-    }
-    const size_t length = (size_t)info->frames;
-    float *frames = malloc(sizeof *frames * length * (size_t)info->channels);
-    if (!frames) {
-        return error_set(error, "out of memory");
-    }
-    bool ok = (sound_file_read(file, frames, length) == length && !sound_file_is_cut(file)) ||
-              error_set(error, "it is truncated; copy it again");
-    for (int channel = 0; ok && channel < info->channels; channel++) {
-        ok = add_filter(layout, frames, info, channel, error);
-    }
-    free(frames);
-    return ok;
-}
-
 static bool load(Layout *layout, JsonNode node, struct FirFile *entry)
 {
     Error cause;
-    SF_INFO info;
-    SoundFile *file = sound_file_open(entry->path, &info, &cause);
-    if (!file) {
+    FirSet *set = fir_file_read(entry->path, MAX_FIR_TAPS, &cause);
+    if (!set) {
         return json_fail(node, "%s", cause.text);
     }
     entry->first = layout->fir_count;
-    entry->channels = info.channels;
-    const bool ok = add_filters(layout, file, &info, &cause);
-    sound_file_close(file);
-    return ok || json_fail(node, "%s: %s", entry->path, cause.text);
+    entry->channels = set->channels;
+    const size_t bytes = sizeof(float) * (size_t)set->length;
+    bool ok = true;
+    for (int channel = 1; ok && channel <= set->channels; channel++) {
+        float *taps = malloc(bytes);
+        ok = taps && layout_add_fir(layout, memcpy(taps, fir_set_channel(set, channel), bytes),
+                                    set->length, set->rate);
+    }
+    free(set);
+    return ok || json_fail(node, "out of memory");
 }
 
 static const struct FirFile *find_or_load(FirCache *cache, JsonNode node)

@@ -6,13 +6,13 @@
 #include "tool/advice.h"
 #include "tool/commands.h"
 #include "tool/headphones.h"
+#include "tool/interrupt.h"
 #include "tool/options.h"
+#include "tool/output_name.h"
 #include "tool/playback.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 typedef struct {
@@ -28,47 +28,16 @@ typedef struct {
     Playback *playback;
 } Job;
 
-static volatile sig_atomic_t interrupted;
-
-static void on_signal(int number)
-{
-    interrupted = number;
-}
-
-static void catch_signals(void)
-{
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        if (signal(numbers[i], on_signal) == SIG_IGN) {
-            signal(numbers[i], SIG_IGN); /* as under nohup */
-        }
-    }
-    signal(SIGXFSZ, SIG_IGN); /* a quota then shows as a failed write */
-}
-
-static bool same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return b && stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static bool check_output(const Job *job, Error *error)
 {
-    static const char *const others[] = {".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".caf"};
-    const char *ending = strrchr(job->out, '.');
-    for (size_t i = 0; ending && i < sizeof others / sizeof *others; i++) {
-        if (strcasecmp(ending, others[i]) == 0) {
-            return error_at(error, job->out, 0, NULL, "the output is WAV; end its name in .wav");
-        }
+    bool ok = output_name_is_wav(job->out, error) &&
+              output_name_differs(job->out, job->layout_file, error) &&
+              output_name_differs(job->out, job->scene_file, error) &&
+              output_name_differs(job->out, job->headphones.hrtf_file, error);
+    for (int i = 0; ok && i < MAX_SOURCES; i++) {
+        ok = output_name_differs(job->out, job->scene->sources[i].file, error);
     }
-    bool clash = same_file(job->out, job->layout_file) || same_file(job->out, job->scene_file) ||
-                 same_file(job->out, job->headphones.hrtf_file);
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        clash = clash || same_file(job->out, job->scene->sources[i].file);
-    }
-    return !clash || error_at(error, job->out, 0, NULL, "this is an input; choose another --out");
+    return ok;
 }
 
 static bool check_channels(const Job *job, Error *error)
@@ -158,7 +127,7 @@ static bool write_all(Job *job, SoundOutput *output, Error *error)
     bool ok = true;
     size_t frames = 0;
     const float *const *channels = NULL;
-    while (ok && !interrupted && (frames = render_block(job, limit, &channels)) > 0) {
+    while (ok && !interrupt_came() && (frames = render_block(job, limit, &channels)) > 0) {
         ok = sound_output_write(output, channels, frames, error);
         if (terminal) {
             show_progress(job, engine_frames(job->engine), expected, &shown);
@@ -167,7 +136,8 @@ static bool write_all(Job *job, SoundOutput *output, Error *error)
     if (terminal) {
         fputs("\r\033[K", stderr);
     }
-    return ok && (!interrupted || error_at(error, job->out, 0, NULL, "interrupted; not written"));
+    return ok &&
+           (!interrupt_came() || error_at(error, job->out, 0, NULL, "interrupted; not written"));
 }
 
 static void print_warnings(const Job *job)
@@ -212,7 +182,7 @@ static int run(Job *job)
     if (!prepare(job, &error)) {
         return report_error(&error, EXIT_USAGE);
     }
-    catch_signals();
+    interrupt_catch();
     const int channels = job->headphones.wanted ? EARS : engine_info(job->engine)->channels;
     SoundOutput *output = sound_output_open(job->out, channels, job->rate, &error);
     if (!output || !write_all(job, output, &error)) {
@@ -269,9 +239,8 @@ int render_main(int argc, char **argv)
     }
     scene_free(job.scene);
     layout_free(job.layout);
-    if (interrupted && status != 0) {
-        signal(interrupted, SIG_DFL); /* so that a shell's loop stops too */
-        raise(interrupted);
+    if (status != 0) {
+        interrupt_pass_on();
     }
     return status;
 }

@@ -1,0 +1,13 @@
+/* Checks on the names of the files that a command is to write. */
+#pragma once
+
+#include "base/error.h"
+
+/* Refuses a name that promises another sound format. */
+bool output_name_is_wav(const char *out, Error *error);
+
+/* Refuses `out` if it is the same file as `input`, which may be NULL. */
+bool output_name_differs(const char *out, const char *input, Error *error);
+
+/* Refuses a place where no file can be made, before long work is spent on it. */
+bool output_name_is_writable(const char *out, Error *error);
