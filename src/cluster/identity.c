@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* The number after the version counts changes to the link's format between releases. */
-static const char VERSION[] = WFS_VERSION "/1";
+static const char VERSION[] = WFS_VERSION "/2";
 
 /* To millionths, because two machines' sines may differ in their last bit. */
 static void add_numbers(uint32_t *hash, const double *numbers, size_t count)

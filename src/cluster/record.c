@@ -1,7 +1,7 @@
 #include "cluster/record.h"
 
 _Static_assert(sizeof(void *) != 8 ||
-                   (sizeof(Pose) == 104 && sizeof(Acoustics) == 224 && sizeof(Fader) == 72),
+                   (sizeof(Pose) == 104 && sizeof(Acoustics) == 224 && sizeof(Fader) == 104),
                "a new member needs a field below, and a new format number in identity.c");
 
 typedef enum { TYPE_DOUBLE, TYPE_FRAME, TYPE_INT, TYPE_SHORT, TYPE_BOOL } Type;
@@ -31,11 +31,11 @@ static const size_t sizes[] = {sizeof(double), sizeof(int64_t), sizeof(int), siz
 #define ONE 1.000001 /* smoothing rounds */
 
 static const RecordMember fader[] = {
-    {MEMBER(Fader, from), TYPE_DOUBLE, -1e-6, MOST_GAIN},
-    {MEMBER(Fader, to), TYPE_DOUBLE, 0, MOST_GAIN},
-    {MEMBER(Fader, start), TYPE_FRAME, 0, LAST_FRAME},
-    {MEMBER(Fader, length), TYPE_DOUBLE, 0, LAST_FRAME},
-    {MEMBER(Fader, easing), TYPE_INT, 0, EASE_IN_OUT},
+    {MEMBER(Fader, aim.from.x), TYPE_DOUBLE, -1e-6, MOST_GAIN},
+    {MEMBER(Fader, aim.to.x), TYPE_DOUBLE, 0, MOST_GAIN},
+    {MEMBER(Fader, aim.start), TYPE_DOUBLE, -LAST_FRAME, LAST_FRAME},
+    {MEMBER(Fader, aim.length), TYPE_DOUBLE, 0, LAST_FRAME},
+    {MEMBER(Fader, aim.easing), TYPE_INT, 0, EASE_IN_OUT},
     {MEMBER(Fader, pole), TYPE_DOUBLE, 0, 0.01},
     {MEMBER(Fader, first), TYPE_DOUBLE, -1e-6, MOST_GAIN},
     {MEMBER(Fader, value), TYPE_DOUBLE, -1e-6, MOST_GAIN},

@@ -1,4 +1,5 @@
 /* Makes an engine, and everything else that the audio thread does not do. */
+#include "base/shared.h"
 #include "dsp/limiter.h"
 #include "engine/meter.h"
 #include "engine/state.h"
@@ -148,9 +149,6 @@ void engine_free(Engine *engine)
         free(engine->scratches[i].beams);
     }
     arena_release(&engine->histories);
-    for (int i = 0; engine->motions && i < engine->info.sources; i++) {
-        mailbox_return(engine->mailbox, engine->motions[i].path);
-    }
     reverb_free(engine->reverb);
     pool_release(&engine->pool);
     outputs_free(engine->outputs);
@@ -176,20 +174,31 @@ void engine_send(Engine *engine, const Change *change)
     mailbox_stage(engine->mailbox, change);
 }
 
-void engine_send_acoustics(Engine *engine, const Acoustics *acoustics)
+/* Takes over the change's data. */
+static bool send_data(Engine *engine, const Change *change)
 {
-    mailbox_stage_acoustics(engine->mailbox, acoustics);
+    if (change->data) {
+        engine_send(engine, change);
+        shared_drop(change->data);
+    }
+    return change->data;
+}
+
+bool engine_send_acoustics(Engine *engine, const Acoustics *acoustics)
+{
+    return send_data(
+        engine, &(Change){CHANGE_ACOUSTICS, .data = shared_copy(acoustics, sizeof *acoustics)});
 }
 
 bool engine_send_path(Engine *engine, int id, const Path *path, double seconds, bool transport)
 {
-    return mailbox_stage_path(engine->mailbox, id, path, seconds, transport);
+    return send_data(engine, &(Change){CHANGE_PATH, id, .value.x = transport, .elapsed = seconds,
+                                       .data = path_copy(path)});
 }
 
 bool engine_send_scene(Engine *engine, const Scene *scene, double seconds)
 {
-    bool whole = true;
-    engine_send_acoustics(engine, &scene->acoustics);
+    bool whole = engine_send_acoustics(engine, &scene->acoustics);
     for (int id = 1; id <= engine->info.sources; id++) {
         const SceneSource *source = &scene->sources[id - 1];
         for (int key = 0; key < KEY_COUNT; key++) {
@@ -212,11 +221,18 @@ bool engine_commit(Engine *engine)
     return mailbox_commit(engine->mailbox);
 }
 
+bool engine_has_room(const Engine *engine, size_t count)
+{
+    return mailbox_has_room(engine->mailbox, count);
+}
+
 bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64_t frame)
 {
-    const uint64_t latest = INT64_MAX / 2;
-    return mailbox_schedule(engine->mailbox, changes, count,
-                            (int64_t)(frame < latest ? frame : latest));
+    bool queued = engine_has_room(engine, count);
+    for (size_t i = 0; queued && i < count; i++) {
+        queued = mailbox_schedule(engine->mailbox, &changes[i], (int64_t)frame);
+    }
+    return queued;
 }
 
 uint64_t engine_frames(const Engine *engine)

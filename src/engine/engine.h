@@ -56,10 +56,12 @@ const EngineInfo *engine_info(const Engine *engine);
  * (a step followed by a glide keeps both). Indices beyond the engine's are ignored. Changes
  * committed before the first engine_process() hold from the first sample, with no smoothing. */
 void engine_send(Engine *engine, const Change *change);
-void engine_send_acoustics(Engine *engine, const Acoustics *acoustics);
+
+/* False without memory. */
+bool engine_send_acoustics(Engine *engine, const Acoustics *acoustics);
 
 /* Copies the path, and starts it at `seconds` of its own time; with `transport`, it takes its time
- * from engine_transport() instead. NULL leaves the source where it is. False without memory. */
+ * from engine_transport() instead. False without memory. */
 bool engine_send_path(Engine *engine, int id, const Path *path, double seconds, bool transport);
 
 /* Stages the acoustics, and every key and path of every source, with paths at `seconds`. */
@@ -70,10 +72,15 @@ bool engine_send_scene(Engine *engine, const Scene *scene, double seconds);
 bool engine_commit(Engine *engine);
 
 /* Changes that take effect together at `frame` of engine_frames(), or at once if that has passed.
- * Gain and mute start on that sample of the input, and motion counts its time from it. False,
- * with nothing queued, if more than ENGINE_SCHEDULE_SIZE changes would be waiting. */
-enum { ENGINE_SCHEDULE_SIZE = 4096 };
+ * Gain and mute start on that sample of the input, and motion counts its time from it, provided
+ * that they are queued ENGINE_LEAD frames early. They come in order of frame, from one thread,
+ * which may be the audio thread. Their data must last until others have replaced them.
+ *
+ * False, with nothing queued, without engine_has_room(). An empty queue has room for
+ * ENGINE_SCHEDULE_SIZE changes, and two more for each setting. */
+enum { ENGINE_SCHEDULE_SIZE = 8192, ENGINE_LEAD = 160 };
 bool engine_schedule(Engine *engine, const Change *changes, size_t count, uint64_t frame);
+bool engine_has_room(const Engine *engine, size_t count);
 
 /* --- Audio --------------------------------------------------------------------------------- */
 

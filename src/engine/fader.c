@@ -8,31 +8,37 @@ static const double SETTLED = 1e-6;
 
 Fader fader_at(double gain)
 {
-    return (Fader){.from = gain, .to = gain, .first = gain, .value = gain};
+    return (Fader){.aim = glide_still((Vec){gain, 0, 0}), .first = gain, .value = gain};
 }
 
 static double aim_at(const Fader *fader, int64_t frame)
 {
-    const double elapsed = (double)(frame - fader->start);
-    if (elapsed < 0 || elapsed >= fader->length) {
-        return elapsed < 0 ? fader->from : fader->to;
-    }
-    return fader->from + (fader->to - fader->from) * ease(fader->easing, elapsed / fader->length);
+    return glide_value(&fader->aim, (double)frame).x;
 }
 
-void fader_set(Fader *fader, double gain, const Change *change, const Moment *moment)
+static void take_aim(Fader *fader, Glide aim, const Moment *moment)
 {
-    if (moment->fresh && change->seconds <= 0) {
-        *fader = fader_at(gain);
-        return;
+    if (moment->fresh) {
+        *fader = fader_at(glide_value(&aim, (double)moment->frame).x);
     }
-    fader->from = aim_at(fader, moment->frame);
-    fader->to = gain;
-    fader->start = moment->frame;
-    fader->length = change->seconds * moment->rate;
-    fader->easing = change->easing;
-    fader->pole = 1 / (POLE_SECONDS * moment->rate);
-    fader->moving = true;
+    if (!moment->fresh || aim.length > 0) {
+        fader->aim = aim;
+        fader->pole = 1 / (POLE_SECONDS * moment->rate);
+        fader->moving = true;
+    }
+}
+
+void fader_change(Fader *fader, const Change *change, const Moment *moment)
+{
+    const Vec present = {aim_at(fader, moment->frame), 0, 0};
+    take_aim(fader, change_glide(change, present, (double)moment->frame, moment->rate), moment);
+}
+
+void fader_set(Fader *fader, double gain, const Moment *moment)
+{
+    const Glide step = {
+        .from.x = aim_at(fader, moment->frame), .to.x = gain, .start = (double)moment->frame};
+    take_aim(fader, step, moment);
 }
 
 VECTORISED void fader_run(Fader *fader, int64_t frame, float *signal, int frames)
@@ -42,9 +48,9 @@ VECTORISED void fader_run(Fader *fader, int64_t frame, float *signal, int frames
         fader->first += fader->pole * (aim_at(fader, frame + n) - fader->first);
         fader->value += fader->pole * (fader->first - fader->value);
         signal[n] *= (float)fader->value;
-        if ((double)(frame + n - fader->start) >= fader->length &&
-            fabs(fader->to - fader->first) + fabs(fader->to - fader->value) < SETTLED) {
-            *fader = fader_at(fader->to);
+        if ((double)(frame + n) - fader->aim.start >= fader->aim.length &&
+            fabs(fader->aim.to.x - fader->first) + fabs(fader->aim.to.x - fader->value) < SETTLED) {
+            *fader = fader_at(fader->aim.to.x);
         }
     }
     const float gain = (float)fader->value;

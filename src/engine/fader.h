@@ -9,20 +9,22 @@
 typedef struct {
     int64_t frame; /* at which it starts */
     double rate;
-    bool fresh; /* nothing has sounded yet, so nothing needs smoothing */
+    bool fresh; /* nothing sounds yet, so nothing needs smoothing */
 } Moment;
 
 typedef struct {
-    double from, to; /* the aim, which glides between them */
-    int64_t start;
-    double length;
-    Easing easing;
+    Glide aim;
     double pole, first, value; /* two one-pole filters follow the aim */
     bool moving;
 } Fader;
 
 Fader fader_at(double gain);
-void fader_set(Fader *fader, double gain, const Change *change, const Moment *moment);
+
+/* Follows a change of a gain or a mute. */
+void fader_change(Fader *fader, const Change *change, const Moment *moment);
+
+/* A smoothed step to a factor. */
+void fader_set(Fader *fader, double gain, const Moment *moment);
 
 static inline bool fader_is_unity(const Fader *fader)
 {

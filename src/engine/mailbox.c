@@ -1,88 +1,47 @@
 #include "engine/mailbox.h"
 
-#include "engine/schedule.h"
+#include "base/shared.h"
+#include "base/vectorise.h"
 
 #include <stdatomic.h>
-#include <stdlib.h>
-#include <string.h>
 
-enum { MASTER_SLOTS = 2, SPEAKER_SLOTS = 3, SOURCE_SLOTS = KEY_COUNT + 1 /* and the path */ };
-
-/* The latest word on one thing: a step, then perhaps a glide away from it. */
+/* One thread writes it, and one reads it. */
 typedef struct {
-    EngineMessage step, glide;
-    bool has_step, has_glide, listed;
-} StagedChange;
-
-typedef struct Loan {
-    struct Loan *next;
-    max_align_t data[];
-} Loan;
-
-struct Mailbox {
-    int sources, channels;
-    StagedChange *slots; /* acoustics, master, sources, channels */
-    int *listed;         /* the slots in use */
-    size_t slot_count, listed_count;
-
-    EngineMessage *ring;
+    MailedChange *entries;
     size_t capacity;
     atomic_size_t written, read;
-    size_t readable; /* the audio thread's view of `written` */
+} ChangeRing;
 
-    Schedule schedule;
-    atomic_size_t scheduled;
-    _Atomic(Loan *) returned;
+/* The latest changes to one setting: a step, then perhaps a glide away from it. */
+typedef struct {
+    Change step, glide;
+    bool has_step, has_glide;
+} StagedChange;
+
+/* A committed change owns its data. The audio thread moves that to `in_use`, and leaves the data
+ * that it replaces in the ring's entry, for the control thread to drop. */
+struct Mailbox {
+    int sources, channels, slot_count;
+    StagedChange *staged; /* by slot */
+    int *staged_slots;
+    size_t staged_count;
+
+    ChangeRing committed, scheduled;
+    size_t dropped;      /* entries of `committed` that own no data any more */
+    size_t readable;     /* the audio thread's view of `committed.written` */
+    const void **in_use; /* by slot */
 };
 
-static void *lend(const void *data, size_t size)
+static bool ring_init(ChangeRing *ring, size_t capacity)
 {
-    Loan *loan = malloc(sizeof *loan + size);
-    if (!loan) {
-        return NULL;
-    }
-    memcpy(loan->data, data, size);
-    return loan->data;
+    ring->entries = lanes_alloc(capacity, sizeof *ring->entries);
+    ring->capacity = capacity;
+    return ring->entries;
 }
 
-static const void *lent_by(const EngineMessage *message)
+static MailedChange *ring_entry(const ChangeRing *ring, size_t position)
 {
-    switch (message->kind) {
-    case MESSAGE_PATH:
-        return message->route.path;
-    case MESSAGE_ACOUSTICS:
-        return message->acoustics;
-    default:
-        return NULL;
-    }
-}
-
-void mailbox_return(Mailbox *mailbox, const void *lent)
-{
-    if (lent) {
-        Loan *loan = (Loan *)((const char *)lent - offsetof(Loan, data));
-        loan->next = atomic_load(&mailbox->returned);
-        while (!atomic_compare_exchange_weak(&mailbox->returned, &loan->next, loan)) {
-        }
-    }
-}
-
-static void free_returned(Mailbox *mailbox)
-{
-    for (Loan *loan = atomic_exchange(&mailbox->returned, NULL); loan;) {
-        Loan *next = loan->next;
-        free(loan);
-        loan = next;
-    }
-}
-
-static void release(Mailbox *mailbox)
-{
-    schedule_release(&mailbox->schedule);
-    free(mailbox->slots);
-    free(mailbox->listed);
-    free(mailbox->ring);
-    free(mailbox);
+    return &ring->entries[position % ring->capacity];
 }
 
 Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
@@ -91,28 +50,27 @@ Mailbox *mailbox_new(int sources, int channels, size_t schedule_size)
     if (!mailbox) {
         return NULL;
     }
+    const size_t slots = change_slot_count(sources, channels);
     mailbox->sources = sources;
     mailbox->channels = channels;
-    mailbox->slot_count = 1 + MASTER_SLOTS + sources * SOURCE_SLOTS + channels * SPEAKER_SLOTS;
-    /* Everything that can be staged fits beside a full schedule. */
-    mailbox->capacity = 2 * mailbox->slot_count + schedule_size;
-    mailbox->slots = calloc(mailbox->slot_count, sizeof(StagedChange));
-    mailbox->listed = calloc(mailbox->slot_count, sizeof(int));
-    mailbox->ring = calloc(mailbox->capacity, sizeof(EngineMessage));
-    if (!schedule_init(&mailbox->schedule, schedule_size) || !mailbox->slots || !mailbox->listed ||
-        !mailbox->ring) {
-        release(mailbox);
+    mailbox->staged = calloc(slots, sizeof *mailbox->staged);
+    mailbox->staged_slots = calloc(slots, sizeof *mailbox->staged_slots);
+    mailbox->in_use = lanes_alloc(slots, sizeof *mailbox->in_use);
+    if (!mailbox->staged || !mailbox->staged_slots || !mailbox->in_use ||
+        !ring_init(&mailbox->committed, 2 * slots) ||
+        !ring_init(&mailbox->scheduled, 2 * slots + schedule_size)) {
+        mailbox_free(mailbox);
         return NULL;
     }
+    mailbox->slot_count = (int)slots;
     return mailbox;
 }
 
-static void clear(Mailbox *mailbox, StagedChange *slot)
+static void drop_data(Mailbox *mailbox, size_t end)
 {
-    if (slot->has_step) {
-        mailbox_return(mailbox, lent_by(&slot->step));
+    for (; mailbox->dropped != end; mailbox->dropped++) {
+        shared_drop(ring_entry(&mailbox->committed, mailbox->dropped)->change.data);
     }
-    slot->has_step = slot->has_glide = false;
 }
 
 void mailbox_free(Mailbox *mailbox)
@@ -120,170 +78,109 @@ void mailbox_free(Mailbox *mailbox)
     if (!mailbox) {
         return;
     }
-    for (size_t i = 0; i < mailbox->listed_count; i++) {
-        clear(mailbox, &mailbox->slots[mailbox->listed[i]]);
+    drop_data(mailbox, mailbox->committed.written);
+    for (int slot = 0; slot < mailbox->slot_count; slot++) {
+        shared_drop(mailbox->staged[slot].step.data);
+        shared_drop(mailbox->in_use[slot]);
     }
-    for (size_t i = mailbox->read; i != mailbox->written; i++) {
-        mailbox_return(mailbox, lent_by(&mailbox->ring[i % mailbox->capacity]));
-    }
-    free_returned(mailbox);
-    release(mailbox);
+    free(mailbox->staged);
+    free(mailbox->staged_slots);
+    free(mailbox->in_use);
+    free(mailbox->committed.entries);
+    free(mailbox->scheduled.entries);
+    free(mailbox);
 }
 
-static int source_slot(int id, int key)
-{
-    return 1 + MASTER_SLOTS + (id - 1) * SOURCE_SLOTS + key;
-}
-
-/* Negative if the change is for something that this engine does not have. */
+/* Negative if the engine has no use for the change. */
 static int slot_of(const Mailbox *mailbox, const Change *change)
 {
-    switch (change->kind) {
-    case CHANGE_SOURCE:
-        return change->index >= 1 && change->index <= mailbox->sources && change->key < KEY_COUNT
-                   ? source_slot(change->index, change->key)
-                   : -1;
-    case CHANGE_MASTER_GAIN_DB:
-    case CHANGE_MASTER_MUTE:
-        return 1 + (change->kind == CHANGE_MASTER_MUTE);
-    default:
-        return change->index >= 1 && change->index <= mailbox->channels
-                   ? source_slot(mailbox->sources + 1, 0) + (change->index - 1) * SPEAKER_SLOTS +
-                         (int)(change->kind - CHANGE_SPEAKER_GAIN_DB)
-                   : -1;
-    }
-}
-
-static void stage(Mailbox *mailbox, int index, const EngineMessage *message, bool glide)
-{
-    StagedChange *slot = &mailbox->slots[index];
-    if (!slot->listed) {
-        slot->listed = true;
-        mailbox->listed[mailbox->listed_count++] = index;
-    }
-    if (glide) {
-        slot->glide = *message;
-        slot->has_glide = true;
-    } else {
-        clear(mailbox, slot);
-        slot->step = *message;
-        slot->has_step = true;
-    }
+    const bool needed = change_kinds[change->kind].reach == NEEDED_BY_ENGINE;
+    return needed ? change_slot(change, mailbox->sources, mailbox->channels) : -1;
 }
 
 void mailbox_stage(Mailbox *mailbox, const Change *change)
 {
-    const int index = slot_of(mailbox, change);
-    if (index < 0) {
+    const int slot = slot_of(mailbox, change);
+    if (slot < 0) {
         return;
     }
-    if (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION) {
-        clear(mailbox, &mailbox->slots[source_slot(change->index, KEY_COUNT)]);
+    StagedChange *staged = &mailbox->staged[slot];
+    if (!staged->has_step && !staged->has_glide) {
+        mailbox->staged_slots[mailbox->staged_count++] = slot;
     }
-    const EngineMessage message = {.kind = MESSAGE_CHANGE, .frame = -1, .change = *change};
-    stage(mailbox, index, &message, change->seconds > 0);
-}
-
-/* The analyser loses sight of a loan once only its data is pointed to. */
-// NOLINTBEGIN(clang-analyzer-unix.Malloc)
-void mailbox_stage_acoustics(Mailbox *mailbox, const Acoustics *acoustics)
-{
-    const EngineMessage message = {
-        .kind = MESSAGE_ACOUSTICS, .frame = -1, .acoustics = lend(acoustics, sizeof *acoustics)};
-    if (message.acoustics) {
-        stage(mailbox, 0, &message, false);
+    if (change->seconds > 0) {
+        staged->glide = *change;
+        staged->has_glide = true;
+    } else {
+        shared_hold(change->data);
+        shared_drop(staged->step.data);
+        *staged = (StagedChange){.step = *change, .has_step = true};
     }
-    free_returned(mailbox);
-}
-
-bool mailbox_stage_path(Mailbox *mailbox, int id, const Path *path, double seconds, bool transport)
-{
-    if (id < 1 || id > mailbox->sources) {
-        return true;
-    }
-    const Path *copy = path ? lend(path, sizeof *path + path->count * sizeof(PathPoint)) : NULL;
-    if (path && !copy) {
-        return false;
-    }
-    const EngineMessage message = {
-        .kind = MESSAGE_PATH, .frame = -1, .route = {id, copy, seconds, transport}};
-    stage(mailbox, source_slot(id, KEY_COUNT), &message, false);
-    free_returned(mailbox);
-    return true;
-}
-
-// NOLINTEND(clang-analyzer-unix.Malloc)
-
-static bool has_room(Mailbox *mailbox, size_t count)
-{
-    return mailbox->written - atomic_load(&mailbox->read) + count <= mailbox->capacity;
 }
 
 bool mailbox_commit(Mailbox *mailbox)
 {
-    free_returned(mailbox);
-    if (!has_room(mailbox, 2 * mailbox->listed_count)) {
+    ChangeRing *ring = &mailbox->committed;
+    drop_data(mailbox, ring->read);
+    size_t written = ring->written;
+    if (written - mailbox->dropped + 2 * mailbox->staged_count > ring->capacity) {
         return false;
     }
-    /* Paths go last: one that is still staged came after its source's position. */
-    size_t written = mailbox->written;
-    for (int paths = 0; paths < 2; paths++) {
-        for (size_t i = 0; i < mailbox->listed_count; i++) {
-            StagedChange *slot = &mailbox->slots[mailbox->listed[i]];
-            if (!paths && slot->has_step && slot->step.kind == MESSAGE_PATH) {
-                continue;
-            }
-            if (slot->has_step) {
-                mailbox->ring[written++ % mailbox->capacity] = slot->step;
-            }
-            if (slot->has_glide) {
-                mailbox->ring[written++ % mailbox->capacity] = slot->glide;
-            }
-            slot->has_step = slot->has_glide = slot->listed = false;
+    for (size_t i = 0; i < mailbox->staged_count; i++) {
+        StagedChange *staged = &mailbox->staged[mailbox->staged_slots[i]];
+        if (staged->has_step) {
+            *ring_entry(ring, written++) = (MailedChange){staged->step, -1};
         }
+        if (staged->has_glide) {
+            *ring_entry(ring, written++) = (MailedChange){staged->glide, -1};
+        }
+        *staged = (StagedChange){0};
     }
-    mailbox->listed_count = 0;
-    atomic_store(&mailbox->written, written);
+    mailbox->staged_count = 0;
+    ring->written = written;
     return true;
 }
 
-bool mailbox_schedule(Mailbox *mailbox, const Change *changes, size_t count, int64_t frame)
+bool mailbox_has_room(const Mailbox *mailbox, size_t count)
 {
-    if (atomic_load(&mailbox->scheduled) + count > mailbox->schedule.capacity ||
-        !has_room(mailbox, count)) {
+    const size_t waiting = mailbox->scheduled.written - mailbox->scheduled.read;
+    return waiting == 0 || waiting + count <= mailbox->scheduled.capacity;
+}
+
+bool mailbox_schedule(Mailbox *mailbox, const Change *change, int64_t frame)
+{
+    ChangeRing *ring = &mailbox->scheduled;
+    if (!mailbox_has_room(mailbox, 1)) {
         return false;
     }
-    size_t written = mailbox->written;
-    for (size_t i = 0; i < count; i++) {
-        if (slot_of(mailbox, &changes[i]) >= 0) {
-            mailbox->ring[written++ % mailbox->capacity] =
-                (EngineMessage){.kind = MESSAGE_CHANGE, .frame = frame, .change = changes[i]};
-        }
+    if (slot_of(mailbox, change) >= 0) {
+        const size_t written = ring->written;
+        *ring_entry(ring, written) = (MailedChange){*change, frame};
+        atomic_store_explicit(&ring->written, written + 1, memory_order_release);
     }
-    atomic_fetch_add(&mailbox->scheduled, written - mailbox->written);
-    atomic_store(&mailbox->written, written);
     return true;
 }
 
 void mailbox_open(Mailbox *mailbox)
 {
-    mailbox->readable = atomic_load(&mailbox->written);
+    mailbox->readable = mailbox->committed.written;
 }
 
-bool mailbox_next(Mailbox *mailbox, int64_t before, EngineMessage *message)
+bool mailbox_next(Mailbox *mailbox, int64_t before, MailedChange *mailed)
 {
-    for (size_t read = mailbox->read; read != mailbox->readable; read++) {
-        *message = mailbox->ring[read % mailbox->capacity];
-        atomic_store_explicit(&mailbox->read, read + 1, memory_order_release);
-        if (message->frame < 0) {
-            return true;
-        }
-        schedule_add(&mailbox->schedule, &message->change, message->frame);
-    }
-    message->kind = MESSAGE_CHANGE;
-    if (!schedule_take(&mailbox->schedule, before, &message->change, &message->frame)) {
+    const bool committed = mailbox->committed.read != mailbox->readable;
+    ChangeRing *ring = committed ? &mailbox->committed : &mailbox->scheduled;
+    const size_t read = ring->read;
+    MailedChange *entry = ring_entry(ring, read);
+    if (!committed && (read == ring->written || entry->frame >= before)) {
         return false;
     }
-    atomic_fetch_sub(&mailbox->scheduled, 1);
+    *mailed = *entry;
+    if (committed && entry->change.data) {
+        const void **in_use = &mailbox->in_use[slot_of(mailbox, &entry->change)];
+        entry->change.data = *in_use;
+        *in_use = mailed->change.data;
+    }
+    atomic_store_explicit(&ring->read, read + 1, memory_order_release);
     return true;
 }

@@ -48,44 +48,18 @@ static double pole_at(double rate)
     return 1 / (ticks + 0.5);
 }
 
-static Glide glide_at(Vec value)
-{
-    return (Glide){.from = value, .to = value};
-}
-
-static double glide_share(const Glide *glide, int64_t frame)
-{
-    const double elapsed = (double)(frame - glide->start);
-    return elapsed >= glide->length ? 1 : ease(glide->easing, fmax(elapsed, 0) / glide->length);
-}
-
-static Vec glide_place(const Glide *glide, int64_t frame)
-{
-    const double share = glide_share(glide, frame);
-    return share == 1 ? glide->to : vec_mix(glide->from, glide->to, share);
-}
-
-/* Directions turn at an even rate; a half turn goes to the left. */
-static Vec glide_aim(const Glide *glide, int64_t frame)
-{
-    const double share = glide_share(glide, frame);
-    const Vec from = glide->from;
-    if (share == 1 || vec_length(from) < 0.999 || vec_length(glide->to) < 0.999) {
-        return glide_place(glide, frame);
-    }
-    const double cosine = clamp(vec_dot(from, glide->to), -1, 1);
-    const Vec left = vec_unit((Vec){-from.y, from.x, 0}, (Vec){1, 0, 0});
-    const Vec across = vec_sub(glide->to, vec_scale(from, cosine));
-    const Vec side = vec_length(across) > 1e-6 ? vec_unit(across, left) : left;
-    const double angle = share * acos(cosine);
-    return vec_add(vec_scale(from, cos(angle)), vec_scale(side, sin(angle)));
-}
-
 /* A step takes one tick, so that it too counts its time from its own frame. */
-static Glide glide_from(Vec from, Vec to, const Change *change, const Moment *moment)
+static Glide glide_from(Vec from, const Change *change, const Moment *moment)
 {
-    return (Glide){from, to, moment->frame, fmax(change->seconds * moment->rate, TICK),
-                   change->easing};
+    Glide glide = change_glide(change, from, (double)moment->frame, moment->rate);
+    glide.length = fmax(glide.length, TICK);
+    return glide;
+}
+
+/* The frame from whose value a change sets out. For a step, the last step has ended by then. */
+static double departure(const Change *change, const Moment *moment)
+{
+    return (double)(moment->frame + (change->seconds > 0 ? 0 : TICK));
 }
 
 void motion_init(Motion *motion)
@@ -95,38 +69,36 @@ void motion_init(Motion *motion)
 
 static void jump_to(Motion *motion, Vec position)
 {
-    motion->place = glide_at(position);
+    motion->place = glide_still(position);
     motion->position = smoother_at(position);
     motion->jump = true;
 }
 
 /* Hands the source from its path to the smoother, at the same place and speed. */
-static const Path *leave_path(Motion *motion, const Moment *moment)
+static void leave_path(Motion *motion, const Moment *moment)
 {
-    const Path *path = motion->path;
-    if (path) {
+    if (motion->path) {
         const double lag = 1 / pole_at(moment->rate) - 1;
         for (int i = 0; i < SMOOTHING_POLES; i++) {
             const Vec lead = vec_scale(motion->velocity, lag * (SMOOTHING_POLES - 1 - i));
             motion->position.stages[i] = vec_add(motion->pose.position, lead);
         }
         motion->position.settled = false;
-        motion->place = glide_at(motion->position.stages[0]);
+        motion->place = glide_still(motion->position.stages[0]);
         motion->path = NULL;
     }
-    return path;
 }
 
 static void change_position(Motion *motion, const Change *change, const Moment *moment)
 {
-    const Vec from = glide_place(&motion->place, moment->frame + (change->seconds > 0 ? 0 : TICK));
+    const Vec from = glide_value(&motion->place, departure(change, moment));
     const double step = vec_distance(from, change->value);
     const double stride = clamp(2 * motion->recent_step, JUMP_METRES, LONGEST_STRIDE);
     if (change->seconds > 0 ? step > fmax(stride, TOP_SPEED * change->seconds)
                             : step > stride || moment->fresh) {
         jump_to(motion, change->value);
     } else {
-        motion->place = glide_from(from, change->value, change, moment);
+        motion->place = glide_from(from, change, moment);
     }
     if (change->seconds <= 0 && !moment->fresh) {
         motion->recent_step = fmax(motion->recent_step, step < LONGEST_STRIDE ? step : 0);
@@ -135,47 +107,56 @@ static void change_position(Motion *motion, const Change *change, const Moment *
 
 static void change_direction(Motion *motion, const Change *change, const Moment *moment)
 {
-    const Vec from = glide_aim(&motion->aim, moment->frame + (change->seconds > 0 ? 0 : TICK));
-    const Vec to = vec_unit(change->value, (Vec){0});
+    const Vec from = glide_direction(&motion->aim, departure(change, moment));
+    const Vec to = change_target(change);
     const bool same = vec_distance(from, to) == 0;
     /* A plane wave without a direction follows its position, so neither end of a glide is zero. */
     const bool unset = vec_length(from) < 0.5 || vec_length(to) == 0;
     const bool sharp = change->seconds <= 0 ? moment->fresh || vec_dot(from, to) < JUMP_COSINE
                                             : unset && motion->source.type != SOURCE_POINT;
     if (sharp && !same) {
-        motion->aim = glide_at(to);
+        motion->aim = glide_still(to);
         motion->direction = smoother_at(to);
         motion->jump = true;
     } else {
-        motion->aim = glide_from(from, to, change, moment);
+        motion->aim = glide_from(from, change, moment);
     }
 }
 
-const Path *motion_change(Motion *motion, const Change *change, const Moment *moment)
+/* A step to where the glide has come, and then the rest of it. */
+static void resume(Motion *motion, const Change *change, const Moment *moment)
 {
-    const Path *left = NULL;
-    source_set(&motion->source, change->key, change->value);
+    const Glide glide = glide_from(change->from, change, moment);
+    Change step = {.kind = CHANGE_SOURCE, .key = change->key};
     if (change->key == KEY_POSITION) {
-        left = leave_path(motion, moment);
-        change_position(motion, change, moment);
-    } else if (change->key == KEY_DIRECTION) {
-        change_direction(motion, change, moment);
+        step.value = glide_value(&glide, (double)moment->frame);
+        change_position(motion, &step, moment);
+        motion->place = glide;
+    } else {
+        step.value = glide_direction(&glide, (double)moment->frame);
+        change_direction(motion, &step, moment);
+        motion->aim = glide;
     }
-    return left;
 }
 
-const Path *motion_follow(Motion *motion, const Path *path, double seconds, bool transport,
-                          const Moment *moment)
+void motion_change(Motion *motion, const Change *change, const Moment *moment)
 {
-    if (!path) {
-        return leave_path(motion, moment);
+    source_set(&motion->source, change->key, change->value);
+    motion->sharp = motion->sharp || change->sharp;
+    if (change->key == KEY_POSITION) {
+        leave_path(motion, moment);
+        (change->resumed ? resume : change_position)(motion, change, moment);
+    } else if (change->key == KEY_DIRECTION) {
+        (change->resumed ? resume : change_direction)(motion, change, moment);
     }
-    const Path *left = motion->path;
-    motion->path = path;
-    motion->transport = transport;
-    motion->path_zero = (double)moment->frame - seconds * moment->rate;
+}
+
+void motion_follow(Motion *motion, const Change *change, int64_t frame, double rate)
+{
+    motion->path = change->data;
+    motion->transport = change->value.x != 0;
+    motion->path_zero = (double)frame - change->elapsed * rate;
     motion->path_time = -INFINITY;
-    return left;
 }
 
 /* How long ago the sound now leaving the loudspeakers left a source at `position`. */
@@ -218,7 +199,7 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
     Vec levels = {pose->law.near, pose->law.rolloff, pose->room};
     const Vec width = {pose->width, 0, 0};
     const Vec pattern = {pose->directivity, 0, 0};
-    if (tick->fresh) {
+    if (tick->fresh || motion->sharp) {
         motion->levels = smoother_at(levels);
         motion->width = smoother_at(width);
         motion->pattern = smoother_at(pattern);
@@ -238,13 +219,14 @@ void motion_advance(Motion *motion, const Tick *tick)
     Pose pose = drive_pose(&motion->source, tick->acoustics);
 
     smooth_settings(motion, tick, &pose);
-    pose.direction = smooth(&motion->direction, glide_aim(&motion->aim, tick->end), pole);
+    pose.direction =
+        smooth(&motion->direction, glide_direction(&motion->aim, (double)tick->end), pole);
     const bool turned = motion->jump;
-    pose.position = motion->path
-                        ? follow_path(motion, tick)
-                        : smooth(&motion->position, glide_place(&motion->place, tick->end), pole);
+    pose.position = motion->path ? follow_path(motion, tick)
+                                 : smooth(&motion->position,
+                                          glide_value(&motion->place, (double)tick->end), pole);
 
-    const bool jump = turned || motion->jump || tick->fresh;
+    const bool jump = turned || motion->jump || tick->fresh || motion->sharp;
     pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||
                                pose.doppler != last.doppler || pose.wide != last.wide ||
                                pose.diffusion != last.diffusion || pose.reflects != last.reflects ||
@@ -252,5 +234,6 @@ void motion_advance(Motion *motion, const Tick *tick)
     motion->velocity = jump ? (Vec){0} : vec_sub(pose.position, last.position);
     motion->recent_step *= 1 - TICK / (STRIDE_SECONDS * tick->rate);
     motion->jump = false;
+    motion->sharp = false;
     motion->pose = pose;
 }

@@ -3,6 +3,7 @@
 
 #include "drive/drive.h"
 #include "engine/fader.h"
+#include "model/path.h"
 
 enum { SMOOTHING_POLES = 4 };
 
@@ -10,13 +11,6 @@ typedef struct {
     Vec stages[SMOOTHING_POLES]; /* the last is the result */
     bool settled;                /* all stages are the same */
 } Smoother;
-
-typedef struct {
-    Vec from, to;
-    int64_t start;
-    double length; /* frames */
-    Easing easing;
-} Glide;
 
 /* What all sources share in one tick. */
 typedef struct {
@@ -42,6 +36,7 @@ typedef struct {
     Smoother width, pattern;
     double recent_step; /* the controller's usual stride, fading */
     bool jump;
+    bool sharp; /* in the next tick its settings are not smoothed */
 
     const Path *path;
     double path_zero; /* the frame at which its time is 0 */
@@ -51,10 +46,10 @@ typedef struct {
 
 void motion_init(Motion *motion);
 
-/* Both return the path that the motion no longer uses, or NULL. */
-const Path *motion_change(Motion *motion, const Change *change, const Moment *moment);
-const Path *motion_follow(Motion *motion, const Path *path, double seconds, bool transport,
-                          const Moment *moment);
+void motion_change(Motion *motion, const Change *change, const Moment *moment);
+
+/* For a CHANGE_PATH that holds from `frame` of the input. */
+void motion_follow(Motion *motion, const Change *change, int64_t frame, double rate);
 
 /* Moves `pose` on to the end of the tick. */
 void motion_advance(Motion *motion, const Tick *tick);

@@ -95,12 +95,12 @@ static void change_speaker(LiveControls *controls, const Change *change, const M
 {
     const double value = change->value.x;
     if (change->kind == CHANGE_SPEAKER_GAIN_DB) {
-        fader_set(&controls->gain, gain_from_db(value), change, moment);
+        fader_change(&controls->gain, change, moment);
     } else if (change->kind == CHANGE_SPEAKER_MUTE) {
-        fader_set(&controls->mute, value == 0, change, moment);
+        fader_change(&controls->mute, change, moment);
     } else {
         const Moment gently = {moment->frame, moment->rate, false};
-        fader_set(&controls->test, value > 0, &(Change){0}, &gently);
+        fader_set(&controls->test, value > 0, &gently);
         controls->test_end = value > 0 ? moment->frame + llround(value * moment->rate) : -1;
     }
 }
@@ -109,9 +109,9 @@ void outputs_change(Outputs *outputs, const Change *change, const Moment *moment
 {
     const int index = change->index - outputs->first_channel;
     if (change->kind == CHANGE_MASTER_GAIN_DB) {
-        fader_set(&outputs->faders.gain, gain_from_db(change->value.x), change, moment);
+        fader_change(&outputs->faders.gain, change, moment);
     } else if (change->kind == CHANGE_MASTER_MUTE) {
-        fader_set(&outputs->faders.mute, change->value.x == 0, change, moment);
+        fader_change(&outputs->faders.mute, change, moment);
     } else if (index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0) {
         change_speaker(&outputs->controls[outputs->lanes[index]], change, moment);
         outputs->by_lane[outputs->lanes[index]].touched = true;
@@ -161,7 +161,7 @@ static bool run_controls(LiveControls *controls, double rate, int64_t frame, flo
 {
     for (int n = 0; n < frames && (controls->test.moving || controls->test.value > 0); n++) {
         if (frame + n == controls->test_end) {
-            fader_set(&controls->test, 0, &(Change){0}, &(Moment){frame + n, rate, false});
+            fader_set(&controls->test, 0, &(Moment){frame + n, rate, false});
         }
         float noise = pink_noise(controls);
         fader_run(&controls->test, frame + n, &noise, 1);

@@ -4,6 +4,7 @@
  * caller's blocks cut ticks into stretches, each rendered in two rounds once the inputs are in:
  * first every track readies its beams, then every tile of loudspeakers sums them. */
 #include "dsp/flush.h"
+#include "engine/changes.h"
 #include "engine/steer.h"
 
 _Static_assert(MAX_SOURCES + REVERB_WAVES <= (int)MAX_JOBS &&
@@ -172,7 +173,7 @@ void engine_process(Engine *engine, const float *const *inputs, float *const *ou
 {
     const uint64_t mode = flush_denormals();
     if (engine->info.role == ROLE_FOLLOWER) {
-        steer_follower(engine);
+        changes_apply_on_follower(engine);
         engine->role.follow(engine->role_state, inputs, outputs, frames);
     } else {
         engine->inputs = inputs;

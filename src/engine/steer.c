@@ -1,60 +1,10 @@
 #include "engine/steer.h"
 
 #include "dsp/farrow.h"
+#include "engine/changes.h"
 #include "model/units.h"
 
 enum { AHEAD = 2 }; /* sources by which memory is fetched early */
-
-static void apply_change(Engine *engine, const Change *change, const Moment *moment)
-{
-    if (engine->role.change_speaker && change->kind >= CHANGE_SPEAKER_GAIN_DB) {
-        engine->role.change_speaker(engine->role_state, change, moment);
-        return;
-    }
-    if (change->kind != CHANGE_SOURCE) {
-        outputs_change(engine->outputs, change, moment);
-        return;
-    }
-    Input *input = &engine->tracks[change->index - 1].input;
-    if (change->key == KEY_GAIN_DB) {
-        fader_set(&input->gain, gain_from_db(change->value.x), change, moment);
-    } else if (change->key == KEY_MUTE) {
-        fader_set(&input->mute, change->value.x == 0, change, moment);
-    }
-    mailbox_return(engine->mailbox,
-                   motion_change(&engine->motions[change->index - 1], change, moment));
-}
-
-static void set_acoustics(Engine *engine, const Acoustics *acoustics)
-{
-    const Space before = engine->space;
-    engine->acoustics = *acoustics;
-    space_init(&engine->space, engine->tables->venue, acoustics);
-    engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
-    reverb_set(engine->reverb, acoustics);
-}
-
-static void apply_messages(Engine *engine, int64_t start)
-{
-    EngineMessage message;
-    mailbox_open(engine->mailbox);
-    while (mailbox_next(engine->mailbox, start + TICK - INPUT_DELAY, &message)) {
-        const int64_t due = message.frame + INPUT_DELAY;
-        const Moment moment = {.frame = message.frame >= 0 && due > start ? due : start,
-                               .rate = engine->info.rate,
-                               .fresh = start == 0 && message.frame <= 0};
-        if (message.kind == MESSAGE_CHANGE) {
-            apply_change(engine, &message.change, &moment);
-        } else if (message.kind == MESSAGE_PATH) {
-            mailbox_return(engine->mailbox,
-                           motion_follow(&engine->motions[message.route.id - 1], message.route.path,
-                                         message.route.seconds, message.route.transport, &moment));
-        } else {
-            set_acoustics(engine, message.acoustics);
-            mailbox_return(engine->mailbox, message.acoustics);
-        }
-    }
-}
 
 static double transport_at(const Engine *engine, int64_t frame)
 {
@@ -79,7 +29,7 @@ static Steering steering_at(Engine *engine, int64_t tick_start)
 static void move_sources(Engine *engine, int64_t start)
 {
     const EngineTables *tables = engine->tables;
-    apply_messages(engine, start);
+    changes_apply(engine, start);
     const Tick tick = {.venue = tables->venue,
                        .acoustics = &engine->acoustics,
                        .rate = tables->rate,
@@ -187,19 +137,4 @@ void engine_transport(Engine *engine, double seconds, bool rolling)
     engine->transport.seconds = seconds;
     engine->transport.frame = frame;
     engine->transport.rolling = rolling;
-}
-
-void steer_follower(Engine *engine)
-{
-    EngineMessage message;
-    mailbox_open(engine->mailbox);
-    while (mailbox_next(engine->mailbox, INT64_MAX, &message)) {
-        if (message.kind == MESSAGE_PATH) {
-            mailbox_return(engine->mailbox, message.route.path);
-        } else if (message.kind == MESSAGE_ACOUSTICS) {
-            mailbox_return(engine->mailbox, message.acoustics);
-        } else if (message.change.kind == CHANGE_MASTER_MUTE) {
-            engine->role.mute(engine->role_state, message.change.value.x != 0);
-        }
-    }
 }

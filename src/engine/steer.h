@@ -10,9 +10,6 @@ void steer_tick(Engine *engine, int64_t start);
 /* For each stretch. */
 void steer_inputs(Engine *engine);
 
-/* For each block on a follower, which empties its mailbox whether or not it has a leader. */
-void steer_follower(Engine *engine);
-
 const Pose *steer_pose(const Engine *engine, int track);
 
 /* For the counters that only the audio thread writes. */

@@ -1,25 +1,77 @@
-/* One change to a running show. Controllers, scenes and recordings all come down to these. */
+/* A show is a table of settings, and a change gives one of them a new value. Controllers, scenes
+ * and recordings all come down to changes. Everything here is real-time safe. */
 #pragma once
 
-#include "model/path.h"
+#include "model/glide.h"
 #include "model/source.h"
 
+/* change_kinds has a row for each. */
 typedef enum {
-    CHANGE_SOURCE,          /* `key` of source `index` becomes `value` */
-    CHANGE_MASTER_GAIN_DB,  /* value.x */
-    CHANGE_MASTER_MUTE,     /* value.x is 0 or 1 */
-    CHANGE_SPEAKER_GAIN_DB, /* value.x, on top of the layout's gain for channel `index` */
-    CHANGE_SPEAKER_MUTE,    /* value.x is 0 or 1 */
-    CHANGE_SPEAKER_TEST,    /* value.x seconds of quiet noise; 0 stops it */
+    CHANGE_SOURCE, /* `key` of source `index` */
+    CHANGE_MASTER_GAIN_DB,
+    CHANGE_MASTER_MUTE,
+    CHANGE_SPEAKER_GAIN_DB, /* on top of the layout's gain for channel `index` */
+    CHANGE_SPEAKER_MUTE,
+    CHANGE_SPEAKER_TEST, /* seconds of quiet noise; 0 stops it */
+
+    /* These carry `data`. */
+    CHANGE_PATH,      /* a Path, in place of the source's position; value.x is 1 for transport */
+    CHANGE_ACOUSTICS, /* Acoustics */
+    CHANGE_SOUND,     /* a Sound; NULL for the source's JACK input */
+    CHANGE_SCENE,     /* the Scene whose events play */
+    CHANGE_NAME,      /* of a source: text */
+    CHANGE_MEMORY,    /* a SourceMemory */
+    CHANGE_GROUPS,    /* Groups */
+    CHANGE_CUE,       /* the name of the last recall: text */
+    CHANGE_RECORDING, /* the name of the recording: text; NULL for none */
+
+    CHANGE_LISTENER, /* ADM-OSC's listener: `key` 0 is its place, and 1 its angles */
+    CHANGE_KIND_COUNT
 } ChangeKind;
 
 typedef struct {
     ChangeKind kind;
-    int index; /* a source's id or a channel, from 1 */
+    int index; /* a source's id or a channel, from 1; 0 for a kind that has one setting */
     SourceKey key;
-    Vec value; /* already checked */
-    /* Above 0, a position, direction, source gain, source mute or master gain glides for this
-     * long. At 0 the engine smooths the step. A position ends the source's path and glide. */
-    double seconds;
+    Vec value;      /* already checked; a number or a flag is its x */
+    double seconds; /* above 0, it glides for this long; at 0 the engine smooths the step */
     Easing easing;
+    bool sharp;   /* the step is not smoothed, because the source's sound starts with it */
+    bool resumed; /* the glide comes from `from`, and not from where the setting is */
+    unsigned char kept_axes; /* of a position: a bit for each axis that was not given */
+    double elapsed;          /* seconds of its glide, path, sound or events that have passed */
+    Vec from;                /* as change_target() gives it */
+    const void *data;        /* shared memory */
 } Change;
+
+typedef enum { FOR_SHOW, FOR_EACH_SOURCE, FOR_EACH_CHANNEL } ChangeScope;
+typedef enum { NEEDED_BY_ENGINE, NEEDED_BY_PLAYER, NEEDED_BY_SHOW } ChangeReach;
+
+typedef struct {
+    const char *owner; /* as in /wfs/OWNER/N/NAME */
+    ChangeScope scope;
+    int keys; /* settings for each index */
+    ChangeReach reach;
+    const Param *param; /* by key: name and range; NULL for a kind without a plain value */
+} ChangeKindInfo;
+
+extern const ChangeKindInfo change_kinds[CHANGE_KIND_COUNT];
+
+/* NULL for a kind without a plain value. */
+const Param *change_param(const Change *change);
+
+/* A slot is a setting's place in a table for so many sources and channels. */
+int change_slot_count(int sources, int channels);
+/* Negative if the table has no such setting. A path has the slot of its source's position. */
+int change_slot(const Change *change, int sources, int channels);
+
+/* Whether `seconds` means anything to it. */
+bool change_glides(const Change *change);
+
+/* Its value in the terms in which it glides: a gain or a mute as a factor, and a direction as a
+ * unit vector. */
+Vec change_target(const Change *change);
+
+/* Its glide, if it takes effect at `time` while the setting is at `present`. Time is counted in
+ * 1 / `rate` seconds. */
+Glide change_glide(const Change *change, Vec present, double time, double rate);

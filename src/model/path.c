@@ -3,10 +3,6 @@
 #include "model/units.h"
 
 #include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
-
-const char *const easing_names[] = {"linear", "in", "out", "in_out", NULL};
 
 static size_t path_bytes(size_t count)
 {
@@ -15,10 +11,10 @@ static size_t path_bytes(size_t count)
 
 Path *path_new(size_t count)
 {
-    if (count > (SIZE_MAX - sizeof(Path)) / sizeof(PathPoint)) {
+    if (count > SIZE_MAX / 2 / sizeof(PathPoint)) {
         return NULL;
     }
-    Path *path = calloc(1, path_bytes(count));
+    Path *path = shared_new(path_bytes(count), NULL);
     if (path) {
         path->count = count;
     }
@@ -27,11 +23,7 @@ Path *path_new(size_t count)
 
 Path *path_copy(const Path *path)
 {
-    Path *copy = path_new(path->count);
-    if (copy) {
-        memcpy(copy, path, path_bytes(path->count));
-    }
-    return copy;
+    return shared_copy(path, path_bytes(path->count));
 }
 
 double path_duration(const Path *path)
@@ -140,19 +132,4 @@ Vec path_position(const Path *path, double seconds)
         return spline_position(path, index, share);
     }
     return vec_mix(from[0].position, from[1].position, share);
-}
-
-double ease(Easing easing, double share)
-{
-    share = clamp(share, 0, 1);
-    switch (easing) {
-    case EASE_IN:
-        return share * share;
-    case EASE_OUT:
-        return share * (2 - share);
-    case EASE_IN_OUT:
-        return smoothstep(share, 0, 1);
-    default:
-        return share;
-    }
 }

@@ -1,22 +1,18 @@
 /* A source's position as a function of time. */
 #pragma once
 
+#include "base/shared.h"
 #include "model/vec.h"
 
 #include <stdbool.h>
 #include <stddef.h>
-
-typedef enum { EASE_LINEAR, EASE_IN, EASE_OUT, EASE_IN_OUT } Easing;
-
-/* As scenes and OSC write them. Ends with NULL. */
-extern const char *const easing_names[];
 
 typedef struct {
     double time; /* seconds, rising; two points at one time make a jump */
     Vec position;
 } PathPoint;
 
-/* One block of memory: release it with free(). */
+/* One block of shared memory: release it with shared_drop(). */
 typedef struct {
     enum { PATH_LINES, PATH_SPLINE, PATH_CIRCLE } kind;
     bool loop; /* after its last point it starts again; a circle stops after one turn without it */
@@ -39,6 +35,3 @@ Vec path_position(const Path *path, double seconds);
 
 /* When the path, or one lap of it, ends. */
 double path_duration(const Path *path);
-
-/* How far a glide has come at `share` of its time, both from 0 to 1. Real-time safe. */
-double ease(Easing easing, double share);

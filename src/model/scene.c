@@ -36,8 +36,8 @@ Scene *scene_copy(const Scene *scene)
         const SceneSource *from = &scene->sources[i];
         SceneSource *to = &copy->sources[i];
         to->file = from->file ? strdup(from->file) : NULL;
-        to->path = from->path ? path_copy(from->path) : NULL;
-        whole = whole && (!from->file || to->file) && (!from->path || to->path);
+        to->path = shared_hold(from->path);
+        whole = whole && (!from->file || to->file);
     }
     copy->events = NULL;
     copy->event_count = 0;
@@ -58,7 +58,7 @@ void scene_free(Scene *scene)
     }
     for (int i = 0; i < MAX_SOURCES; i++) {
         free(scene->sources[i].file);
-        free(scene->sources[i].path);
+        shared_drop(scene->sources[i].path);
     }
     free(scene->events);
     free(scene->file);

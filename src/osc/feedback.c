@@ -169,7 +169,7 @@ static void tell_subscribers(Control *control, const Message *message)
 static void send_motion(Control *control, int id)
 {
     const Show *show = control->show;
-    const Glide *glide = &show->glides[id - 1][KEY_POSITION];
+    const ShowGlide *glide = &show->glides[id - 1][KEY_POSITION];
     const bool gliding = glide->seconds > 0 && show_clock(show) < glide->start + glide->seconds + 1;
     const Vec now = show_position(show, id);
     Vec *last = &control->feedback.positions[id - 1];

@@ -87,7 +87,7 @@ static bool install_source(Control *control, int id, SceneSource *next, bool tim
     if (next->path) {
         SWAP(Path *, now->path, next->path);
         now->placed = true;
-        show->glides[id - 1][KEY_POSITION] = (Glide){0};
+        show->glides[id - 1][KEY_POSITION] = (ShowGlide){0};
         show_send_path(show, id);
     }
     return restart;

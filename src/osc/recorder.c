@@ -71,7 +71,7 @@ Recorder *recorder_new(const Show *show, const char *name)
     scene->transport = false;
     for (int id = 1; id <= show->source_count; id++) {
         SceneSource *entry = &scene->sources[id - 1];
-        free(entry->path);
+        shared_drop(entry->path);
         entry->path = NULL;
         entry->source.position = position_now(recorder, id);
     }
@@ -224,7 +224,7 @@ const Scene *recorder_scene(Recorder *recorder)
         if (track->count == 0) {
             continue;
         }
-        free(entry->path);
+        shared_drop(entry->path);
         entry->path = path_new(track->count);
         if (!entry->path) {
             return NULL;

@@ -150,8 +150,8 @@ bool request_change(Request *request, Change change)
 
 bool request_glide(Request *request, SourceKey key, Vec value, double seconds, Easing easing)
 {
-    return request_change(request,
-                          (Change){CHANGE_SOURCE, request->source, key, value, seconds, easing});
+    return request_change(
+        request, (Change){CHANGE_SOURCE, request->source, key, value, seconds, .easing = easing});
 }
 
 bool request_set(Request *request, SourceKey key, Vec value)

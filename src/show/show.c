@@ -53,23 +53,26 @@ void show_log(const Show *show, int priority, const char *format, ...)
     show->host.log(show->host.context, priority, line);
 }
 
-double show_glide_left(const Show *show, const Glide *glide)
+double show_glide_left(const Show *show, const ShowGlide *glide)
 {
     return glide->seconds > 0 ? fmax(glide->start + glide->seconds - show_clock(show), 0) : 0;
 }
 
-Vec show_glide_value(const Show *show, const Glide *glide, Vec to)
+Vec show_glide_value(const Show *show, const ShowGlide *glide, Vec to)
 {
     const double left = show_glide_left(show, glide);
-    return left > 0 ? vec_mix(glide->from, to, ease(glide->easing, 1 - left / glide->seconds)) : to;
+    return left > 0
+               ? glide_value(&(Glide){glide->from, to, glide->start, glide->seconds, glide->easing},
+                             show_clock(show))
+               : to;
 }
 
 /* Returns whether the change makes a difference. */
-static bool restart_glide(const Show *show, Glide *glide, Vec target, const Change *change)
+static bool restart_glide(const Show *show, ShowGlide *glide, Vec target, const Change *change)
 {
     const bool differs = !vec_same(target, change->value) || show_glide_left(show, glide) > 0;
     const Vec from = show_glide_value(show, glide, target);
-    *glide = (Glide){from, show_clock(show), change->seconds, change->easing};
+    *glide = (ShowGlide){from, show_clock(show), change->seconds, change->easing};
     return differs;
 }
 
@@ -80,7 +83,7 @@ static bool apply_to_source(Show *show, const Change *change)
     entry->present = true;
     if (change->key == KEY_POSITION && entry->path) {
         entry->source.position = show_position(show, change->index);
-        free(entry->path);
+        shared_drop(entry->path);
         entry->path = NULL;
         differs = true;
     }
@@ -90,7 +93,7 @@ static bool apply_to_source(Show *show, const Change *change)
         entry->placed = true;
     }
     const Vec before = source_get(&entry->source, change->key);
-    Glide *glide = &show->glides[change->index - 1][change->key];
+    ShowGlide *glide = &show->glides[change->index - 1][change->key];
     differs = restart_glide(show, glide, before, change) || differs;
     source_set(&entry->source, change->key, change->value);
     if (change->key == KEY_LOOP && before.x != change->value.x && show->host.media) {

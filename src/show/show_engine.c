@@ -108,7 +108,7 @@ void show_set_acoustics(Show *show, const Acoustics *acoustics)
 }
 
 /* A step to where the glide has come, then a glide for the rest of its time. */
-static void resume_glide(Show *show, const Glide *glide, Change change)
+static void resume_glide(Show *show, const ShowGlide *glide, Change change)
 {
     const double left = show_glide_left(show, glide);
     if (left <= 0) {

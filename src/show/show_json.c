@@ -185,7 +185,7 @@ static void take_over(Show *show, Show *saved, double seconds)
         show->channels[channel].trim = saved->channels[channel].trim;
     }
     memset(show->glides, 0, sizeof show->glides);
-    show->master_glide = (Glide){0};
+    show->master_glide = (ShowGlide){0};
     show->scene_start = show_clock(show) - seconds;
     show->next_event = 0;
     while (show->next_event < show->scene->event_count &&

@@ -35,7 +35,7 @@ typedef struct {
     Vec from;
     double start, seconds; /* by show_clock() */
     Easing easing;
-} Glide;
+} ShowGlide;
 
 typedef struct {
     Trim trim;
@@ -53,8 +53,8 @@ struct Show {
     Groups configured; /* those of the config, which a saved state cannot override */
     SourceMemory memory[MAX_SOURCES];
     bool moved[MAX_SOURCES]; /* a controller has set its position */
-    Glide glides[MAX_SOURCES][KEY_COUNT];
-    Glide master_glide;
+    ShowGlide glides[MAX_SOURCES][KEY_COUNT];
+    ShowGlide master_glide;
     uint64_t revision;
 
     /* Told of each change that makes a difference. */
@@ -82,8 +82,8 @@ void show_apply(Show *show, const Change *change, bool send);
 void show_rename(Show *show, int id, const char *name);
 
 /* The value that a glide to `to` has reached. */
-Vec show_glide_value(const Show *show, const Glide *glide, Vec to);
-double show_glide_left(const Show *show, const Glide *glide);
+Vec show_glide_value(const Show *show, const ShowGlide *glide, Vec to);
+double show_glide_left(const Show *show, const ShowGlide *glide);
 
 void show_log(const Show *show, int priority, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -59,7 +59,7 @@ static Scene *load_scene(const char *file, Error *error)
     const int count = scene ? scene_source_count(scene) : 0;
     for (int i = 0; count > 0 && i < MAX_SOURCES; i++) {
         scene->sources[i].source = scene->sources[i % count].source;
-        free(scene->sources[i].path);
+        shared_drop(scene->sources[i].path);
         scene->sources[i].path = NULL;
     }
     if (!scene && !file) {

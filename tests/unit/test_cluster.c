@@ -9,7 +9,7 @@ static const double SECOND = CLUSTER_RATE;
 
 static void set_source(ClusterRig *rig, int id, SourceKey key, Vec value, double seconds)
 {
-    cluster_send(rig, &(Change){CHANGE_SOURCE, id, key, value, seconds, EASE_LINEAR});
+    cluster_send(rig, &(Change){CHANGE_SOURCE, id, key, value, .seconds = seconds});
 }
 
 static void set_output(ClusterRig *rig, ChangeKind kind, int channel, double value, double seconds)

@@ -140,17 +140,18 @@ static void a_flood_collapses_to_its_last_word(void **state)
 static void scheduled_changes_keep_their_order_and_their_bound(void **state)
 {
     (void)state;
-    for (int i = 0; i < ENGINE_SCHEDULE_SIZE; i++) {
-        const int frame = i * 7919 % ENGINE_SCHEDULE_SIZE;
-        const Change change = source_change(1, KEY_POSITION, frame / 1e4, 3);
-        assert_true(engine_schedule(stage.engine, &change, 1, 200 + frame));
+    int count = 0;
+    for (; engine_has_room(stage.engine, 1); count++) {
+        const Change change = source_change(1, KEY_POSITION, count / 1e4, 3);
+        assert_true(engine_schedule(stage.engine, &change, 1, 200 + count / 4));
     }
+    assert_in_range(count, ENGINE_SCHEDULE_SIZE, 2 * ENGINE_SCHEDULE_SIZE);
     const Change extra = source_change(1, KEY_POSITION, 9, 9);
     assert_false(engine_schedule(stage.engine, &extra, 1, 0));
     for (int i = 0; i < 3; i++) {
         process(FRAMES);
     }
-    assert_near(engine_source(stage.engine, 1).position.x, (ENGINE_SCHEDULE_SIZE - 1) / 1e4, 1e-6);
+    assert_near(engine_source(stage.engine, 1).position.x, (count - 1) / 1e4, 1e-6);
     assert_true(engine_schedule(stage.engine, &extra, 1, 0));
 }
 
@@ -251,7 +252,7 @@ static void control_audio_and_workers_run_together(void **state)
     }
     finished = true;
     pthread_join(thread, NULL);
-    free(path);
+    shared_drop(path);
     assert_true(engine_counters(stage.engine).pairs > 48000);
 }
 

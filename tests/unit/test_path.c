@@ -1,3 +1,4 @@
+#include "model/glide.h"
 #include "model/path.h"
 #include "unit.h"
 
@@ -46,7 +47,7 @@ static void lines_run_at_constant_speed_and_stand_at_both_ends(void **state)
     assert_at(path, 1e9, (Vec){9, 5, 0});
     path->loop = true;
     assert_at(path, 4e6 + 2.5, (Vec){3, 0, 0});
-    free(path);
+    shared_drop(path);
 }
 
 static void a_spline_passes_its_points_without_a_kink(void **state)
@@ -64,7 +65,7 @@ static void a_spline_passes_its_points_without_a_kink(void **state)
     assert_true(vec_length(path_position(path, 5.01)) > 0.01);
     path->kind = PATH_LINES;
     assert_true(kink(path, 1) > 1);
-    free(path);
+    shared_drop(path);
 }
 
 static void a_spline_holds_still_and_does_not_overshoot(void **state)
@@ -78,7 +79,7 @@ static void a_spline_holds_still_and_does_not_overshoot(void **state)
         assert_true(path_position(path, (i + 1) / 100.0).x >= path_position(path, i / 100.0).x);
     }
     assert_at(path, 11, (Vec){6, 0, 0});
-    free(path);
+    shared_drop(path);
 }
 
 static void a_circle_turns_left_and_stops_unless_it_loops(void **state)
@@ -92,6 +93,11 @@ static void a_circle_turns_left_and_stops_unless_it_loops(void **state)
     assert_at(&path, 4e7 + 1, (Vec){-1, 0, 0});
     path.circle.period = -4;
     assert_at(&path, 5, (Vec){3, 0, 0});
+}
+
+static double ease(Easing easing, double share)
+{
+    return glide_share(&(Glide){.length = 1, .easing = easing}, share);
 }
 
 static void easings_rest_where_they_say(void **state)

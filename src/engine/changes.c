@@ -1,0 +1,84 @@
+#include "engine/changes.h"
+
+_Static_assert(ENGINE_LEAD >= TICK + LANES + INPUT_DELAY, "a tick looks this far ahead");
+
+static void change_source(Engine *engine, const Change *change, const Moment *moment)
+{
+    Input *input = &engine->tracks[change->index - 1].input;
+    if (change->key == KEY_GAIN_DB) {
+        fader_change(&input->gain, change, moment);
+    } else if (change->key == KEY_MUTE) {
+        fader_change(&input->mute, change, moment);
+    }
+    motion_change(&engine->motions[change->index - 1], change, moment);
+}
+
+static void change_speaker(Engine *engine, const Change *change, const Moment *moment)
+{
+    if (engine->role.change_speaker) {
+        engine->role.change_speaker(engine->role_state, change, moment);
+    } else {
+        outputs_change(engine->outputs, change, moment);
+    }
+}
+
+static void set_acoustics(Engine *engine, const Acoustics *acoustics)
+{
+    const Space before = engine->space;
+    engine->acoustics = *acoustics;
+    space_init(&engine->space, engine->tables->venue, acoustics);
+    engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
+    reverb_set(engine->reverb, acoustics);
+}
+
+static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
+{
+    const Change *change = &mailed->change;
+    const int64_t due = mailed->frame + INPUT_DELAY;
+    const Moment moment = {.frame = mailed->frame >= 0 && due > start ? due : start,
+                           .rate = engine->info.rate,
+                           .fresh = change->sharp || (start == 0 && mailed->frame <= 0)};
+    switch (change->kind) {
+    case CHANGE_SOURCE:
+        change_source(engine, change, &moment);
+        break;
+    case CHANGE_MASTER_GAIN_DB:
+    case CHANGE_MASTER_MUTE:
+        outputs_change(engine->outputs, change, &moment);
+        break;
+    case CHANGE_SPEAKER_GAIN_DB:
+    case CHANGE_SPEAKER_MUTE:
+    case CHANGE_SPEAKER_TEST:
+        change_speaker(engine, change, &moment);
+        break;
+    case CHANGE_PATH:
+        motion_follow(&engine->motions[change->index - 1], change,
+                      mailed->frame >= 0 ? mailed->frame : start, moment.rate);
+        break;
+    case CHANGE_ACOUSTICS:
+        set_acoustics(engine, change->data);
+        break;
+    default:
+        break;
+    }
+}
+
+void changes_apply(Engine *engine, int64_t start)
+{
+    MailedChange mailed;
+    mailbox_open(engine->mailbox);
+    while (mailbox_next(engine->mailbox, start + TICK - INPUT_DELAY, &mailed)) {
+        apply(engine, &mailed, start);
+    }
+}
+
+void changes_apply_on_follower(Engine *engine)
+{
+    MailedChange mailed;
+    mailbox_open(engine->mailbox);
+    while (mailbox_next(engine->mailbox, INT64_MAX, &mailed)) {
+        if (mailed.change.kind == CHANGE_MASTER_MUTE) {
+            engine->role.mute(engine->role_state, mailed.change.value.x != 0);
+        }
+    }
+}
