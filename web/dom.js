@@ -1,8 +1,5 @@
 // Building and updating elements. Text only ever goes in as text, never as markup.
 
-/** How long a control keeps what the user set, while the daemon's answer is on its way. */
-export const SETTLE_MS = 400;
-
 /**
  * @template {HTMLElement} T
  * @param {string} id
@@ -36,6 +33,18 @@ export function setText(element, text) {
   }
 }
 
+/** @param {HTMLElement} element @param {boolean} hidden */
+export function setHidden(element, hidden) {
+  element.toggleAttribute("hidden", hidden);
+}
+
+/** A line that is there only while it has something to say.
+ * @param {HTMLElement} element @param {string} text */
+export function setMessage(element, text) {
+  setText(element, text);
+  setHidden(element, !text);
+}
+
 /** @param {Element} button */
 export function isPressed(button) {
   return button.getAttribute("aria-pressed") === "true";
@@ -48,46 +57,65 @@ export function setPressed(button, pressed) {
   }
 }
 
-/** @type {WeakMap<EventTarget, number>} */
-const busyUntil = new WeakMap();
-
+// A box has the class "typing" from the first key until its text is sent or dropped.
 for (const type of ["input", "change", "focusout"]) {
   document.addEventListener(type, ({ target }) => {
-    if (target) {
-      busyUntil.set(target, type === "input" ? Infinity : performance.now() + SETTLE_MS);
+    if (target instanceof HTMLInputElement) {
+      target.classList.toggle("typing", type === "input");
     }
   });
 }
 
+// Escape drops what was typed.
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Escape" && target instanceof HTMLInputElement && target.matches(".typing")) {
+    target.value = target.defaultValue;
+    target.classList.remove("typing");
+  }
+});
+
+// Browsers step a focused number with the wheel, when the operator only meant to scroll.
+document.addEventListener("wheel", ({ target }) => {
+  if (target instanceof HTMLInputElement && target.type === "number") {
+    target.blur();
+  }
+});
+
 /**
- * Shows the daemon's value in a control, unless the user is busy with it.
+ * Shows the daemon's value in a control, unless the operator is typing in it.
  * @param {HTMLInputElement | HTMLSelectElement} control
  * @param {import("./types.js").Value} value
  */
 export function setValue(control, value) {
-  if (performance.now() < (busyUntil.get(control) ?? 0)) {
-    return;
-  }
   const text = String(typeof value === "number" ? Number(value.toFixed(3)) : value);
-  if (control instanceof HTMLInputElement && control.type === "checkbox") {
-    control.checked = Boolean(value);
-  } else if (control.value !== text) {
+  if (control.value !== text && !control.classList.contains("typing")) {
     control.value = text;
+  }
+  if (control instanceof HTMLInputElement && control.defaultValue !== text) {
+    control.defaultValue = text;
   }
 }
 
+/** Canvas pixels to a CSS pixel. More than two look no better, and cost their square. */
+export function pixelRatio() {
+  return Math.min(devicePixelRatio, 2);
+}
+
 /**
- * Sizes a canvas to its place on the screen, and clears it. Its unit is then the CSS pixel.
+ * Sizes a canvas to its place on the screen. Its unit is then the CSS pixel. It is opaque, which
+ * halves the work of a browser that has no graphics card.
  * @param {HTMLCanvasElement} canvas @param {number} width @param {number} height
  */
-export function freshContext(canvas, width, height) {
-  const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
+export function sizedContext(canvas, width, height) {
+  const ratio = pixelRatio();
+  const size = [width, height].map((length) => Math.max(Math.round(length * ratio), 1));
   if (canvas.width !== size[0] || canvas.height !== size[1]) {
     [canvas.width, canvas.height] = size;
   }
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  context.clearRect(0, 0, width, height);
+  const context = /** @type {CanvasRenderingContext2D} */ (
+    canvas.getContext("2d", { alpha: false })
+  );
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.font = "11px system-ui, sans-serif";
   return context;
 }

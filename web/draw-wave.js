@@ -1,7 +1,7 @@
-// The selected source on the plan: its loudspeakers, its listening area and its moving fronts.
+// The selected source on the plan: its listening area and its moving fronts.
 
 import { colours } from "./colours.js";
-import { fillSpeaker, trace } from "./draw-venue.js";
+import { trace } from "./draw-venue.js";
 import { add, distance } from "./geometry.js";
 
 /** @import { Vec } from "./types.js" */
@@ -19,24 +19,22 @@ function age(front, seconds) {
 
 /** @param {CanvasRenderingContext2D} context @param {View} view @param {Vec[]} outline */
 function clipTo(context, view, outline) {
-  context.beginPath();
-  trace(context, outline.map((point) => view.toScreen(point)));
+  trace(context, view, outline);
   context.clip();
 }
 
 /** @param {CanvasRenderingContext2D} context @param {View} view @param {Vec[]} points */
 function strokeLine(context, view, points) {
-  context.beginPath();
-  trace(context, points.map((point) => view.toScreen(point)));
+  trace(context, view, points);
   context.stroke();
 }
 
 /**
- * What stands still while the source does.
+ * Where a focused source is heard in its place.
  * @param {CanvasRenderingContext2D} context @param {View} view
  * @param {Wave} wave @param {Vec[]} outline of the audience
  */
-export function drawDrive(context, view, wave, outline) {
+export function drawListeningArea(context, view, wave, outline) {
   if (wave.focused && wave.coherent) {
     const [from, to] = wave.listeningArea();
     const [x, y] = view.toScreen(wave.position);
@@ -53,12 +51,6 @@ export function drawDrive(context, view, wave, outline) {
     context.stroke();
     context.restore();
   }
-  context.fillStyle = colours.chosen;
-  for (const { speaker, gain } of wave.rays) {
-    context.globalAlpha = Math.sqrt(gain);
-    fillSpeaker(context, view, speaker);
-  }
-  context.globalAlpha = 1;
 }
 
 /**

@@ -61,3 +61,22 @@ export function withoutStraights(points) {
     return true;
   });
 }
+
+/** The corners of the smallest convex shape round some points. @param {Vec[]} points */
+export function convexHull(points) {
+  const half = (/** @type {Vec[]} */ sorted) => {
+    /** @type {Vec[]} */
+    const kept = [];
+    for (const point of sorted) {
+      const turnsLeft = (/** @type {Vec[]} */ [a, b]) =>
+        cross(subtract(b, a), subtract(point, a)) > 0;
+      while (kept.length > 1 && !turnsLeft(kept.slice(-2))) {
+        kept.pop();
+      }
+      kept.push(point);
+    }
+    return kept.slice(0, -1);
+  };
+  const sorted = [...points].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return [...half(sorted), ...half(sorted.reverse())];
+}

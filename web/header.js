@@ -1,25 +1,37 @@
 // The top of the page: the venue, the daemon's health, the master, and what has gone wrong.
 
-import { find, isPressed, setPressed, setText, setValue } from "./dom.js";
-import { formatDb } from "./levels.js";
-import { commands, send, setToken } from "./link.js";
+import { elementsOf, toggle, updateAll } from "./controls.js";
+import { find, make, setHidden, setMessage, setText } from "./dom.js";
+import { Fader } from "./fader.js";
+import { editAll } from "./history.js";
+import { setToken } from "./link.js";
+import { lockable } from "./lock.js";
+import { NOTICE_MS, tell } from "./notice.js";
+import { numberAt, soloed, sourceAddress, state } from "./state.js";
+import { counted, sourceName } from "./words.js";
 
 /** @import { Show, Status } from "./types.js" */
 
-const NOTICE_MS = 6000;
 const HIGH_LOAD_PERCENT = 80;
 
 /** Why there is no sound, or what else is wrong at present. @param {Status} status */
-function trouble({ state, last_error }) {
-  switch (state) {
+function trouble(status) {
+  switch (status.state) {
     case "waiting":
-      return `JACK is not running, so there is no sound: ${last_error}`;
+      return `JACK is not running, so there is no sound: ${status.last_error}`;
     case "stalled":
     case "silent":
-      return `There is no sound: ${last_error}`;
+      return `There is no sound: ${status.last_error}`;
     default:
-      return last_error;
+      return status.last_error;
   }
+}
+
+/** @param {string} id @param {number} percent @param {boolean} high */
+function showLoad(id, percent, high) {
+  const element = find(id, HTMLElement);
+  setText(element, `${Math.round(percent)} %`);
+  element.classList.toggle("warning", high);
 }
 
 /** A count that stands out for a while after it has grown. */
@@ -43,78 +55,78 @@ class Counter {
   }
 }
 
+function endSolo() {
+  const ids = state.show ? soloed(state.show) : [];
+  editAll(ids.map((id) => sourceAddress(id, "solo")), false);
+}
+
 export class Header {
-  name = find("venue-name", HTMLElement);
-  facts = find("venue-facts", HTMLElement);
-  load = find("load", HTMLElement);
   xruns = new Counter("xruns");
   refused = new Counter("refused");
-  gain = find("master-gain", HTMLInputElement);
-  decibels = find("master-db", HTMLElement);
-  mute = find("master-mute", HTMLElement);
+  mute = toggle(["/wfs/master/mute"], "Mute all", { id: "master-mute", className: "mute" });
+  controls = [new Fader(["/wfs/master/gain_db"], "Master gain", 0), this.mute];
   alarm = find("alarm", HTMLElement);
   login = find("login", HTMLFormElement);
-  notice = find("notice", HTMLElement);
-  noticeTimer = 0;
+  solo = find("solo", HTMLElement);
 
   constructor() {
-    this.gain.oninput = () => send("/wfs/master/gain_db", this.gain.valueAsNumber);
-    this.mute.onclick = () => send("/wfs/master/mute", !isPressed(this.mute));
+    find("master-controls", HTMLElement).append(...elementsOf(this.controls));
+    this.solo.append(lockable(make("button", { id: "end-solo", onclick: endSolo }, "End solo")));
+    this.refused.element.onclick = () => {
+      tell(state.show?.status.osc.last_refusal ?? "No message has been refused.");
+    };
     this.login.onsubmit = (event) => {
       event.preventDefault();
       setToken(find("token", HTMLInputElement).value);
       this.login.reset();
     };
-    commands.addEventListener("failure", (event) => {
-      this.tell(/** @type {CustomEvent<string>} */ (event).detail);
-    });
-  }
-
-  /** @param {string} text */
-  tell(text) {
-    setText(this.notice, text);
-    this.notice.hidden = false;
-    clearTimeout(this.noticeTimer);
-    this.noticeTimer = setTimeout(() => (this.notice.hidden = true), NOTICE_MS);
-  }
-
-  /** @param {string} text empty when all is well */
-  raise(text) {
-    setText(this.alarm, text);
-    this.alarm.toggleAttribute("hidden", !text);
   }
 
   /** @param {boolean} needsToken */
   lose(needsToken) {
     document.body.classList.add("offline");
-    this.login.hidden = !needsToken;
-    if (needsToken) {
-      this.raise(sessionStorage.getItem("token") ? "wfsd did not accept that token." : "");
-    } else {
-      this.raise("No connection to wfsd. What you see is out of date. Trying again…");
-    }
+    setHidden(this.login, !needsToken);
+    const refused = sessionStorage.getItem("token") ? "wfsd did not accept that token." : "";
+    const lost = "No connection to wfsd. What you see is out of date. Trying again…";
+    setMessage(this.alarm, needsToken ? refused : lost);
+  }
+
+  /** @param {Status} status */
+  showHealth(status) {
+    setMessage(this.alarm, trouble(status));
+    showLoad("load", status.load_percent, status.load_percent > HIGH_LOAD_PERCENT);
+    showLoad("worst-block", status.worst_block ?? 0, status.overload_near === true);
+    const warning = "wfsd is close to a dropout. Use more threads or a longer JACK period.";
+    setMessage(find("overload", HTMLElement), status.overload_near ? warning : "");
+    this.xruns.update(status.xruns);
+    this.refused.update(status.osc.refused);
   }
 
   /** @param {Show} show */
-  update({ venue, settings, status }) {
+  update(show) {
+    if (!state.online) {
+      return;
+    }
+    const { venue, settings, readings, status } = show;
     document.body.classList.toggle("offline", false);
-    this.login.toggleAttribute("hidden", true);
-    this.raise(trouble(status));
+    setHidden(this.login, true);
+    this.showHealth(status);
 
-    const array = venue.speakers.filter((speaker) => !speaker.subwoofer);
-    const facts = [`${array.length} loudspeakers`, `${settings.sources.length} sources`];
-    setText(this.name, venue.name || "wfsd");
-    setText(this.facts, [...facts, status.scene].filter(Boolean).join(" · "));
+    const speakers = venue.speakers.filter((speaker) => !speaker.subwoofer).length;
+    const facts = [counted(speakers, "loudspeaker"), counted(settings.sources.length, "source")];
+    setText(find("venue-name", HTMLElement), venue.name || "wfsd");
+    setText(find("venue-facts", HTMLElement), [...facts, status.scene].filter(Boolean).join(" · "));
+    updateAll(this.controls);
+    setText(this.mute.element, numberAt("/wfs/master/mute") ? "Muted" : "Mute all");
 
-    setText(this.load, `${Math.round(status.load_percent)} %`);
-    this.load.classList.toggle("warning", status.load_percent > HIGH_LOAD_PERCENT);
-    this.xruns.update(status.xruns);
-    this.refused.update(status.osc.refused);
-    this.refused.element.title = status.osc.last_refusal ?? "";
+    const faulty = readings.sources.some(({ fault }) => fault);
+    const tab = find("sources-tab", HTMLElement);
+    tab.classList.toggle("faulty", faulty);
+    setText(tab, faulty ? "Sources !" : "Sources");
 
-    setValue(this.gain, settings.master.gain_db);
-    setText(this.decibels, formatDb(settings.master.gain_db));
-    setPressed(this.mute, settings.master.mute);
-    setText(this.mute, settings.master.mute ? "Muted" : "Mute all");
+    const ids = soloed(show);
+    const heard = ids.length === 1 ? `${sourceName(ids[0])} is` : `${ids.length} sources are`;
+    setHidden(this.solo, ids.length === 0);
+    setText(find("solo-text", HTMLElement), `Solo: only ${heard} heard.`);
   }
 }

@@ -2,6 +2,9 @@
 
 const FLOOR_DB = -80;
 
+/** A gain that is silence. */
+export const OFF_DB = -120;
+
 /** From here up, a meter warns. */
 export const HOT_DB = -3;
 
@@ -17,7 +20,13 @@ export function formatNumber(value, digits) {
 
 /** @param {number} db */
 export function formatDb(db) {
-  return db <= -120 ? "off" : `${db > 0 ? "+" : ""}${formatNumber(db, 1)} dB`;
+  return db <= OFF_DB ? "off" : `${db > 0 ? "+" : ""}${formatNumber(db, 1)} dB`;
+}
+
+/** As "1:05". @param {number} seconds */
+export function formatTime(seconds) {
+  const whole = Math.floor(seconds);
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }
 
 /** @param {import("./types.js").Settings} settings */

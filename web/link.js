@@ -1,10 +1,15 @@
 // The connection to the daemon. One request for state is under way at a time, and one command, so
 // neither a slow browser nor a slow network builds up a backlog.
 
-/** @import { Preview, Show, Value, Venue } from "./types.js" */
+import { isLocked } from "./lock.js";
+import { tell } from "./notice.js";
+import { announce, expected, state } from "./state.js";
 
-const POLL_MS = 40;
+/** @import { Command, Settings } from "./types.js" */
+
+const POLL_MS = 50;
 const HIDDEN_POLL_MS = 1000;
+const LISTING_MS = 2000;
 const RETRY_MS = 500;
 const TIMEOUT_MS = 3000;
 
@@ -23,7 +28,7 @@ export function setToken(token) {
 }
 
 /** @param {string} path @param {object} [body] @returns {Promise<any>} */
-export async function request(path, body) {
+async function request(path, body) {
   const response = await fetch(`api/${path}`, {
     method: body ? "POST" : "GET",
     body: body && JSON.stringify(body),
@@ -40,46 +45,75 @@ export async function request(path, body) {
   return answer;
 }
 
-/** @type {Map<string, Value[]>} */
-const waiting = new Map();
-/** @type {Promise<void> | null} */
-let sending = null;
+/**
+ * Commands that wait for their turn.
+ * @typedef {object} Batch
+ * @property {Command[]} commands
+ * @property {object | undefined} gesture
+ * @property {Promise<boolean>} taken
+ */
 
-/** Dispatches "failure", whose `detail` says why a command was not carried out. */
-export const commands = new EventTarget();
+/** The last batch that has not started. @type {Batch | null} */
+let waiting = null;
+let queue = Promise.resolve(true);
+/** Grows when the connection fails, which voids every batch that waits. */
+let failures = 0;
+/** Commands that the daemon has answered, or never will. @type {WeakSet<Command>} */
+const finished = new WeakSet();
 
-async function sendWaiting() {
-  for (const [address, values] of waiting) {
-    waiting.delete(address);
-    try {
-      await request("command", { address, values });
-    } catch (error) {
-      const refused = error instanceof Refusal;
-      // A command that arrived late, in another moment of the show, could do harm.
-      if (!refused) {
-        waiting.clear();
-      }
-      const detail = refused ? error.message : `${address} may not have reached wfsd.`;
-      commands.dispatchEvent(new CustomEvent("failure", { detail }));
+/** @param {Command[]} commands */
+async function post(commands) {
+  try {
+    for (const command of commands) {
+      await request("command", command);
     }
+    return true;
+  } catch (error) {
+    const refused = error instanceof Refusal;
+    // A command that arrived late, in another moment of the show, could do harm.
+    failures += refused ? 0 : 1;
+    tell(refused ? error.message : "The last change may not have reached wfsd.");
+    return false;
   }
-  sending = null;
+}
+
+/** @param {Command[]} commands @param {object | undefined} gesture */
+function enqueue(commands, gesture) {
+  const failuresBefore = failures;
+  /** @type {Batch} */
+  const batch = {
+    commands,
+    gesture,
+    taken: queue.then(async () => {
+      waiting = waiting === batch ? null : waiting;
+      const taken = failures === failuresBefore && (await post(batch.commands));
+      batch.commands.forEach((command) => finished.add(command));
+      return taken;
+    }),
+  };
+  queue = batch.taken;
+  return batch;
 }
 
 /**
- * Sends an OSC command. Of those that wait for one address, only the latest goes.
- * @param {string} address @param {Value[]} values
+ * Sends OSC commands, after all earlier ones. Resolves to whether the daemon took them.
+ * @param {Command[]} commands
+ * @param {object} [gesture] of the values that one gesture sends, only the latest need to go
  */
-export function send(address, ...values) {
-  waiting.delete(address);
-  waiting.set(address, values);
-  sending ??= sendWaiting();
-  return sending;
-}
-
-/** @param {number} id @param {string} key @param {Value[]} values */
-export function sendSource(id, key, ...values) {
-  return send(`/wfs/source/${id}/${key}`, ...values);
+export function send(commands, gesture) {
+  if (isLocked()) {
+    tell("The page is locked.");
+    return Promise.resolve(false);
+  }
+  if (gesture && waiting?.gesture === gesture) {
+    const latest = new Map([...waiting.commands, ...commands].map((each) => [each.address, each]));
+    waiting.commands = [...latest.values()];
+  } else {
+    waiting = enqueue(commands, gesture);
+  }
+  commands.forEach((command) => expected.set(command.address, command));
+  announce();
+  return waiting.taken;
 }
 
 /** @param {number} milliseconds @returns {Promise<void>} */
@@ -87,52 +121,98 @@ function sleep(milliseconds) {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
+/** A list that the daemon is asked for now and then, and only while something shows it.
+ * @template T */
+export class Listing {
+  asked = -Infinity;
+
+  /** @param {string} path @param {T} empty */
+  constructor(path, empty) {
+    this.path = path;
+    this.known = empty;
+  }
+
+  /** The same object for as long as nothing in it changes. */
+  get value() {
+    if (performance.now() - this.asked > LISTING_MS) {
+      this.refresh();
+    }
+    return this.known;
+  }
+
+  async refresh() {
+    this.asked = performance.now();
+    // The header already tells of a lost connection.
+    const answer = await request(this.path).catch(() => this.known);
+    if (JSON.stringify(answer) !== JSON.stringify(this.known)) {
+      this.known = answer;
+      announce();
+    }
+  }
+}
+
+/** An answer that is asked for again only when what it depends on has changed. */
+class Kept {
+  cause = "";
+  /** @type {any} */
+  answer = null;
+
+  /** @param {string} path @param {string} cause */
+  async get(path, cause) {
+    if (cause !== this.cause) {
+      this.answer = await request(path);
+      this.cause = cause;
+    }
+    return this.answer;
+  }
+}
+
 /** Follows the show, and asks only for what has changed. */
 export class Follower {
-  /** @type {Show | null} */
-  show = null;
   revision = "";
-  previewed = "";
+  venue = new Kept();
+  paths = new Kept();
+  preview = new Kept();
 
   /** @param {number} selected the source to preview */
   async read(selected) {
-    const state = await request(`state?revision=${this.revision}`);
-    const known = this.show?.venue;
-    /** @type {Venue} */
-    const venue = known?.stamp === state.venue ? known : await request("venue");
-    if (venue.stamp !== state.venue) {
-      return null;
+    const settled = [...expected.values()].filter((command) => finished.has(command));
+    const answer = await request(`state?revision=${this.revision}`);
+    const venue = await this.venue.get("venue", answer.venue);
+    if (venue.stamp !== answer.venue) {
+      this.venue = new Kept();
+      return;
     }
-    const reading = state.readings.sources[selected - 1];
-    const wanted = `${state.revision} ${selected} ${reading?.position}`;
-    /** @type {Preview | null} */
-    let preview = this.show?.preview ?? null;
-    if (wanted !== this.previewed) {
-      preview = reading ? await request(`preview?source=${selected}`) : null;
-    }
-    const settings = state.settings ?? this.show?.settings;
-    this.show = { venue, settings, preview, readings: state.readings, status: state.status };
-    this.revision = state.revision;
-    this.previewed = wanted;
-    return this.show;
+    /** @type {Settings} */
+    const settings = answer.settings ?? state.show?.settings;
+    const { readings, status, cue } = answer;
+    const paths = await this.paths.get("paths", settings.sources.map(({ path }) => path).join());
+    const id = Math.min(selected, settings.sources.length);
+    const { position } = readings.sources[id - 1];
+    const cause = JSON.stringify([venue.stamp, id, settings.sources[id - 1], position]);
+    const preview = await this.preview.get(`preview?source=${id}`, cause);
+    state.show = { venue, settings, readings, status, cue, paths, preview };
+    state.online = true;
+    this.revision = answer.revision;
+    settled
+      .filter((command) => expected.get(command.address) === command)
+      .forEach((command) => expected.delete(command.address));
+    announce();
   }
 
   /**
    * Never returns.
    * @param {() => number} selected
-   * @param {(show: Show) => void} onShow
    * @param {(needsToken: boolean) => void} onLost
    */
-  async run(selected, onShow, onLost) {
+  async run(selected, onLost) {
     for (;;) {
       const pause = sleep(document.hidden ? HIDDEN_POLL_MS : POLL_MS);
-      const show = await this.read(selected()).catch((error) => {
+      await this.read(selected()).catch((error) => {
+        state.online = false;
         onLost(error instanceof Refusal && error.status === 401);
         return sleep(RETRY_MS);
       });
-      if (show) {
-        onShow(show);
-      }
       await pause;
     }
   }

@@ -1,120 +1,132 @@
-// The sources on the plan. They are buttons, so that mouse, touch and keyboard all reach them.
+// The sources in a picture. They are buttons, so that mouse, touch and keyboard all reach them.
 
-import { SETTLE_MS, find, make, setText } from "./dom.js";
-import { add, distance, dot, subtract, unit } from "./geometry.js";
+import { make, setHidden, setText } from "./dom.js";
+import { add, clamp, distance, subtract } from "./geometry.js";
+import { Labels, boxAround, textWidth } from "./labels.js";
 import { meterShare } from "./levels.js";
-import { sendSource } from "./link.js";
-import { select, selection } from "./selection.js";
+import { isPoint, sourcePlace } from "./moves.js";
+import { selection } from "./selection.js";
+import { soloed } from "./state.js";
+import { sourceName } from "./words.js";
 
-/** @import { Show, Vec } from "./types.js" */
+/** @import { Box } from "./labels.js" */
+/** @import { Show } from "./types.js" */
 /** @import { View } from "./view.js" */
 
-/** A source beyond the plan waits in its direction, this many pixels inside the edge. */
+/** A source beyond the picture waits in its direction, this many pixels inside the edge. */
 const EDGE = 26;
-const MOST_NAMES = 16;
 
-/** Where a source is drawn. One that has only a direction stands outside the array, on its side.
- * @param {Show} show @param {number} id */
-export function sourcePlace({ venue, settings, readings }, id) {
-  const { keys } = settings.sources[id - 1];
-  if (keys.type === "point") {
-    return readings.sources[id - 1].position;
+/** As in plan.css. */
+const LABEL = { font: "12px system-ui, sans-serif", height: 15, widest: 140, gap: 2 };
+
+/** Markers shrink until they cover no more than this share of the picture. */
+const MOST_COVER = 0.12;
+const SMALLEST_MARKER = 22;
+const LARGEST_MARKER = matchMedia("(pointer: coarse)").matches ? 38 : 28;
+
+class Marker {
+  label = make("span", { className: "clipped" });
+  labelWidth = 0;
+  pixel = [0, 0];
+
+  /** @param {number} id */
+  constructor(id) {
+    this.id = id;
+    this.button = make("button", { className: "marker" }, String(id), this.label);
+    this.button.dataset.source = String(id);
   }
-  const travel = unit(keys.direction);
-  const depths = venue.speakers.map(({ position }) =>
-    dot(subtract(venue.reference, position), travel),
-  );
-  return add(venue.reference, travel, -(1.15 * Math.max(...depths, 0) + 1));
+
+  /** @param {Show} show @param {boolean} solo whether any source is soloed */
+  describe(show, solo) {
+    const source = show.settings.sources[this.id - 1];
+    const { level_db, fault } = show.readings.sources[this.id - 1];
+    const { classList } = this.button;
+    classList.toggle("selected", selection.sources.includes(this.id));
+    classList.toggle("sounding", meterShare(level_db) > 0);
+    classList.toggle("muted", source.keys.mute);
+    classList.toggle("silenced", solo && !source.solo);
+    classList.toggle("faulty", Boolean(fault));
+    classList.toggle("plane", !isPoint(show, this.id));
+    const title = [sourceName(this.id), fault].filter(Boolean).join(": ");
+    if (this.button.title !== title) {
+      this.button.title = title;
+    }
+    if (this.label.textContent !== source.name) {
+      setText(this.label, source.name);
+      this.labelWidth = Math.min(textWidth(source.name, LABEL.font), LABEL.widest);
+    }
+  }
+
+  /** @param {Show} show @param {View} view */
+  place(show, view) {
+    const middle = [view.width / 2, view.height / 2];
+    const wanted = view.toScreen(sourcePlace(show, this.id));
+    const offset = subtract(wanted, middle);
+    const excess = [0, 1].map((axis) => Math.abs(offset[axis]) / (middle[axis] - EDGE));
+    this.pixel = add(middle, offset, 1 / Math.max(...excess, 1)).map(Math.round);
+    this.button.style.transform = `translate(${this.pixel[0]}px, ${this.pixel[1]}px)`;
+    this.button.classList.toggle("beyond", distance(wanted, this.pixel) > EDGE);
+  }
+
+  /** @param {Labels} labels @param {number} diameter */
+  placeLabel(labels, diameter) {
+    const [x, y] = this.pixel;
+    const reach = diameter / 2 + LABEL.gap;
+    const box =
+      this.labelWidth > 0 &&
+      labels.claimBeside(this.pixel, reach, this.labelWidth + 2 * LABEL.gap, LABEL.height);
+    setHidden(this.label, !box);
+    if (box) {
+      this.label.style.transform = `translate(${box.x - x + LABEL.gap}px, ${box.y - y}px)`;
+    }
+  }
 }
 
 export class Markers {
-  layer = find("markers", HTMLElement);
-  /** @type {HTMLButtonElement[]} */
-  buttons = [];
-  /** @type {Show | null} */
-  show = null;
-  /** The source in hand is drawn where the hand is, without waiting for the daemon. */
-  held = { id: 0, place: [0, 0], until: 0 };
+  layer = make("div", { className: "markers" });
+  /** @type {Marker[]} */
+  all = [];
+  /** @type {Marker[]} */
+  shown = [];
 
-  /** @param {View} view */
-  constructor(view) {
+  /** @param {View} view @param {boolean} pointsOnly */
+  constructor(view, pointsOnly) {
     this.view = view;
-  }
-
-  /** @param {number} id */
-  makeButton(id) {
-    const button = make("button", { className: "marker" }, String(id), make("span"));
-    button.dataset.source = String(id);
-    button.addEventListener("focus", () => select({ source: id, tab: "sources" }));
-    return button;
-  }
-
-  /** @param {Show} show */
-  update(show) {
-    const { sources } = show.settings;
-    this.show = show;
-    if (this.buttons.length !== sources.length) {
-      this.buttons = sources.map((_, i) => this.makeButton(i + 1));
-      this.layer.replaceChildren(...this.buttons);
-    }
-    sources.forEach((source, i) => {
-      const button = this.buttons[i];
-      const sounding = meterShare(show.readings.sources[i].level_db) > 0;
-      const selected = selection.source === i + 1;
-      button.toggleAttribute("hidden", !(source.in_use || sounding || selected));
-      button.classList.toggle("selected", selected);
-      button.classList.toggle("sounding", sounding);
-      button.classList.toggle("muted", source.keys.mute);
-      button.classList.toggle("plane", source.keys.type !== "point");
-      setText(button.children[0], source.name);
-    });
-    const shown = this.buttons.filter((button) => !button.hidden);
-    this.layer.classList.toggle("crowded", shown.length > MOST_NAMES);
+    this.pointsOnly = pointsOnly;
   }
 
   /** @param {Show} show @param {number} id */
-  place(show, id) {
-    const { held } = this;
-    return held.id === id && performance.now() < held.until ? held.place : sourcePlace(show, id);
+  shows(show, id) {
+    const { level_db, fault } = show.readings.sources[id - 1];
+    const matters = show.settings.sources[id - 1].in_use || meterShare(level_db) > 0 || fault;
+    const wanted = Boolean(matters) || selection.sources.includes(id);
+    return wanted && (!this.pointsOnly || isPoint(show, id));
   }
 
-  /** @param {Show} show */
-  arrange(show) {
+  /** @param {Show} show @param {Box[]} taken by the picture's own labels */
+  update(show, taken) {
     const { view } = this;
-    const middle = [view.width / 2, view.height / 2];
-    this.buttons.forEach((button, i) => {
-      if (button.hidden) {
-        return;
-      }
-      const wanted = view.toScreen(this.place(show, i + 1));
-      const offset = subtract(wanted, middle);
-      const excess = [0, 1].map((axis) => Math.abs(offset[axis]) / (middle[axis] - EDGE));
-      const [x, y] = add(middle, offset, 1 / Math.max(...excess, 1));
-      button.style.transform = `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`;
-      button.classList.toggle("beyond", distance(wanted, [x, y]) > EDGE);
-    });
-  }
+    if (this.all.length !== show.settings.sources.length) {
+      this.all = show.settings.sources.map((_, i) => new Marker(i + 1));
+      this.layer.replaceChildren(...this.all.map(({ button }) => button));
+    }
+    this.all.forEach(({ id, button }) => setHidden(button, !this.shows(show, id)));
+    this.shown = this.all.filter(({ button }) => !button.hidden);
+    const fitting = Math.sqrt((MOST_COVER * view.width * view.height) / this.shown.length);
+    const diameter = clamp(2 * Math.round(fitting / 2), SMALLEST_MARKER, LARGEST_MARKER);
+    this.layer.style.setProperty("--marker", `${diameter}px`);
 
-  /** Moves a point source there, or turns a plane wave to come from there.
-   * @param {number} id @param {Vec} place */
-  moveTo(id, place) {
-    if (!this.show || id > this.buttons.length) {
-      return;
+    const solo = soloed(show).length > 0;
+    for (const marker of this.shown) {
+      marker.describe(show, solo);
+      marker.place(show, view);
     }
-    const { venue, settings, readings } = this.show;
-    const brief = (/** @type {Vec} */ vector) => vector.map((part) => Number(part.toFixed(3)));
-    this.held = { id, place, until: performance.now() + SETTLE_MS };
-    if (settings.sources[id - 1].keys.type !== "point") {
-      sendSource(id, "direction", ...brief(unit(subtract(venue.reference, place))));
-    } else {
-      sendSource(id, "position", ...brief(place), readings.sources[id - 1].position[2]);
-    }
-  }
-
-  /** @param {number} id @param {Vec} step in metres */
-  moveBy(id, step) {
-    if (this.show && id <= this.buttons.length) {
-      this.moveTo(id, add(this.place(this.show, id), step));
-    }
+    // A name that finds no free place is left out. Those of the selected sources go first.
+    const boxes = this.shown.map(({ pixel }) => boxAround(pixel, diameter, diameter));
+    const labels = new Labels(view, [...taken, ...boxes]);
+    const rank = (/** @type {Marker} */ { id }) => (selection.sources.includes(id) ? 0 : 1);
+    [...this.shown]
+      .sort((a, b) => rank(a) - rank(b))
+      .forEach((marker) => marker.placeLabel(labels, diameter));
   }
 }

@@ -1,158 +1,121 @@
-// The live plan: canvases for the venue, the meters and the wave, and the sources over them.
+// The venue from above, with its meters and the wave of the selected source.
 
-import { find, freshContext, setText } from "./dom.js";
-import {
-  audienceOutline, drawSpeakerStates, drawVenue, drawWalls, ringSpeaker, roomCorners,
-} from "./draw-venue.js";
-import { drawDrive, drawFronts } from "./draw-wave.js";
+import { drawSpeakerStates, drawSpeakers, ringSpeaker, speakerBlocks } from "./draw-speakers.js";
+import { audienceOutline, drawFloor, roomCorners } from "./draw-venue.js";
+import { drawFronts, drawListeningArea } from "./draw-wave.js";
 import { add, distance, subtract } from "./geometry.js";
-import { Markers, sourcePlace } from "./markers.js";
-import { select, selection } from "./selection.js";
-import { View } from "./view.js";
+import { sourcePlace } from "./moves.js";
+import { Picture } from "./picture.js";
+import { leadingSource, select, selection } from "./selection.js";
+import { state } from "./state.js";
 import { Wave } from "./wave.js";
 
+/** @import { Block } from "./draw-speakers.js" */
 /** @import { Show, Vec } from "./types.js" */
 
 const TAP_REACH = 22;
 
-/** The wave needs no more than 30 pictures a second, and a tablet's battery lasts longer. */
-const FRAME_MS = 30;
-
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
+/** The sources and paths that are near enough for a fit to take them in. @param {Show} show */
+export function nearbyPlaces(show) {
+  const { reference, speakers } = show.venue;
+  const radius = Math.max(...speakers.map(({ position }) => distance(position, reference)));
+  return show.settings.sources
+    .flatMap((source, i) => (source.in_use ? [sourcePlace(show, i + 1)] : []))
+    .concat(...show.paths.map(({ points }) => points))
+    .filter((place) => distance(place, reference) < 2 * radius + 4);
+}
+
 export class Plan {
-  element = find("plan", HTMLElement);
-  venueLayer = find("venue-layer", HTMLCanvasElement);
-  speakerLayer = find("speaker-layer", HTMLCanvasElement);
-  waveLayer = find("wave-layer", HTMLCanvasElement);
-  caption = find("caption", HTMLElement);
-  view = new View();
-  markers = new Markers(this.view);
-  /** @type {Show | null} */
-  show = null;
+  axes = [0, 1];
+  pointsOnly = false;
+  picture = new Picture("plan", this);
   /** @type {Wave | null} */
   wave = null;
   /** @type {Vec[]} */
   outline = [];
-  drawn = { key: "", speakers: false, wave: this.wave, time: 0 };
-  /** The wave stands still while the connection is lost. */
-  live = false;
+  /** @type {Block[]} */
+  blocks = [];
+  /** What the canvas shows, to leave it alone while nothing changes. */
+  drawn = { key: "", wave: this.wave };
+  stale = true;
 
-  constructor() {
-    new ResizeObserver(() => this.resize()).observe(this.element);
-    requestAnimationFrame((time) => this.frame(time));
-  }
-
-  resize() {
-    this.view.width = this.element.clientWidth;
-    this.view.height = this.element.clientHeight;
-    if (!this.view.moved) {
-      this.fit();
-    }
-  }
-
-  /** Shows the loudspeakers, the sources near them, and some room behind to drag sources to. */
-  fit() {
-    const { show } = this;
-    if (!show) {
-      return;
-    }
-    const { reference, speakers } = show.venue;
-    const radius = Math.max(...speakers.map(({ position }) => distance(position, reference)));
+  /** The loudspeakers, the sources near them, and some room behind to drag sources to.
+   * @param {Show} show */
+  extent(show) {
+    const { reference, speakers, closed, audience } = show.venue;
     const around = speakers.map(({ position: at }) => add(at, subtract(at, reference), 0.15));
-    const sources = show.settings.sources
-      .flatMap((source, i) => (source.in_use ? [sourcePlace(show, i + 1)] : []))
-      .filter((place) => distance(place, reference) < 2 * radius + 4);
-    const behind = show.venue.closed ? [] : [add(reference, subtract(reference, around[0]), 0.4)];
+    const behind = closed ? [] : [add(reference, subtract(reference, around[0]), 0.4)];
     const walls = selection.tab === "room" ? roomCorners(show) : [];
-    this.view.fit([reference, ...around, ...sources, ...behind, ...walls]);
+    return [reference, ...around, ...nearbyPlaces(show), ...behind, ...audience, ...walls];
   }
 
-  /** @param {Show} show */
-  update(show) {
-    const before = this.show;
-    this.show = show;
-    this.drawn.speakers = false;
-    if (show.venue !== before?.venue) {
-      this.outline = audienceOutline(show.venue);
-      this.resize();
-    }
-    const source = show.settings.sources[selection.source - 1];
-    const choosingSpeaker = selection.tab === "speakers";
-    if (choosingSpeaker || show.preview?.source !== selection.source) {
-      this.wave = null;
-    } else if (!this.wave || show.preview !== before?.preview) {
-      this.wave = new Wave(show.venue, source, show.preview);
-    }
-    const name = source.name || `Source ${selection.source}`;
-    const hint = choosingSpeaker ? "Select a loudspeaker on the plan, or among the meters" : "";
-    setText(this.caption, this.wave ? `${name}: ${this.wave.describe()}` : hint);
-    this.markers.layer.toggleAttribute("inert", choosingSpeaker);
-    this.markers.update(show);
+  /** @param {Vec} flat */
+  step([x, y]) {
+    return [x, y, 0];
   }
 
   /** Selects the loudspeaker at a pixel, if there is one. @param {Vec} pixel */
   tap(pixel) {
-    const distances = (this.show?.venue.speakers ?? []).map(({ position }) =>
-      distance(this.view.toScreen(position), pixel),
+    const distances = (state.show?.venue.speakers ?? []).map(({ position }) =>
+      distance(this.picture.view.toScreen(position), pixel),
     );
     const least = Math.min(...distances);
     if (least < TAP_REACH) {
       select({ speaker: distances.indexOf(least), tab: "speakers" });
+    } else if (selection.tab === "speakers") {
+      select({ tab: "sources" });
     }
   }
 
-  /** @param {HTMLCanvasElement} layer */
-  clear(layer) {
-    return freshContext(layer, this.view.width, this.view.height);
+  /** @param {CanvasRenderingContext2D} context @param {Show} show */
+  drawVenue(context, { venue }) {
+    const { view, labels } = this.picture;
+    this.outline = audienceOutline(venue);
+    this.blocks = speakerBlocks(view, venue);
+    drawFloor(context, view, this.outline, venue.audience);
+    drawSpeakers(context, labels, venue, this.blocks);
   }
 
   /** @param {Show} show */
-  drawSpeakers(show) {
-    const context = this.clear(this.speakerLayer);
-    if (this.wave) {
-      drawDrive(context, this.view, this.wave, this.outline);
+  update(show) {
+    const { picture } = this;
+    const { venue, settings, readings, preview } = show;
+    const choosingSpeaker = selection.tab === "speakers";
+    if (choosingSpeaker || preview.source !== leadingSource()) {
+      this.wave = null;
+    } else if (!this.wave || preview !== picture.show?.preview) {
+      this.wave = new Wave(venue, settings.sources[preview.source - 1], preview);
     }
-    drawSpeakerStates(context, this.view, show);
+    picture.markers.layer.toggleAttribute("inert", choosingSpeaker);
+    const ring = choosingSpeaker && selection.speaker;
+    const { speakers_db, testing } = readings;
+    const key = JSON.stringify([speakers_db, testing, settings.trims, settings.arrays, ring]);
+    const changed = picture.update(show) || key !== this.drawn.key || this.wave !== this.drawn.wave;
+    this.stale ||= changed;
+    this.drawn = { key, wave: this.wave };
+  }
+
+  /** Returns whether the wave moves on. It stands still while the connection is lost.
+   * @param {Show} show @param {number} time */
+  draw(show, time) {
+    const { picture, wave, outline } = this;
+    const { view } = picture;
+    const moving = picture.visible && state.online && wave !== null && !stillness.matches;
+    if (!picture.visible || !(this.stale || moving)) {
+      return false;
+    }
+    this.stale = false;
+    const context = picture.begin();
+    drawSpeakerStates(context, show, this.blocks, wave);
+    if (wave) {
+      drawListeningArea(context, view, wave, outline);
+      drawFronts(context, view, wave, outline, moving ? time / 1000 : 0);
+    }
     if (selection.tab === "speakers") {
-      ringSpeaker(context, this.view, show.venue.speakers[selection.speaker]);
+      ringSpeaker(context, view.toScreen(show.venue.speakers[selection.speaker].position));
     }
-  }
-
-  /** @param {number} time */
-  drawWave(time) {
-    const context = this.clear(this.waveLayer);
-    if (this.wave) {
-      drawFronts(context, this.view, this.wave, this.outline, stillness.matches ? 0 : time / 1000);
-    }
-    this.drawn.time = time;
-    this.drawn.wave = this.wave;
-  }
-
-  /** @param {number} time */
-  frame(time) {
-    requestAnimationFrame((next) => this.frame(next));
-    const { show, view, drawn } = this;
-    if (!show) {
-      return;
-    }
-    const corners = roomCorners(show);
-    const key = `${show.venue.stamp} ${view.key} ${corners}`;
-    const viewChanged = key !== drawn.key;
-    if (viewChanged) {
-      const context = this.clear(this.venueLayer);
-      drawVenue(context, view, show.venue, this.outline);
-      drawWalls(context, view, corners);
-    }
-    if (viewChanged || !drawn.speakers) {
-      this.drawSpeakers(show);
-    }
-    const moving = this.live && this.wave && !stillness.matches;
-    if (viewChanged || this.wave !== drawn.wave || (moving && time - drawn.time >= FRAME_MS)) {
-      this.drawWave(time);
-    }
-    drawn.key = key;
-    drawn.speakers = true;
-    this.markers.arrange(show);
+    return moving;
   }
 }

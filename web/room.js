@@ -1,18 +1,18 @@
 // The room and the air. Each control is named after its setting, which is its address after /wfs/.
 
 import { find, setValue } from "./dom.js";
-import { send } from "./link.js";
-
-/** @import { Show } from "./types.js" */
+import { editAll } from "./history.js";
+import { valuesAt } from "./state.js";
 
 /** A box left empty restores the default. @param {HTMLInputElement} input */
 function valuesOf(input) {
   if (input.type === "checkbox") {
     return [input.checked];
   }
-  // The daemon reads numbers from text, and says what is wrong with it.
+  // What is no number goes as text, and the daemon says what is wrong with it.
   const words = input.value.split(/[\s;×]+|,\s/).filter(Boolean);
-  return words.length > 0 ? words : ["default"];
+  const numbers = words.map((word) => Number(word.replace(",", ".")));
+  return words.length === 0 ? ["default"] : numbers.every(Number.isFinite) ? numbers : words;
 }
 
 export class Room {
@@ -20,16 +20,18 @@ export class Room {
 
   constructor() {
     for (const input of this.inputs) {
-      input.onchange = () => send(`/wfs/${input.name}`, ...valuesOf(input));
+      input.onchange = () => editAll([`/wfs/${input.name}`], ...valuesOf(input));
     }
   }
 
-  /** @param {Show} show */
-  update({ settings }) {
+  update() {
     for (const input of this.inputs) {
-      const value = settings.acoustics[input.name] ?? "";
-      const list = Array.isArray(value);
-      setValue(input, list ? value.map((part) => Number(part.toFixed(3))).join(" ") : value);
+      const values = valuesAt(`/wfs/${input.name}`).filter((value) => value !== "default");
+      if (input.type === "checkbox") {
+        input.checked = Boolean(values[0]);
+      } else {
+        setValue(input, values.map((value) => Number(Number(value).toFixed(3))).join(" "));
+      }
     }
   }
 }

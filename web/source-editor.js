@@ -1,128 +1,127 @@
-// Every key of the selected source. The fields come from the daemon's table of source keys.
+// Every key of the selected sources. The fields come from the daemon's table of source keys.
 
-import { find, make, setText, setValue } from "./dom.js";
-import { sendSource } from "./link.js";
+import {
+  checkbox, elementsOf, field, menu, numberBox, textBox, updateAll,
+} from "./controls.js";
+import { find, make, setMessage, setText } from "./dom.js";
+import { Fader } from "./fader.js";
+import { presentPosition } from "./moves.js";
+import { TimeBar, fileMenu, playButton, rewindButton } from "./playback.js";
 import { selection } from "./selection.js";
+import { Slider } from "./slider.js";
+import { sourceAddress, valuesAt } from "./state.js";
+import { keyLabel } from "./words.js";
 
-/** @import { Param, Show, Value } from "./types.js" */
-/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
-/** @typedef {(...values: Value[]) => unknown} Send */
+/** @import { Control } from "./controls.js" */
+/** @import { Param, Show } from "./types.js" */
 
-/** A wider range than this is too coarse on a slider. */
-const WIDEST_SLIDER = 100;
+/** What an operator reaches for most stands first. */
+const FIRST_KEYS = ["gain_db", "position"];
 
-/** @type {Record<string, string | undefined>} */
-const UNITS = { db: "dB", ms: "ms", hz: "Hz" };
-
-/** "gain_db" reads as "Gain (dB)". @param {string} name */
-function title(name) {
-  const words = name.split("_").map((word) => (UNITS[word] ? `(${UNITS[word]})` : word));
-  return words.join(" ").replace(/^./, (first) => first.toUpperCase());
+/** @param {string[]} addresses @param {string} label */
+function gainControls(addresses, label) {
+  return [new Fader(addresses, label), numberBox(addresses)];
 }
 
-/** @param {Param} param @param {string} type */
-function numberInput({ low, high }, type = "number") {
-  return make("input", { type, min: String(low), max: String(high), step: "any" });
-}
-
-/** A box left empty sends nothing. @param {HTMLInputElement[]} inputs @param {Send} send */
-function sendNumbers(inputs, send) {
-  const values = inputs.map((input) => input.valueAsNumber);
-  if (values.every(Number.isFinite)) {
-    send(...values);
-  }
-}
-
-/** @type {Record<Param["type"], (param: Param, send: Send) => Control[]>} */
+/** @type {Record<Param["type"], (param: Param, addresses: string[]) => Control[]>} */
 const builders = {
-  number(param, send) {
-    const box = numberInput(param);
-    box.onchange = () => sendNumbers([box], send);
-    if (param.high - param.low > WIDEST_SLIDER) {
-      return [box];
+  number({ name, low, high }, addresses) {
+    if (name.endsWith("_db")) {
+      return gainControls(addresses, keyLabel(name));
     }
-    const slider = numberInput(param, "range");
-    slider.oninput = () => send(Number(slider.valueAsNumber.toFixed(2)));
-    return [slider, box];
+    const slider = high - low <= 1 ? [new Slider(addresses, keyLabel(name), low, high)] : [];
+    return [...slider, numberBox(addresses)];
   },
-  flag(_, send) {
-    const box = make("input", { type: "checkbox" });
-    box.onchange = () => send(box.checked);
-    return [box];
-  },
-  choice(param, send) {
-    const menu = make("select", {}, ...param.choices.map((choice) => new Option(choice)));
-    menu.onchange = () => send(menu.value);
-    return [menu];
-  },
-  vector(param, send) {
-    const boxes = ["x", "y", "z"].map((axis) =>
-      Object.assign(numberInput(param), { title: axis, onchange: () => sendNumbers(boxes, send) }),
-    );
-    return boxes;
-  },
+  flag: (_, addresses) => [checkbox(addresses)],
+  choice: ({ choices }, addresses) => [menu(addresses, choices)],
+  vector: ({ name }, addresses) =>
+    ["right", "front", "up"].map((title, part) => {
+      const box = numberBox(addresses, part, name === "position" ? presentPosition : valuesAt);
+      box.element.title = title;
+      return box;
+    }),
 };
 
 export class SourceEditor {
-  heading = find("source-title", HTMLElement);
-  name = find("source-name", HTMLInputElement);
+  sheet = find("editor", HTMLDetailsElement);
   keys = find("source-keys", HTMLElement);
-  /** @type {Map<string, Control[]>} */
-  fields = new Map();
+  /** @type {Control[]} */
+  controls = [];
   /** What the fields were built for. */
   built = "";
-  id = 0;
 
-  constructor() {
-    this.name.onchange = () => sendSource(this.id, "name", this.name.value);
+  /** @param {string} label @param {Control[]} controls */
+  add(label, ...controls) {
+    this.controls.push(...controls);
+    return field(label, ...elementsOf(controls));
   }
 
-  /** @param {Param} param */
-  makeField(param) {
-    const { id } = this;
-    /** @type {Send} */
-    const send = (...values) => sendSource(id, param.name, ...values);
-    const controls = builders[param.type](param, send);
-    for (const control of controls) {
-      control.name = param.name;
-      control.ariaLabel = `${title(param.name)} ${control.title}`.trim();
+  /** @param {Param} param @param {number[]} ids */
+  addParam(param, ids) {
+    const controls = builders[param.type](param, ids.map((id) => sourceAddress(id, param.name)));
+    controls.forEach(({ element }) => element.setAttribute("name", param.name));
+    return Object.assign(this.add(keyLabel(param.name), ...controls), { title: param.help });
+  }
+
+  /** @param {number[]} ids @param {number[]} withFiles */
+  addSound(ids, withFiles) {
+    const fields = [];
+    if (ids.length === 1) {
+      const name = textBox([sourceAddress(ids[0], "name")], { id: "source-name", maxLength: 128 });
+      fields.push(this.add("Name", name), this.add("Sound", fileMenu(ids[0])));
     }
-    this.fields.set(param.name, controls);
-    const properties = { className: `field ${param.type}`, title: param.help };
-    return make("label", properties, title(param.name), make("span", {}, ...controls));
+    if (withFiles.length > 0) {
+      const buttons = [rewindButton(withFiles), playButton(withFiles, "the selection")];
+      const time = ids.length === 1 ? [new TimeBar(ids[0])] : [];
+      fields.push(this.add("Playback", ...buttons, ...time));
+    }
+    return fields;
   }
 
-  /** Each source gets new fields, so that a half-typed value never reaches another.
-   * @param {Show} show */
-  rebuild({ venue }) {
-    this.name.blur();
-    this.id = selection.source;
-    this.fields.clear();
-    const flags = venue.params.filter((param) => param.type === "flag");
-    const others = venue.params.filter((param) => param.type !== "flag");
+  /** @param {Show} show @param {number[]} ids */
+  addSends({ venue: { arrays } }, ids) {
+    return (arrays.length > 1 ? arrays : []).map(({ name }) => {
+      const addresses = ids.map((id) => sourceAddress(id, `send/${name}`));
+      return this.add(`Send to ${name} (dB)`, ...gainControls(addresses, `Send to ${name}`));
+    });
+  }
+
+  /** Each selection gets new fields, so that a half-typed value never reaches another source.
+   * @param {Show} show @param {number[]} ids @param {number[]} withFiles */
+  rebuild(show, ids, withFiles) {
+    const rank = (/** @type {Param} */ { name }) =>
+      FIRST_KEYS.includes(name) ? FIRST_KEYS.indexOf(name) : FIRST_KEYS.length;
+    const params = [...show.venue.params].sort((a, b) => rank(a) - rank(b));
+    const fields = (/** @type {boolean} */ flags) =>
+      params.filter(({ type }) => (type === "flag") === flags).map((p) => this.addParam(p, ids));
+    this.controls = [];
+    const safe = checkbox(ids.map((id) => sourceAddress(id, "safe")));
+    safe.element.id = "source-safe";
     this.keys.replaceChildren(
-      ...others.map((param) => this.makeField(param)),
-      make("div", { className: "flags" }, ...flags.map((param) => this.makeField(param))),
+      ...this.addSound(ids, withFiles),
+      make("div", { className: "flags" }, this.add(keyLabel("safe"), safe), ...fields(true)),
+      ...fields(false),
+      ...this.addSends(show, ids),
     );
-    setText(this.heading, `Source ${this.id}`);
-    this.name.value = "";
   }
 
   /** @param {Show} show */
   update(show) {
-    const wanted = `${show.venue.stamp} ${selection.source}`;
+    const ids = [...selection.sources].sort((a, b) => a - b);
+    const withFiles = ids.filter((id) => show.settings.sources[id - 1].file);
+    const wanted = `${show.venue.stamp} ${ids} ${withFiles}`;
+    const { name } = show.settings.sources[ids[0] - 1];
+    const one = `Source ${ids[0]}${name && `: ${name}`}`;
+    setText(find("source-title", HTMLElement), ids.length > 1 ? `Sources ${ids.join(", ")}` : one);
+    if (!this.sheet.open) {
+      return;
+    }
     if (this.built !== wanted) {
       this.built = wanted;
-      this.rebuild(show);
+      this.rebuild(show, ids, withFiles);
     }
-    const source = show.settings.sources[this.id - 1];
-    const { position } = show.readings.sources[this.id - 1];
-    setValue(this.name, source.name);
-    for (const [key, controls] of this.fields) {
-      const value = key === "position" ? position : source.keys[key];
-      controls.forEach((control, i) => {
-        setValue(control, Array.isArray(value) ? (value[i] ?? 0) : value);
-      });
-    }
+    const fault = ids.length === 1 && show.readings.sources[ids[0] - 1].fault;
+    setMessage(find("source-fault", HTMLElement), fault || "");
+    updateAll(this.controls);
   }
 }

@@ -1,47 +1,63 @@
-// Every source, with its meter, gain and mute.
+// Every source, with its meter, playback, gain, solo and mute, and what is wrong with it.
 
-import { find, isPressed, make, setPressed, setText, setValue } from "./dom.js";
-import { HOT_DB, formatDb, meterShare } from "./levels.js";
-import { sendSource } from "./link.js";
-import { select, selection } from "./selection.js";
+import { elementsOf, muteButton, soloButton, updateAll } from "./controls.js";
+import { find, make, setMessage, setPressed, setText } from "./dom.js";
+import { Fader } from "./fader.js";
+import { HOT_DB, meterShare } from "./levels.js";
+import { lockable } from "./lock.js";
+import { playButton } from "./playback.js";
+import { isAdding, leadingSource, select, selection, toggleSource } from "./selection.js";
+import { soloed, sourceAddress } from "./state.js";
+import { sourceName } from "./words.js";
 
-/** @import { Readings, Show, Source } from "./types.js" */
+/** @import { Show } from "./types.js" */
 
 class Row {
-  name = make("div", { className: "name" });
-  input = make("div", { className: "input" });
-  level = make("div", { className: "level" });
-  decibels = make("output");
+  name = make("span", { className: "name clipped" });
+  input = make("span", { className: "input" });
+  level = make("span", { className: "level" });
+  fault = make("p", { className: "fault", hidden: true });
+  /** Rows that are scrolled out of sight cost nothing but their faults. */
+  inSight = true;
 
   /** @param {number} id */
   constructor(id) {
+    const owner = `source ${id}`;
     this.id = id;
-    const label = `source ${id}`;
-    this.gain = make("input", { type: "range", min: "-60", max: "12", step: "0.5" });
-    this.gain.ariaLabel = `Gain of ${label}`;
-    this.gain.oninput = () => sendSource(id, "gain_db", this.gain.valueAsNumber);
-    this.mute = make("button", { className: "mute", ariaLabel: `Mute ${label}` }, "M");
-    this.mute.onclick = () => sendSource(id, "mute", !isPressed(this.mute));
-
-    this.element = make(
-      "li",
-      { onclick: () => select({ source: id }) },
-      make("button", { className: "number", ariaLabel: `Select ${label}` }, String(id)),
-      make("div", {}, this.name, make("div", { className: "meter" }, this.input, this.level)),
-      this.gain,
-      this.decibels,
-      this.mute,
-    );
+    this.controls = [
+      playButton([id], owner),
+      new Fader([sourceAddress(id, "gain_db")], `Gain of ${owner}`),
+      soloButton([sourceAddress(id, "solo")], owner),
+      muteButton([sourceAddress(id, "mute")], owner),
+    ];
+    this.number = make("button", { className: "number" }, String(id));
+    this.number.ariaLabel = `Add ${owner} to the selection`;
+    this.number.onclick = () => toggleSource(id);
+    const meter = make("span", { className: "meter" }, this.input, this.level);
+    const title = make("button", { className: "title" }, this.name, meter);
+    title.ariaLabel = `Select ${owner}`;
+    title.onclick = (event) => (isAdding(event) ? toggleSource(id) : select({ sources: [id] }));
+    const controls = lockable(...elementsOf(this.controls));
+    this.element = make("li", {}, this.number, title, controls, this.fault);
   }
 
-  /** @param {Source} source @param {Readings["sources"][number]} reading */
-  update(source, reading) {
-    this.element.classList.toggle("selected", selection.source === this.id);
-    this.element.classList.toggle("unused", !source.in_use);
-    setText(this.name, source.name || `Source ${this.id}`);
-    setValue(this.gain, source.keys.gain_db);
-    setText(this.decibels, formatDb(source.keys.gain_db));
-    setPressed(this.mute, source.keys.mute);
+  /** @param {Show} show @param {boolean} solo whether any source is soloed */
+  update({ settings, readings }, solo) {
+    const source = settings.sources[this.id - 1];
+    const reading = readings.sources[this.id - 1];
+    const selected = selection.sources.includes(this.id);
+    const { classList } = this.element;
+    setMessage(this.fault, reading.fault ?? "");
+    if (!this.inSight) {
+      return;
+    }
+    classList.toggle("selected", selected);
+    classList.toggle("unused", !source.in_use);
+    classList.toggle("silenced", solo && !source.solo);
+    classList.toggle("live", !source.file);
+    setPressed(this.number, selected);
+    setText(this.name, sourceName(this.id));
+    updateAll(this.controls);
     this.input.style.transform = `scaleX(${meterShare(reading.input_db)})`;
     this.level.style.transform = `scaleX(${meterShare(reading.level_db)})`;
     this.level.classList.toggle("hot", reading.level_db >= HOT_DB);
@@ -53,17 +69,35 @@ export class SourceList {
   /** @type {Row[]} */
   rows = [];
   revealed = 0;
+  sight = new IntersectionObserver((entries) => this.sighted(entries), {
+    root: this.element,
+    rootMargin: "120px",
+  });
+
+  /** @param {IntersectionObserverEntry[]} entries */
+  sighted(entries) {
+    for (const { target, isIntersecting } of entries) {
+      const row = this.rows.find(({ element }) => element === target);
+      if (row) {
+        row.inSight = isIntersecting;
+      }
+    }
+  }
 
   /** @param {Show} show */
-  update({ settings, readings }) {
-    if (this.rows.length !== settings.sources.length) {
-      this.rows = settings.sources.map((_, i) => new Row(i + 1));
+  update(show) {
+    if (this.rows.length !== show.settings.sources.length) {
+      this.rows = show.settings.sources.map((_, i) => new Row(i + 1));
       this.element.replaceChildren(...this.rows.map((row) => row.element));
+      this.sight.disconnect();
+      this.rows.forEach((row) => this.sight.observe(row.element));
     }
-    this.rows.forEach((row, i) => row.update(settings.sources[i], readings.sources[i]));
-    if (this.revealed !== selection.source) {
-      this.revealed = selection.source;
-      this.rows[selection.source - 1]?.element.scrollIntoView({ block: "nearest" });
+    const solo = soloed(show).length > 0;
+    this.rows.forEach((row) => row.update(show, solo));
+    // The list stays still under a finger that works in it.
+    if (this.revealed !== leadingSource() && !this.element.contains(document.activeElement)) {
+      this.rows[leadingSource() - 1].element.scrollIntoView({ block: "nearest" });
     }
+    this.revealed = leadingSource();
   }
 }

@@ -1,12 +1,16 @@
 // A meter for every loudspeaker, and the trim and test of the selected one.
 
 import { colours } from "./colours.js";
-import { find, freshContext, isPressed, setPressed, setText, setValue } from "./dom.js";
+import { elementsOf, field, numberBox, toggle, updateAll } from "./controls.js";
+import { find, isPressed, make, setPressed, setText, setValue, sizedContext } from "./dom.js";
+import { Fader } from "./fader.js";
 import { HOT_DB, formatDb, formatNumber, meterShare, mutedChannels } from "./levels.js";
 import { send } from "./link.js";
+import { isLocked } from "./lock.js";
 import { select, selection } from "./selection.js";
 
-/** @import { Show, Value, Venue } from "./types.js" */
+/** @import { Control } from "./controls.js" */
+/** @import { Show, Speaker, Venue } from "./types.js" */
 
 const COLUMNS = 16;
 const LEFT = 42;
@@ -17,9 +21,11 @@ export class Speakers {
   canvas = find("speaker-meters", HTMLCanvasElement);
   channel = find("channel", HTMLInputElement);
   facts = find("speaker-facts", HTMLElement);
-  gain = find("speaker-gain", HTMLInputElement);
-  test = find("speaker-test", HTMLElement);
-  mute = find("speaker-mute", HTMLElement);
+  test = make("button", { id: "speaker-test", ariaPressed: "false" }, "Test noise");
+  /** @type {Control[]} */
+  controls = [];
+  /** What the controls were built for. @type {Speaker | null} */
+  built = null;
   /** @type {Venue | null} */
   venue = null;
   /** Indices of the venue's speakers, by rising channel. @type {number[]} */
@@ -27,9 +33,7 @@ export class Speakers {
   cell = { width: 1, height: 1 };
 
   constructor() {
-    this.test.onclick = () => this.command("test", isPressed(this.test) ? 0 : TEST_SECONDS);
-    this.mute.onclick = () => this.command("mute", !isPressed(this.mute));
-    this.gain.onchange = () => this.gain.value && this.command("gain_db", this.gain.valueAsNumber);
+    this.test.onclick = () => this.playTest(isPressed(this.test) ? 0 : TEST_SECONDS);
     find("channel-previous", HTMLElement).onclick = () => this.step(-1);
     find("channel-next", HTMLElement).onclick = () => this.step(1);
     this.channel.onchange = () => {
@@ -43,9 +47,10 @@ export class Speakers {
     };
   }
 
-  /** @param {string} key @param {Value} value */
-  command(key, value) {
-    send(`/wfs/speaker/${this.venue?.speakers[selection.speaker].channel}/${key}`, value);
+  /** @param {number} seconds */
+  playTest(seconds) {
+    const channel = this.venue?.speakers[selection.speaker].channel;
+    send([{ address: `/wfs/speaker/${channel}/test`, values: [seconds] }]);
   }
 
   /** @param {number} rank in `order` */
@@ -58,13 +63,13 @@ export class Speakers {
   /** A running test moves along, for walking round the room. @param {number} by */
   step(by) {
     const count = this.order.length;
-    const testing = isPressed(this.test);
+    const testing = isPressed(this.test) && !isLocked();
     if (testing) {
-      this.command("test", 0);
+      this.playTest(0);
     }
     this.choose((this.order.indexOf(selection.speaker) + by + count) % count);
     if (testing) {
-      this.command("test", TEST_SECONDS);
+      this.playTest(TEST_SECONDS);
     }
   }
 
@@ -73,9 +78,12 @@ export class Speakers {
     const width = this.canvas.clientWidth;
     const rows = Math.ceil(this.order.length / COLUMNS);
     const cell = { width: (width - LEFT - PADDING) / COLUMNS, height: rows > 12 ? 18 : 40 };
-    const context = freshContext(this.canvas, width, rows * cell.height + 2 * PADDING);
+    const height = rows * cell.height + 2 * PADDING;
+    const context = sizedContext(this.canvas, width, height);
     const muted = mutedChannels(settings);
     this.cell = cell;
+    context.fillStyle = colours.panel;
+    context.fillRect(0, 0, width + 1, height);
     context.textAlign = "right";
     context.textBaseline = "middle";
     context.strokeStyle = colours.chosen;
@@ -101,23 +109,41 @@ export class Speakers {
     });
   }
 
+  /** @param {Speaker} speaker */
+  rebuild(speaker) {
+    const address = `/wfs/speaker/${speaker.channel}`;
+    const gain = [new Fader([`${address}/gain_db`], "Gain"), numberBox([`${address}/gain_db`])];
+    const mute = toggle([`${address}/mute`], "Mute", { id: "speaker-mute", className: "mute" });
+    this.built = speaker;
+    this.controls = [...gain, mute];
+    find("speaker-controls", HTMLElement).replaceChildren(
+      field("Gain (dB)", ...elementsOf(gain)),
+      field("Output", this.test, mute.element),
+    );
+  }
+
   /** @param {Show} show */
   update(show) {
-    const { venue, readings, settings } = show;
+    const { venue, readings } = show;
     if (this.venue !== venue) {
       const channels = venue.speakers.map((speaker) => speaker.channel);
       this.venue = venue;
       this.order = [...channels.keys()].sort((a, b) => channels[a] - channels[b]);
     }
     const speaker = venue.speakers[selection.speaker];
-    const trim = settings.trims.find(({ channel }) => channel === speaker.channel);
-    const place = speaker.position.map((part) => formatNumber(part, 2)).join(", ");
+    if (this.built !== speaker) {
+      this.rebuild(speaker);
+    }
     const peak = readings.speakers_db[selection.speaker];
-    const level = meterShare(peak) > 0 ? formatDb(peak) : "silent";
+    const facts = [
+      speaker.name,
+      speaker.subwoofer ? "subwoofer" : venue.arrays.length > 1 && venue.arrays[speaker.array].name,
+      `at ${speaker.position.map((part) => formatNumber(part, 2)).join(", ")} m`,
+      meterShare(peak) > 0 ? formatDb(peak) : "silent",
+    ];
     setValue(this.channel, speaker.channel);
-    setText(this.facts, `${speaker.subwoofer ? "Subwoofer at" : "At"} ${place} m · ${level}`);
-    setValue(this.gain, trim?.gain_db ?? 0);
-    setPressed(this.mute, trim?.mute ?? false);
+    setText(this.facts, facts.filter(Boolean).join(" · "));
+    updateAll(this.controls);
     setPressed(this.test, readings.testing.includes(speaker.channel));
     this.drawMeters(show);
   }

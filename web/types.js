@@ -3,9 +3,13 @@
 /** @typedef {number[]} Vec x, y and perhaps z, in metres */
 /** @typedef {number | boolean | string} Value */
 
+/** @typedef {{address: string, values: Value[]}} Command */
+
 /**
  * @typedef {object} Speaker
  * @property {number} channel
+ * @property {string} name may be empty
+ * @property {number} array an index of the venue's arrays, or -1 for a subwoofer
  * @property {Vec} position
  * @property {Vec} facing
  * @property {number} spacing
@@ -31,6 +35,8 @@
  * @property {number} speed_of_sound
  * @property {boolean} closed
  * @property {Speaker[]} speakers
+ * @property {{name: string, kind: string}[]} arrays
+ * @property {Vec[]} audience the corners of the seats; none if the layout names none
  * @property {Param[]} params
  */
 
@@ -48,6 +54,11 @@
  * @typedef {object} Source
  * @property {string} name
  * @property {boolean} in_use
+ * @property {string} file its name; empty for the JACK input
+ * @property {boolean} solo
+ * @property {boolean} safe
+ * @property {number} path changes with its path; 0 if it follows none
+ * @property {Record<string, number | undefined>} sends dB, by the array's name
  * @property {KnownKeys & Record<string, Value | Vec>} keys
  */
 
@@ -57,13 +68,26 @@
  * @typedef {object} Settings
  * @property {Source[]} sources
  * @property {Trim} master
+ * @property {{name: string, sources: number[], gain_db: number}[]} groups
+ * @property {(Trim & {name: string, delay_ms: number})[]} arrays
  * @property {(Trim & {channel: number})[]} trims
  * @property {Record<string, Value | Vec | undefined>} acoustics by their address after /wfs/
  */
 
 /**
+ * @typedef {object} Reading
+ * @property {Vec} position
+ * @property {number} input_db
+ * @property {number} level_db
+ * @property {boolean} [play] this and the next two are of a source with a file
+ * @property {number} [time]
+ * @property {number} [duration] 0 for a signal that never ends
+ * @property {string} [fault] why it does not sound as it should
+ */
+
+/**
  * @typedef {object} Readings
- * @property {{position: Vec, input_db: number, level_db: number}[]} sources
+ * @property {Reading[]} sources
  * @property {number[]} speakers_db in the order of the venue's speakers
  * @property {number[]} testing channels
  */
@@ -73,6 +97,8 @@
  * @property {string} state
  * @property {string} scene
  * @property {number} load_percent
+ * @property {number} worst_block percent of the period
+ * @property {boolean} overload_near
  * @property {number} xruns
  * @property {string} last_error
  * @property {{refused: number, last_refusal: string | null}} osc
@@ -88,13 +114,21 @@
  */
 
 /**
+ * @typedef {object} Cues
+ * @property {{name: string, fade: number, partial: boolean}[]} cues in order
+ * @property {string[]} deleted
+ */
+
+/**
  * All that is known of the show at one moment.
  * @typedef {object} Show
  * @property {Venue} venue
  * @property {Settings} settings the same object for as long as nothing in it changes
  * @property {Readings} readings
  * @property {Status} status
- * @property {Preview | null} preview
+ * @property {{current: string, next: string, previous: string}} cue each may be empty
+ * @property {{source: number, points: Vec[]}[]} paths
+ * @property {Preview} preview
  */
 
 export {};

@@ -1,6 +1,7 @@
 // The shape of the selected source's wave, from the delays that its loudspeakers really have.
 
 import { add, cross, distance, dot, subtract, unit } from "./geometry.js";
+import { counted } from "./words.js";
 
 /** @import { Preview, Source, Speaker, Vec, Venue } from "./types.js" */
 
@@ -13,6 +14,7 @@ const FINEST_STEP = 0.04;
 /**
  * One loudspeaker's part of the wave.
  * @typedef {object} Ray
+ * @property {number} index among the venue's speakers
  * @property {Speaker} speaker
  * @property {Vec} heading the way its sound adds up with its neighbours'
  * @property {number} gain
@@ -69,7 +71,7 @@ export class Wave {
       const [to, from] = this.focused ? ends.reverse() : ends;
       const heading = unit(this.plane ? source.keys.direction : subtract(to, from));
       const lag = ((delay_ms - earliest) / 1000) * venue.speed_of_sound;
-      rays.set(index, { speaker, heading, gain, lag });
+      rays.set(index, { index, speaker, heading, gain, lag });
     }
     this.rays = [...rays.values()];
 
@@ -98,9 +100,9 @@ export class Wave {
   }
 
   describe() {
-    const count = `${this.rays.length} loudspeaker${this.rays.length === 1 ? "" : "s"}`;
+    const count = counted(this.rays.length, "loudspeaker");
     if (this.type === "lfe") {
-      return "LFE channel · bass only, from the subwoofers if there are any";
+      return "bass effects channel · bass only, from the subwoofers if there are any";
     }
     if (this.type === "center") {
       return `center channel from ${count}`;

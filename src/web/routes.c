@@ -66,6 +66,7 @@ static Reply get_state(const Site *site, const Request *request)
                       json_add(json, "venue", cJSON_CreateString(venue)) &&
                           json_add(json, "revision", cJSON_CreateString(revision)) &&
                           json_add(json, "status", control_status(site->control)) &&
+                          cJSON_AddObjectToObject(json, "cue") &&
                           json_add(json, "readings", view_readings(site->show)) &&
                           (known || json_add(json, "settings", view_settings(site->show))));
 }
@@ -80,10 +81,31 @@ static Reply get_preview(const Site *site, const Request *request)
     return reply_json(MHD_HTTP_OK, view_preview(site->show, (int)id), true);
 }
 
+static Reply get_paths(const Site *site, const Request *request)
+{
+    (void)request;
+    return reply_json(MHD_HTTP_OK, view_paths(site->show), true);
+}
+
 static Reply get_scenes(const Site *site, const Request *request)
 {
     (void)request;
     return reply_json(MHD_HTTP_OK, control_scene_names(site->control), true);
+}
+
+static Reply get_cues(const Site *site, const Request *request)
+{
+    (void)request;
+    cJSON *names = control_scene_names(site->control);
+    cJSON *json = cJSON_CreateObject();
+    cJSON *cues = cJSON_AddArrayToObject(json, "cues");
+    bool ok = names && cJSON_AddArrayToObject(json, "deleted");
+    for (const cJSON *name = ok ? names->child : NULL; ok && name; name = name->next) {
+        cJSON *cue = cJSON_CreateObject();
+        ok = json_add(cues, NULL, cue) && cJSON_AddStringToObject(cue, "name", name->valuestring);
+    }
+    cJSON_Delete(names);
+    return reply_json(MHD_HTTP_OK, json, ok);
 }
 
 static Reply get_metrics(const Site *site, const Request *request)
@@ -174,6 +196,8 @@ static const struct Route {
     {"/api/venue", "GET", get_venue},
     {"/api/state", "GET", get_state},
     {"/api/preview", "GET", get_preview},
+    {"/api/paths", "GET", get_paths},
+    {"/api/cues", "GET", get_cues},
     {"/api/scenes", "GET", get_scenes},
     {"/api/command", "POST", post_command},
     {"/metrics", "GET", get_metrics},

@@ -73,6 +73,7 @@ static cJSON *describe_speaker(const Speaker *speaker, bool subwoofer)
 {
     cJSON *json = cJSON_CreateObject();
     return json_if_whole(json, add_number(json, "channel", speaker->channel) &&
+                                   add_text(json, "name", "") &&
                                    add_vector(json, "position", speaker->position) &&
                                    add_vector(json, "facing", speaker->facing) &&
                                    add_number(json, "spacing", rounded(speaker->spacing)) &&
@@ -102,7 +103,8 @@ cJSON *view_venue(const Layout *layout)
     cJSON *json = cJSON_CreateObject();
     cJSON *speakers = cJSON_AddArrayToObject(json, "speakers");
     cJSON *params = cJSON_AddArrayToObject(json, "params");
-    bool ok = add_text(json, "name", layout->name) &&
+    bool ok = add_text(json, "name", layout->name) && cJSON_AddArrayToObject(json, "arrays") &&
+              cJSON_AddArrayToObject(json, "audience") &&
               add_vector(json, "reference", layout->reference) &&
               add_number(json, "speed_of_sound", layout->speed_of_sound) &&
               add_flag(json, "closed", layout->geometry.closed);
@@ -116,11 +118,62 @@ cJSON *view_venue(const Layout *layout)
     return json_if_whole(json, ok);
 }
 
+/* Where a path is at a share of its time. */
+static Vec path_sample(const Path *path, int index, int count)
+{
+    /* A path that loops is back at its start when its time is over. */
+    const double almost_all = 1 - 1e-9;
+    return path_position(path, path_duration(path) * almost_all * index / (count - 1));
+}
+
+/* Tells paths apart well enough for a drawing. Never 0. */
+static uint32_t path_stamp(const Path *path)
+{
+    enum { SAMPLES = 8 };
+    uint32_t hash = hash32(0, &path->count, sizeof path->count);
+    for (int i = 0; i < SAMPLES; i++) {
+        const Vec point = path_sample(path, i, SAMPLES);
+        hash = hash32(hash, &point, sizeof point);
+    }
+    return hash | 1;
+}
+
+/* Straight lines keep their corners, unless there are too many. */
+static cJSON *describe_path(int id, const Path *path, int most_points)
+{
+    const bool corners = path->kind == PATH_LINES && path->count <= (size_t)most_points;
+    const int count = corners ? (int)path->count : most_points;
+    cJSON *json = cJSON_CreateObject();
+    cJSON *points = cJSON_AddArrayToObject(json, "points");
+    bool ok = add_number(json, "source", id);
+    for (int i = 0; ok && i < count; i++) {
+        ok = add_vector(points, NULL,
+                        corners ? path->points[i].position : path_sample(path, i, count));
+    }
+    return json_if_whole(json, ok);
+}
+
+cJSON *view_paths(const Show *show)
+{
+    enum { POINTS_OF_ONE = 256, POINTS_OF_ALL = 8192 };
+    const int share = POINTS_OF_ALL / show_source_count(show);
+    cJSON *json = cJSON_CreateArray();
+    bool ok = true;
+    for (int id = 1; ok && id <= show_source_count(show); id++) {
+        const Path *path = show_source(show, id)->path;
+        ok = !path ||
+             json_add(json, NULL,
+                      describe_path(id, path, share < POINTS_OF_ONE ? share : POINTS_OF_ONE));
+    }
+    return json_if_whole(json, ok);
+}
+
 static cJSON *source_settings(const SceneSource *entry)
 {
     cJSON *json = cJSON_CreateObject();
     cJSON *keys = cJSON_AddObjectToObject(json, "keys");
-    bool ok = add_text(json, "name", entry->name) &&
+    bool ok = add_text(json, "name", entry->name) && cJSON_AddObjectToObject(json, "sends") &&
+              add_number(json, "path", entry->path ? path_stamp(entry->path) : 0) &&
               add_flag(json, "in_use", entry->present || entry->placed);
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         ok = json_add(keys, source_params[key].name,
@@ -155,6 +208,7 @@ cJSON *view_settings(const Show *show)
     cJSON *json = cJSON_CreateObject();
     cJSON *sources = cJSON_AddArrayToObject(json, "sources");
     bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
+              cJSON_AddArrayToObject(json, "arrays") && cJSON_AddArrayToObject(json, "groups") &&
               json_add(json, "acoustics", acoustics_settings(&show_scene(show)->acoustics)) &&
               add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
     for (int id = 1; ok && id <= show_source_count(show); id++) {

@@ -15,5 +15,8 @@ cJSON *view_settings(const Show *show);
 /* What changes by itself: positions, meters in whole dB, and the channels under test. */
 cJSON *view_readings(const Show *show);
 
+/* The path of each source that follows one, as points to join. */
+cJSON *view_paths(const Show *show);
+
 /* Each loudspeaker's gain and delay for source `id`, which exists, where it is now. */
 cJSON *view_preview(const Show *show, int id);

@@ -7,6 +7,7 @@ import socket
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver import Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
@@ -77,6 +78,16 @@ def open_browser(profile):
     return webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
 
 
+def wait_value(daemon, address, values, tolerance=0.001):
+    wait_for(lambda: daemon.ask(address) == pytest.approx(values, abs=tolerance),
+             f"{address} to be {values}")
+
+
+def retype(element, text):
+    element.send_keys(Keys.CONTROL, "a")
+    element.send_keys(text, Keys.ENTER)
+
+
 class Page:
     def __init__(self, driver):
         self.driver = driver
@@ -101,23 +112,49 @@ class Page:
         return wait_for(lambda: self.all(selector), selector)[0]
 
     def wait_text(self, selector, text):
-        wait_for(lambda: text in self.one(selector).text, f"{text!r} in {selector}")
+        script = "return document.querySelector(arguments[0])?.innerText ?? ''"
+        wait_for(lambda: text in self.driver.execute_script(script, selector),
+                 f"{text!r} in {selector}")
 
     def marker(self, source):
-        return self.one(f'.marker[data-source="{source}"]')
+        return self.one(f'#plan .marker[data-source="{source}"]')
 
     def pixel(self, source):
         """The middle of a source's marker, as x + iy in the window."""
-        box = self.marker(source).rect
-        return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        return self.middle(f'#plan .marker[data-source="{source}"]')
 
-    def touch(self, *fingers):
+    def middle(self, selector):
+        """The middle of an element, as x + iy in the window."""
+        return complex(*self.driver.execute_script("""
+            arguments[0].scrollIntoView({ block: "nearest" });
+            const { x, y, width, height } = arguments[0].getBoundingClientRect();
+            return [x + width / 2, y + height / 2];""", self.one(selector)))
+
+    def fingers(self, kind, *pixels):
+        """One touch event: "touchStart", "touchMove" or "touchEnd"."""
+        points = [{"id": i, "x": at.real, "y": at.imag} for i, at in enumerate(pixels)]
+        self.driver.execute_cdp_cmd("Input.dispatchTouchEvent",
+                                    {"type": kind, "touchPoints": points})
+
+    def touch(self, *fingers, steps=2):
         """Each finger is a pair of pixels: where it lands and where it lifts."""
-        def dispatch(kind, pixels):
-            points = [{"id": i, "x": at.real, "y": at.imag} for i, at in enumerate(pixels)]
-            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent",
-                                        {"type": kind, "touchPoints": points})
-        dispatch("touchStart", [start for start, _ in fingers])
-        for share in (0.5, 1):
-            dispatch("touchMove", [start + share * (end - start) for start, end in fingers])
-        dispatch("touchEnd", [])
+        self.fingers("touchStart", *[start for start, _ in fingers])
+        for step in range(1, steps + 1):
+            self.fingers("touchMove", *[start + step / steps * (end - start)
+                                        for start, end in fingers])
+        self.fingers("touchEnd")
+
+    def tap(self, selector):
+        wait_for(lambda: self.one(selector).is_displayed(), f"{selector} to show")
+        self.fingers("touchStart", self.middle(selector))
+        self.fingers("touchEnd")
+
+    def become(self, width, height, pixel_ratio=1):
+        """A touch screen of that size."""
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": height, "deviceScaleFactor": pixel_ratio, "mobile": True})
+        self.driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def become_desktop(self):
+        self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        self.driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})

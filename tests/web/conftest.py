@@ -22,7 +22,9 @@ def browser(tmp_path_factory):
 def page(browser):
     """Fails the test if the page's scripts threw or broke their content policy."""
     browser.set_window_size(1280, 900)
-    yield Page(browser)
+    page = Page(browser)
+    yield page
+    page.become_desktop()
     browser.get("about:blank")
     assert [entry for entry in browser.get_log("browser")
             if entry["level"] == "SEVERE" and entry["source"] != "network"] == []

@@ -4,22 +4,12 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from support.live import wait_for
-from support.page import RING
-
-
-def wait_value(daemon, address, values, tolerance=0.001):
-    wait_for(lambda: daemon.ask(address) == pytest.approx(values, abs=tolerance),
-             f"{address} to be {values}")
+from support.page import RING, retype, wait_value
 
 
 def pixels_per_metre(page):
     """Sources 1 and 2 start 2.5 m apart in x."""
     return (page.pixel(2) - page.pixel(1)).real / 2.5
-
-
-def retype(element, text):
-    element.send_keys(Keys.CONTROL, "a")
-    element.send_keys(text, Keys.ENTER)
 
 
 def test_mouse_touch_and_keyboard_move_a_source(site, page):
@@ -63,11 +53,11 @@ def test_the_wave_runs_inside_the_array(site, page):
     def fronts():
         """Metres from the source to each lit pixel on a line down through the middle."""
         rows = page.driver.execute_script("""
-            const layer = document.getElementById("wave-layer");
+            const layer = document.querySelector("#plan canvas");
             const { data } = layer.getContext("2d").getImageData(arguments[0], 0, 1, layer.height);
             const top = layer.getBoundingClientRect().top;
-            return [...Array(layer.height).keys()]
-                .filter((row) => data[4 * row + 3] > 100).map((row) => row + top);""", center.real)
+            const blue = (row) => data[4 * row + 2] - data[4 * row] > 70;
+            return [...Array(layer.height).keys()].filter(blue).map((row) => row + top);""", center.real)
         return [3 + (row - center.imag) / metre for row in rows]
 
     still = wait_for(fronts, "the fronts")
@@ -102,7 +92,7 @@ def test_the_page_outlives_jack_and_the_daemon(site, page):
     daemon.start()
     page.wait_text("#venue-name", "Rebuilt")
     assert not page.one("#alarm").is_displayed()
-    assert len(page.all(".marker")) == 1
+    assert len(page.all("#plan .marker")) == 1
     page.marker(1).send_keys(Keys.RIGHT)
     wait_value(daemon, "/wfs/source/1/position", [1.1, 3, 0])
 
@@ -114,13 +104,15 @@ def test_every_source_key_has_a_field_and_the_mixer_works(site, page):
     daemon = site.start()
     page.open(site.url)
     keys = {param["name"] for param in site.get("/api/venue")["params"]}
-    assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == keys
+    assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == keys | {
+        "file"}
     wait_for(lambda: "scaleX(0." in page.one("#source-list .level").get_attribute("style"), "level")
 
     page.one('[aria-label="Mute source 2"]').click()
     wait_value(daemon, "/wfs/source/2/mute", [1])
+    page.one('[aria-label="Select source 2"]').click()
     page.wait_text("#source-title", "Source 2")
-    retype(page.one('[name="gain_db"]'), "-7.5")
+    retype(page.one('input[name="gain_db"]'), "-7.5")
     wait_value(daemon, "/wfs/source/2/gain_db", [-7.5])
     page.one('[aria-label="Gain of source 1"]').send_keys(Keys.LEFT)
     wait_value(daemon, "/wfs/source/1/gain_db", [-0.5])
@@ -138,17 +130,20 @@ def test_loudspeaker_test_and_scenes(site, page):
     daemon = site.start()
     page.open(site.url)
     page.one("#speakers-tab").click()
+    page.wait_text("#speaker-facts", "at ")
     retype(page.one("#channel"), "13")
+    page.wait_text("#caption", "Channel 13")
     page.one("#speaker-test").click()
     wait_for(lambda: site.get("/api/state")["readings"]["speakers_db"][12] > -90, "test noise")
     page.one("#speaker-mute").click()
     wait_value(daemon, "/wfs/speaker/13/mute", [1])
 
-    page.one("#scenes-tab").click()
-    retype(page.one("#scene-name"), "opening")
-    page.wait_text("#scene-store", "Replace")
+    page.one("#cues-tab").click()
+    wait_for(page.one("#cue-name").is_displayed, "the cues")
+    retype(page.one("#cue-name"), "opening")
+    page.tap('[aria-label="Choose cue opening"]')
     daemon.set("/wfs/source/2/position", 5, 5)
-    page.one('[aria-label="Recall opening"]').click()
+    page.tap("#go")
     wait_value(daemon, "/wfs/source/2/position", [2.5, 1, 0])
 
 
@@ -186,25 +181,30 @@ def test_a_large_show_fits_a_tablet(site, page, size):
     page.open(site.url)
     assert len(page.all(".marker[style]:not(.beyond)")) == 64
     assert page.driver.execute_script("""
-        return [...document.querySelectorAll("#plan, #master-mute, #editor, nav, .marker")]
+        return [...document.querySelectorAll("#plan, #master-mute, #editor, nav, #plan .marker")]
             .map((element) => element.getBoundingClientRect())
             .every((box) => box.right <= innerWidth + 1 && box.bottom <= innerHeight + 1
-                            && box.height >= 24);""")
+                            && box.height >= 22);""")
 
 
 def test_the_room_panel_sets_the_room_and_the_plan_shows_its_walls(site, page):
     daemon = site.start()
     page.open(site.url)
     page.one("#room-tab").click()
+    wait_for(page.one("[name='room']").is_displayed, "the room")
 
     def plan():
-        return page.driver.execute_script("return document.getElementById('venue-layer').toDataURL()")
+        """How many pixels have the colour of the walls."""
+        return page.driver.execute_script("""
+            const plan = document.querySelector("#plan canvas");
+            const { data } = plan.getContext("2d").getImageData(0, 0, plan.width, plan.height);
+            return new Uint32Array(data.buffer).filter((pixel) => pixel === 0xff6b9ac7).length;""")
     retype(page.one("[name='room/size']"), "5 5 3")
     wait_value(daemon, "/wfs/room/size", [5, 5, 3])
-    bare = plan()
+    assert plan() == 0
     page.one("[name='room']").click()
     wait_value(daemon, "/wfs/room", [1])
-    wait_for(lambda: plan() != bare, "the walls")
+    wait_for(lambda: plan() > 500, "the walls")
 
     daemon.set("/wfs/room/t60", 1.5)
     wait_for(lambda: page.one("[name='room/t60']").get_property("value") == "1.5", "the time")
