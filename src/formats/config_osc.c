@@ -49,6 +49,9 @@ static bool add_port(JsonNode entry, Endpoint port, OscConfig *config)
     if (config->port_count == MAX_OSC_PORTS) {
         return json_fail(entry, "more than %d OSC ports; remove some", MAX_OSC_PORTS);
     }
+    if (port.tcp && ip_is_multicast(&port.host)) {
+        return json_fail(entry, "TCP cannot use a multicast group; move it to \"listen\"");
+    }
     if (!ip_is_loopback(&port.host) && config->allow_count == 0) {
         return json_fail(entry, "this listens to the network, but no sender is allowed; add "
                                 "\"allow\": [\"192.168.1.0/24\"] to \"osc\"");

@@ -32,6 +32,11 @@ bool ip_is_loopback(const IpAddress *address)
     return memcmp(address->bytes, in6addr_loopback.s6_addr, sizeof address->bytes) == 0;
 }
 
+bool ip_is_multicast(const IpAddress *address)
+{
+    return ip_is_v4(address) ? address->bytes[V4_OFFSET] >> 4 == 0xe : address->bytes[0] == 0xff;
+}
+
 static bool parse_ip(const char *text, size_t length, IpAddress *address)
 {
     char host[INET6_ADDRSTRLEN] = "";

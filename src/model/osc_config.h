@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     IpAddress host;
     int port;
-    bool tcp; /* SLIP over TCP in place of UDP */
+    bool tcp; /* in place of UDP */
 } Endpoint;
 
 typedef struct {
@@ -89,6 +89,7 @@ bool network_contains(const Network *network, const IpAddress *address);
 
 bool ip_is_v4(const IpAddress *address);
 bool ip_is_loopback(const IpAddress *address);
+bool ip_is_multicast(const IpAddress *address);
 
 /* Letters, digits, "-" and "_": it becomes part of an OSC address. */
 bool group_name_check(const char *name, Error *error);

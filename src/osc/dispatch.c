@@ -117,7 +117,6 @@ static void perform_all(Control *control, const Piece *piece)
         } else {
             dispatch_refuse(control, piece->sender, &decoded.message, error.text);
         }
-        message_release(&decoded);
     }
 }
 
@@ -143,15 +142,15 @@ static bool rehearse(Control *control, const Piece *piece, Draft *draft, bool re
         request.draft = draft;
         request.rehearsal = true;
         const Slice *slice = &piece->slices[i];
-        sound = message_decode(slice->bytes, slice->size, &decoded, &request.error) &&
-                rehearse_message(&request);
+        sound = message_decode(slice->bytes, slice->size, &decoded, &request.error)
+                    ? rehearse_message(&request)
+                    : !slice_is_native(slice);
         if (!sound && report) {
             Error reason;
             error_set(&reason, "%s%s", request.error.text,
                       piece->count > 1 ? " (its whole bundle is refused)" : "");
             dispatch_refuse(control, piece->sender, &decoded.message, reason.text);
         }
-        message_release(&decoded);
     }
     return sound;
 }

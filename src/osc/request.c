@@ -104,6 +104,9 @@ static size_t count_characters(const char *text)
 bool request_text(Request *request, int value, char *text)
 {
     const Value *given = &request->message->values[value];
+    if (given->type == VALUE_OTHER) {
+        return error_set(&request->error, "value %d is not text", value + 1);
+    }
     if (given->type != VALUE_TEXT) {
         snprintf(text, NAME_BYTES, "%.10g", given->number);
         return true;

@@ -116,7 +116,6 @@ void watch_waiting(Control *control, const Piece *piece)
                  slice->due - clock_wall());
         message_decode(slice->bytes, slice->size, &decoded, NULL);
         report(control, piece->sender, &decoded.message, outcome);
-        message_release(&decoded);
     }
 }
 

@@ -59,7 +59,6 @@ bool link_open(Link *link, const char *target, Error *error)
 
 void link_close(Link *link)
 {
-    message_release(&link->reply);
     if (link->fd >= 0) {
         close(link->fd);
     }
@@ -86,7 +85,6 @@ const Message *link_receive(Link *link, double seconds)
            poll(&waiting, 1, (int)ceil(fmax(deadline - clock_steady(), 0) * 1000)) > 0) {
         const ssize_t size = recv(link->fd, link->packet, sizeof link->packet, MSG_DONTWAIT);
         link->absent = size < 0 && errno != EAGAIN;
-        message_release(&link->reply);
         if (size > 0 && message_decode(link->packet, size, &link->reply, NULL)) {
             return &link->reply.message;
         }

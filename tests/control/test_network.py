@@ -1,5 +1,6 @@
 """Ports, TCP, the allow-list and floods."""
 
+import json
 import os
 import random
 import socket
@@ -35,10 +36,52 @@ def test_tcp_takes_packets_however_they_are_cut(live):
     assert daemon.wait_status(lambda status: status["osc"]["clients"] == 0)["osc"]["refused"] == 0
 
 
+def test_tcp_takes_a_length_before_each_packet(live):
+    daemon, port = start_with_tcp(live)
+    url = f"osc.tcp://127.0.0.1:{port}"
+    subprocess.run(["oscsend", url, "/wfs/source/1/position", "ff", "-2", "3"], check=True)
+    wait_for(lambda: position(daemon) == [-2, 3, 0])
+    with socket.create_connection(("127.0.0.1", port), 30) as client:
+        query, answer = message("/wfs/source/1/x"), message("/wfs/source/1/x", -2.0)
+        client.sendall(struct.pack(">I", len(query)) + query)
+        assert client.recv(4 + len(answer), socket.MSG_WAITALL) == struct.pack(">I", len(answer)) + answer
+    assert daemon.status()["osc"]["refused"] == 0
+
+
+def liblo_message(address, *words):
+    return subprocess.check_output(["oscsend", "-", address, *words])
+
+
+FOREIGN = [
+    b"/eq\0,b\0\0" + struct.pack(">I", 5) + b"curve\0\0\0",
+    b"/rgb\0\0\0\0,r\0\0\xff\0\0\xff",
+    b"/at\0,t\0\0" + bytes(8),
+    b"/eq\0,?\0\0",
+    message("/track/Lead vocal/volume", 0.5),
+    message("/piste/flûte", 1),
+    message("/" + "long" * 100),
+    message("no/slash"),
+]
+
+
+def test_a_bundle_loses_only_the_foreign_message(live):
+    daemon = start(live, sound=False)
+    for n, foreign in enumerate([*FOREIGN, liblo_message("/midi", "m", "00903c7f")], 1):
+        refusal(daemon, bundle(message("/wfs/source/1/x", n), foreign, message("/wfs/source/1/y", n)))
+        assert position(daemon) == [n, n, 0]
+    timed = bundle(*FOREIGN, message("/wfs/source/1/position", 0, 3), at=time.time() + 0.1)
+    daemon.send_packet(timed)
+    wait_for(lambda: position(daemon) == [0, 3, 0])
+    for ours in (message("/wfs/source/2/x 3"), b"/wfs/source/2/name\0\0,r\0\0\xff\0\0\xff"):
+        daemon.send_packet(bundle(message("/wfs/source/1/x", 1), ours))
+        assert position(daemon) == [0, 3, 0]
+        assert "whole bundle" in daemon.status()["osc"]["last_refusal"]
+
+
 def test_tcp_limits_clients_and_packets(live):
     daemon, port = start_with_tcp(live)
     for stream, reason in [(b"/" * 70000, "64 KiB"), (b"/\xdb\x00", "not valid SLIP"),
-                           (struct.pack(">I", 16) + message("/wfs/ping"), "length prefix")]:
+                           (struct.pack(">I", 70000), "64 KiB")]:
         with SlipClient(port) as client:
             client.socket.sendall(stream)
             assert client.ask("/wfs/master/mute") is None
@@ -110,17 +153,67 @@ def check_allow_list(live):
     assert osc["refused"] == 2 and "192.0.2.200" in osc["last_refusal"]
 
 
-def test_only_allowed_networks_are_heard(live, request):
-    """It runs itself again in a network namespace of its own, where it can have other addresses."""
+def in_namespace(live, request, check):
+    """Runs the test again in a network namespace of its own, where it can have other addresses."""
     if os.environ.get("WFS_TEST_NAMESPACE"):
-        return check_allow_list(live)
+        return check(live)
     enter = ["unshare", "--map-root-user", "--net"]
-    if subprocess.run([*enter, "true"], capture_output=True).returncode != 0:
-        pytest.skip("this machine allows no network namespace")
     script = 'PATH=$PATH:/sbin; ip link set lo up && ip addr add 192.0.2.1/24 dev lo && exec "$@"'
     subprocess.run([*enter, "sh", "-c", script, "sh", sys.executable, "-m", "pytest", "-p",
                     "no:cacheprovider", f"--basetemp={live.folder}/inner", request.node.nodeid],
                    cwd=ROOT, env={**os.environ, "WFS_TEST_NAMESPACE": "1"}, check=True)
+
+
+def test_only_allowed_networks_are_heard(live, request):
+    in_namespace(live, request, check_allow_list)
+
+
+GROUP = ("239.1.2.3", 58100)
+
+
+def send_to_group(own_host, packet, interface="lo"):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:
+        udp.bind((own_host, 0))
+        choice = struct.pack("8xi", socket.if_nametoindex(interface))
+        udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, choice)
+        udp.sendto(packet, GROUP)
+
+
+def check_multicast(live):
+    daemon = start(live, sound=False)
+    daemon.stop()
+    flag = daemon.command.index("--osc")
+    del daemon.command[flag:flag + 2]
+
+    def configure(*listen):
+        write_json(live.folder / "config.json", {"layout": "ring.json", "osc": {
+            "listen": ["%s:%d" % GROUP, daemon.osc_port, *listen], "allow": ["192.0.2.0/25"]}})
+
+    def heard(own_host, x, interface="lo"):
+        """With the values that osc-kreuz sends."""
+        send_to_group(own_host, message("/WONDER/source/position", 0, float(x), 3.0, 0.05), interface)
+        daemon.status()
+        return position(daemon) == [x, 3, 0]
+
+    configure()
+    daemon.start("waiting")
+    assert heard("192.0.2.100", 1) and not heard("192.0.2.200", 2)
+
+    configure("0.0.0.0:58100")
+    daemon.send("/wfs/reload")
+    with Listener(58100) as direct:
+        before = json.loads(direct.ask("/wfs/status")[0])["osc"]["refused"]
+    send_to_group("192.0.2.100", message("/unknown"))
+    assert heard("192.0.2.100", 3)
+    assert daemon.status()["osc"]["refused"] == before + 1, "each packet arrives once"
+
+    subprocess.run(["sh", "-c", "ip link add late up type veth peer name far && ip link set far up && "
+                    "ip addr add 192.0.2.50/32 dev late"], check=True)
+    wait_for(lambda: heard("192.0.2.50", 4, "late"), "the group on a new interface")
+
+
+def test_a_multicast_group_is_heard_on_every_interface(live, request):
+    in_namespace(live, request, check_multicast)
 
 
 def nested(depth):

@@ -1,10 +1,10 @@
-/* Any bytes, as a packet and as a SLIP stream, leave a show that can be saved and read back and a
+/* Any bytes, as a packet and as a TCP stream, leave a show that can be saved and read back and a
  * status that is valid text. No port is open and there is no scenes folder, so nothing leaves the
  * process. */
 #include "formats/text.h"
 #include "fuzz.h"
 #include "osc/control_state.h"
-#include "osc/wire/slip.h"
+#include "osc/wire/framing.h"
 
 #include <string.h>
 
@@ -42,13 +42,13 @@ static void check_log(void *context, int priority, const char *text)
 /* Each packet is copied, so that a read past its end is caught. */
 static void feed_stream(Control *control, const Peer *peer, const uint8_t *data, size_t size)
 {
-    static SlipReader reader;
-    reader.size = 0;
-    reader.escaped = false;
+    static FrameReader reader;
+    memset(&reader, 0, sizeof reader);
     size_t used = 0;
-    for (size_t at = 0; slip_read(&reader, data + at, size - at, &used) == SLIP_FRAME; at += used) {
+    for (size_t at = 0; frame_read(&reader, data + at, size - at, &used) == FRAME_PACKET;
+         at += used) {
         uint8_t *packet = malloc(reader.size);
-        dispatch_packet(control, peer, memcpy(packet, reader.frame, reader.size), reader.size);
+        dispatch_packet(control, peer, memcpy(packet, reader.packet, reader.size), reader.size);
         free(packet);
     }
 }

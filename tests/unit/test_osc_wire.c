@@ -1,8 +1,8 @@
-/* Patterns, bundles, SLIP and networks. */
+/* Patterns, values, bundles, framing and networks. */
 #include "model/osc_config.h"
+#include "osc/wire/framing.h"
 #include "osc/wire/packet.h"
 #include "osc/wire/pattern.h"
-#include "osc/wire/slip.h"
 #include "unit.h"
 
 #include <fnmatch.h>
@@ -111,19 +111,61 @@ static void slip_is_read_in_pieces_of_any_size(void **state)
     (void)state;
     static const uint8_t plain[] = {1, 0xc0, 0xdb, 0xdc};
     static const uint8_t rfc1055[] = {0xc0, 1, 0xdb, 0xdc, 0xdb, 0xdd, 0xdc, 0xc0};
-    static SlipReader reader;
+    static FrameReader reader;
     uint8_t framed[16];
-    assert_int_equal(slip_write(plain, sizeof plain, framed), sizeof rfc1055);
+    assert_int_equal(frame_write(FRAMING_SLIP, plain, sizeof plain, framed), sizeof rfc1055);
     assert_memory_equal(framed, rfc1055, sizeof rfc1055);
     size_t used = 0;
     for (size_t cut = 0; cut < sizeof rfc1055; cut++) {
-        assert_int_equal(slip_read(&reader, rfc1055, cut, &used), SLIP_MORE);
-        assert_int_equal(slip_read(&reader, rfc1055 + cut, sizeof rfc1055 - cut, &used),
-                         SLIP_FRAME);
+        assert_int_equal(frame_read(&reader, rfc1055, cut, &used), FRAME_MORE);
+        assert_int_equal(frame_read(&reader, rfc1055 + cut, sizeof rfc1055 - cut, &used),
+                         FRAME_PACKET);
         assert_int_equal(reader.size, sizeof plain);
-        assert_memory_equal(reader.frame, plain, sizeof plain);
+        assert_memory_equal(reader.packet, plain, sizeof plain);
     }
-    assert_int_equal(slip_read(&reader, (const uint8_t[]){0xdb, 0}, 2, &used), SLIP_BAD_ESCAPE);
+    assert_int_equal(frame_read(&reader, (const uint8_t[]){0xdb, 0}, 2, &used), FRAME_BAD_ESCAPE);
+}
+
+static void lengths_are_read_in_pieces_of_any_size(void **state)
+{
+    (void)state;
+    static const uint8_t plain[] = {0xc0, 0xdb, 0, 1};
+    static const uint8_t stream[] = {0, 0, 0, 0, 0, 0, 0, 4, 0xc0, 0xdb, 0, 1};
+    static FrameReader reader;
+    uint8_t framed[16];
+    assert_int_equal(frame_write(FRAMING_LENGTH, plain, sizeof plain, framed), 8);
+    assert_memory_equal(framed, stream + 4, 8);
+    size_t used = 0;
+    for (size_t cut = 0; cut < sizeof stream; cut++) {
+        assert_int_equal(frame_read(&reader, stream, cut, &used), FRAME_MORE);
+        assert_int_equal(frame_read(&reader, stream + cut, sizeof stream - cut, &used),
+                         FRAME_PACKET);
+        assert_int_equal(reader.size, sizeof plain);
+        assert_memory_equal(reader.packet, plain, sizeof plain);
+    }
+    assert_int_equal(frame_read(&reader, (const uint8_t[]){0, 1, 0, 1}, 4, &used), FRAME_TOO_LARGE);
+}
+
+static void values_after_those_of_other_types_are_found(void **state)
+{
+    (void)state;
+    lo_message sent = lo_message_new();
+    lo_blob blob = lo_blob_new(5, "abcde");
+    lo_message_add(sent, "btcmNshdTf", blob, LO_TT_IMMEDIATE, 'x', (uint8_t[4]){0}, "word",
+                   (int64_t)-3, 0.25, 0.1F);
+    uint8_t bytes[128];
+    size_t size = 0;
+    lo_message_serialise(sent, "/a", bytes, &size);
+    lo_message_free(sent);
+    lo_blob_free(blob);
+    Decoded decoded;
+    assert_true(message_decode(bytes, size, &decoded, NULL));
+    char text[64];
+    message_describe(&decoded.message, text, sizeof text);
+    assert_string_equal(text, "/a ? ? ? ? \"word\" -3 0.25 1 0.1");
+    for (size_t cut = 8; cut < size; cut++) {
+        assert_false(message_decode(bytes, cut, &decoded, NULL));
+    }
 }
 
 static bool contains(const char *network_text, const char *endpoint_text)
@@ -160,6 +202,8 @@ int main(void)
         cmocka_unit_test(braces_choose_and_nothing_backtracks),
         cmocka_unit_test(time_tags_reach_nested_messages_and_survive_2036),
         cmocka_unit_test(slip_is_read_in_pieces_of_any_size),
+        cmocka_unit_test(lengths_are_read_in_pieces_of_any_size),
+        cmocka_unit_test(values_after_those_of_other_types_are_found),
         cmocka_unit_test(networks_hold_just_their_addresses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

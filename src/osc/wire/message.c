@@ -40,45 +40,106 @@ static double widen(float value)
     return value;
 }
 
-/* liblo aligns arguments to only four bytes, so they are copied out. */
-static Value read_value(char type, const void *argument)
+/* What is left of a message's bytes. */
+typedef struct {
+    const uint8_t *at;
+    size_t left;
+    bool overrun;
+} Arguments;
+
+static size_t padded(size_t size)
 {
-    lo_arg copy = {0};
-    switch (type) {
-    case LO_INT32:
-        memcpy(&copy, argument, sizeof copy.i);
-        return (Value)INTEGER(copy.i);
-    case LO_INT64:
-        memcpy(&copy, argument, sizeof copy.h);
-        return (Value)INTEGER((double)copy.h);
-    case LO_FLOAT:
-        memcpy(&copy, argument, sizeof copy.f);
-        return (Value)NUMBER(widen(copy.f));
-    case LO_DOUBLE:
-        memcpy(&copy, argument, sizeof copy.d);
-        return (Value)NUMBER(copy.d);
-    case LO_STRING:
-    case LO_SYMBOL:
-        return (Value)TEXT(argument);
-    default:
-        return (Value)INTEGER(type == LO_TRUE);
-    }
+    return (size + 3) & ~(size_t)3;
 }
 
-/* Done before liblo sees them: it writes to stderr about types that it does not know. */
-static bool check_types(const char *types, size_t room, Error *error)
+static bool skip_bytes(Arguments *arguments, size_t size)
 {
-    const size_t length = strnlen(types, room);
-    if (length == room || *types != ',') {
+    if (size > arguments->left) {
+        arguments->overrun = true;
+        return false;
+    }
+    arguments->at += size;
+    arguments->left -= size;
+    return true;
+}
+
+static uint64_t take_bits(Arguments *arguments, size_t size)
+{
+    const uint8_t *bytes = arguments->at;
+    uint64_t bits = 0;
+    if (skip_bytes(arguments, size)) {
+        for (size_t i = 0; i < size; i++) {
+            bits = bits << 8 | bytes[i];
+        }
+    }
+    return bits;
+}
+
+static const char *take_text(Arguments *arguments)
+{
+    const char *text = (const char *)arguments->at;
+    return skip_bytes(arguments, padded(strnlen(text, arguments->left) + 1)) ? text : "";
+}
+
+/* liblo is not used here, since it refuses a whole message for a colour or an array. */
+static Value take_value(Arguments *arguments, char type)
+{
+    union {
+        uint32_t word;
+        uint64_t long_word;
+        float single;
+        double twice;
+    } bits;
+    switch (type) {
+    case 'i':
+        return (Value)INTEGER((int32_t)take_bits(arguments, 4));
+    case 'h':
+        return (Value)INTEGER((double)(int64_t)take_bits(arguments, 8));
+    case 'f':
+        bits.word = (uint32_t)take_bits(arguments, 4);
+        return (Value)NUMBER(widen(bits.single));
+    case 'd':
+        bits.long_word = take_bits(arguments, 8);
+        return (Value)NUMBER(bits.twice);
+    case 's':
+    case 'S':
+        return (Value)TEXT(take_text(arguments));
+    case 'T':
+    case 'F':
+        return (Value)INTEGER(type == 'T');
+    case 'b':
+        skip_bytes(arguments, padded(take_bits(arguments, 4)));
+        break;
+    default:
+        skip_bytes(arguments, type == 't' ? 8 : 4);
+        break;
+    }
+    return (Value){.type = VALUE_OTHER, .number = NAN};
+}
+
+static bool take_values(Arguments *arguments, Decoded *decoded, Error *error)
+{
+    const char *types = take_text(arguments);
+    if (*types != ',') {
         return error_set(error, "malformed message: no type tags");
     }
-    if (length - 1 > MAX_VALUES) {
-        return error_set(error, "more than %d values", MAX_VALUES);
+    int count = 0;
+    for (const char *type = types + 1; *type; type++) {
+        if (strchr("NI[]", *type)) {
+            continue;
+        }
+        if (!strchr("ihfdsSTFbtcrm", *type)) {
+            return error_set(error, "value %d has a type that OSC does not define", count + 1);
+        }
+        if (count == MAX_VALUES) {
+            return error_set(error, "more than %d values", MAX_VALUES);
+        }
+        decoded->values[count++] = take_value(arguments, *type);
     }
-    const size_t known = strspn(types + 1, "ihfdsSTFNI");
-    if (known < length - 1) {
-        return error_set(error, "value %zu is not a number, true, false or text", known + 1);
+    if (arguments->overrun || arguments->left > 0) {
+        return error_set(error, "malformed message: the values do not match their type tags");
     }
+    decoded->message.count = count;
     return true;
 }
 
@@ -86,7 +147,6 @@ bool message_decode(const uint8_t *bytes, size_t size, Decoded *decoded, Error *
 {
     const char *address = (const char *)bytes;
     decoded->message = (Message){"", decoded->values, 0};
-    decoded->storage = NULL;
     const size_t length = strnlen(address, size);
     if (length == size) {
         return error_set(error, "not OSC: the address does not end; is it sent as plain text?");
@@ -95,39 +155,13 @@ bool message_decode(const uint8_t *bytes, size_t size, Decoded *decoded, Error *
         return false;
     }
     decoded->message.address = address;
-    const size_t types_at = (length + 4) & ~(size_t)3;
-    if (types_at == size) {
-        return true; /* old senders leave out the type tags of an empty message */
-    }
     if (size % 4 != 0) {
         return error_set(error, "malformed message: its size is not a multiple of 4");
     }
-    if (!check_types(address + types_at, size - types_at, error)) {
-        return false;
-    }
-    decoded->storage = lo_message_deserialise((void *)bytes, size, NULL);
-    if (!decoded->storage) {
-        return error_set(error, "malformed message: the values do not match their type tags");
-    }
-    const char *types = lo_message_get_types(decoded->storage);
-    lo_arg **arguments = lo_message_get_argv(decoded->storage);
-    if (*types && !arguments) {
-        return error_set(error, "out of memory");
-    }
-    for (int i = 0; types[i]; i++) {
-        if (types[i] != LO_NIL && types[i] != LO_INFINITUM) {
-            decoded->values[decoded->message.count++] = read_value(types[i], arguments[i]);
-        }
-    }
-    return true;
-}
-
-void message_release(Decoded *decoded)
-{
-    if (decoded->storage) {
-        lo_message_free(decoded->storage);
-        decoded->storage = NULL;
-    }
+    /* Old senders leave out the type tags of an empty message. */
+    const size_t types_at = padded(length + 1);
+    Arguments arguments = {bytes + types_at, size - types_at, false};
+    return types_at == size || take_values(&arguments, decoded, error);
 }
 
 static bool add_value(lo_message encoded, const Value *value)
@@ -170,6 +204,8 @@ void message_describe(const Message *message, char *text, size_t size)
         const Value *value = &message->values[i];
         if (value->type == VALUE_TEXT) {
             used += snprintf(text + used, size - used, " \"%s\"", value->text);
+        } else if (value->type == VALUE_OTHER) {
+            used += snprintf(text + used, size - used, " ?");
         } else {
             used += snprintf(text + used, size - used, " %g", value->number);
         }
@@ -199,4 +235,18 @@ bool value_number(const Value *value, double *number)
         *comma = '.';
     }
     return text_number(digits, number);
+}
+
+bool value_decibels(const Value *value, double *db)
+{
+    static const char *const silences[] = {"-inf", "-infinity", "-oo", "-∞", "−∞", "−inf"};
+    bool silent = value->type == VALUE_NUMBER && value->number == -INFINITY;
+    for (size_t i = 0; value->type == VALUE_TEXT && i < sizeof silences / sizeof *silences; i++) {
+        silent = silent || strcasecmp(value->text, silences[i]) == 0;
+    }
+    if (!silent && !value_number(value, db)) {
+        return false;
+    }
+    *db = silent ? MIN_GAIN_DB : fmax(*db, MIN_GAIN_DB);
+    return true;
 }

@@ -12,8 +12,9 @@ enum {
     MAX_PACKET_BYTES = 65536,
 };
 
+/* A blob, colour, time tag, character or MIDI message is VALUE_OTHER, whose number is NaN. */
 typedef struct {
-    enum { VALUE_NUMBER, VALUE_INTEGER, VALUE_TEXT } type;
+    enum { VALUE_NUMBER, VALUE_INTEGER, VALUE_TEXT, VALUE_OTHER } type;
     double number; /* true and false are the integers 1 and 0 */
     const char *text;
 } Value;
@@ -43,17 +44,15 @@ typedef struct {
 #define VALUES(...)                                                                                \
     (const Value[]){__VA_ARGS__}, (int)(sizeof((const Value[]){__VA_ARGS__}) / sizeof(Value))
 
-/* A decoded message and the memory behind it. */
+/* A decoded message with room for its values. */
 typedef struct {
     Message message;
     Value values[MAX_VALUES];
-    void *storage;
 } Decoded;
 
-/* Nil and impulse count as no value. The address points into `bytes`, and after a failure is ""
- * unless it was readable. Call message_release() either way. */
+/* Nil, impulse and the brackets of an array count as no value. The address and texts point into
+ * `bytes`. After a failure the address is "", unless it was readable. */
 bool message_decode(const uint8_t *bytes, size_t size, Decoded *decoded, Error *error);
-void message_release(Decoded *decoded);
 
 /* Starts with "/", is printable ASCII without spaces, and is not too long. */
 bool address_check(const char *address, Error *error);
@@ -67,3 +66,7 @@ void message_describe(const Message *message, char *text, size_t size);
 /* A finite number from any type. Text may have a decimal comma, or be "true", "false", "on" or
  * "off". */
 bool value_number(const Value *value, double *number);
+
+/* The same for a level. Consoles end their faders at -144 dB or at minus infinity, so anything
+ * below MIN_GAIN_DB becomes that. */
+bool value_decibels(const Value *value, double *db);

@@ -70,3 +70,9 @@ bool packet_split(const uint8_t *bytes, size_t size, double now, Slice *slices, 
     *count = whole ? walk.count : 0;
     return whole;
 }
+
+bool slice_is_native(const Slice *slice)
+{
+    static const char prefix[] = "/wfs/";
+    return slice->size >= strlen(prefix) && memcmp(slice->bytes, prefix, strlen(prefix)) == 0;
+}

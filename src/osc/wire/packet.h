@@ -20,3 +20,8 @@ typedef struct {
  * the framing refuses the whole packet. */
 bool packet_split(const uint8_t *bytes, size_t size, double now, Slice *slices, size_t *count,
                   Error *error);
+
+/* Whether its address starts with /wfs/, however broken the rest is. A bundle is refused whole only
+ * for such a message: other systems bundle whatever they have, much of which is not meant for us.
+ */
+bool slice_is_native(const Slice *slice);

@@ -1,12 +1,13 @@
 #include "osc/wire/server.h"
 
-#include "osc/wire/slip.h"
+#include "osc/wire/framing.h"
 #include "osc/wire/socket.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 enum {
@@ -14,18 +15,21 @@ enum {
     DATAGRAMS_PER_TURN = 32,
     STREAM_READS_PER_TURN = 4,
     STREAM_CHUNK_BYTES = 2048,
+    TIMER_EVENT = SLOTS, /* the other events carry a slot's index */
+    REJOIN_SECONDS = 2,
 };
 
 typedef struct {
     uint64_t serial; /* 0 for a free slot */
     int fd;
     Endpoint port;
-    SlipReader *stream; /* a TCP client has one, */
-    Peer client;        /* and this address */
+    FrameReader *stream; /* a TCP client has one, */
+    Peer client;         /* and this address */
 } Slot;
 
 struct Server {
     int epoll;
+    int timer; /* runs while there are multicast groups, to join them on new interfaces */
     OscConfig config;
     Slot slots[SLOTS];
     uint64_t serials;
@@ -33,17 +37,20 @@ struct Server {
     int ready_count, turn, steps;
     uint8_t received[MAX_PACKET_BYTES];
     uint8_t encoded[MAX_PACKET_BYTES];
-    uint8_t framed[2 * MAX_PACKET_BYTES + 2];
+    uint8_t framed[MAX_FRAME_BYTES];
 };
 
 Server *server_new(void)
 {
     Server *server = calloc(1, sizeof *server);
-    if (server) {
-        server->epoll = epoll_create1(EPOLL_CLOEXEC);
+    if (!server) {
+        return NULL;
     }
-    if (server && server->epoll < 0) {
-        free(server);
+    server->epoll = epoll_create1(EPOLL_CLOEXEC);
+    server->timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+    struct epoll_event event = {.events = EPOLLIN, .data.u32 = TIMER_EVENT};
+    if (epoll_ctl(server->epoll, EPOLL_CTL_ADD, server->timer, &event) != 0) {
+        server_free(server);
         return NULL;
     }
     return server;
@@ -64,6 +71,7 @@ void server_free(Server *server)
         for (int i = 0; i < SLOTS; i++) {
             close_slot(&server->slots[i]);
         }
+        close(server->timer);
         close(server->epoll);
         free(server);
     }
@@ -110,6 +118,36 @@ static bool allows(const OscConfig *config, const Peer *peer)
     return ip_is_loopback(&peer->endpoint.host);
 }
 
+static bool is_group(const Slot *slot)
+{
+    return slot->serial && ip_is_multicast(&slot->port.host);
+}
+
+static bool shares_udp_port(const Slot *slot, const Endpoint *port)
+{
+    return slot->serial && !slot->port.tcp && !port->tcp && slot->port.port == port->port;
+}
+
+/* A group may have the port of an ordinary socket, but only if that was bound first. */
+static int listen_beside_others(Server *server, const Endpoint *port, Error *error)
+{
+    const bool group = ip_is_multicast(&port->host);
+    for (Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
+        if (shares_udp_port(slot, port) && is_group(slot) && !group) {
+            close_slot(slot);
+        } else if (shares_udp_port(slot, port) && !is_group(slot) && group) {
+            socket_admit_group(slot->fd, true);
+        }
+    }
+    const int fd = socket_listen(port, error);
+    for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
+        if (shares_udp_port(slot, port) && !is_group(slot) && group) {
+            socket_admit_group(slot->fd, false);
+        }
+    }
+    return fd;
+}
+
 static bool open_port(Server *server, const Endpoint *port, Error *error)
 {
     for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
@@ -117,9 +155,33 @@ static bool open_port(Server *server, const Endpoint *port, Error *error)
             return true;
         }
     }
-    const int fd = socket_listen(port, error);
+    const int fd = listen_beside_others(server, port, error);
     return fd >= 0 && (open_slot(server, fd, port) ||
                        error_set(error, "cannot watch an OSC port: %s", strerror(errno)));
+}
+
+static bool open_ports(Server *server, const OscConfig *config, bool groups, Error *error)
+{
+    bool opened = true;
+    for (int i = 0; i < config->port_count; i++) {
+        if (ip_is_multicast(&config->ports[i].host) == groups) {
+            opened = open_port(server, &config->ports[i], opened ? error : NULL) && opened;
+        }
+    }
+    return opened;
+}
+
+/* Also sets the timer for the next time. */
+static void join_groups(const Server *server)
+{
+    struct itimerspec next = {0};
+    for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
+        if (is_group(slot)) {
+            socket_join_group(slot->fd, &slot->port);
+            next.it_value.tv_sec = REJOIN_SECONDS;
+        }
+    }
+    timerfd_settime(server->timer, 0, &next, NULL);
 }
 
 /* Closes first, since a new port may be an old one on another address. */
@@ -130,11 +192,10 @@ static bool match_ports(Server *server, const OscConfig *config, Error *error)
             close_slot(slot);
         }
     }
-    bool opened = true;
-    for (int i = 0; i < config->port_count; i++) {
-        opened = open_port(server, &config->ports[i], opened ? error : NULL) && opened;
-    }
-    return opened;
+    const bool ordinary = open_ports(server, config, false, error);
+    const bool groups = open_ports(server, config, true, ordinary ? error : NULL);
+    join_groups(server);
+    return ordinary && groups;
 }
 
 bool server_configure(Server *server, const OscConfig *config, Error *error)
@@ -229,29 +290,25 @@ static ServerResult read_stream(Server *server, Slot *slot, Arrival *arrival)
         return SERVER_EMPTY;
     }
     size_t used = 0;
-    const SlipResult result = slip_read(slot->stream, chunk, size, &used);
+    const FrameResult result = frame_read(slot->stream, chunk, size, &used);
     arrival->sender = slot->client;
     if (recv(slot->fd, chunk, used, 0) != (ssize_t)used) {
         return drop_client(slot, arrival, "cannot read from it");
     }
-    /* No packet starts with a zero, but the length that OSC 1.0 puts before each one does. */
-    if (slot->stream->size > 0 && slot->stream->frame[0] == 0) {
-        return drop_client(slot, arrival,
-                           "packets have a length prefix, but must be SLIP (OSC 1.1)");
-    }
     /* A web page can make a browser post any bytes to this port, but only after a request line. */
-    const uint8_t first = slot->stream->frame[0];
-    if (slot->stream->size > 0 && first != '/' && first != '#') {
+    const uint8_t first = slot->stream->packet[0];
+    const bool slip = slot->stream->framing == FRAMING_SLIP;
+    if (slip && slot->stream->size > 0 && first != '/' && first != '#') {
         return drop_client(slot, arrival, "it does not send OSC");
     }
     switch (result) {
-    case SLIP_TOO_LARGE:
+    case FRAME_TOO_LARGE:
         return drop_client(slot, arrival, "a packet is larger than 64 KiB");
-    case SLIP_BAD_ESCAPE:
+    case FRAME_BAD_ESCAPE:
         return drop_client(slot, arrival, "the stream is not valid SLIP");
-    case SLIP_FRAME:
+    case FRAME_PACKET:
         arrival->size = slot->stream->size;
-        memcpy(server->received, slot->stream->frame, arrival->size);
+        memcpy(server->received, slot->stream->packet, arrival->size);
         return SERVER_PACKET;
     default:
         return SERVER_BUSY;
@@ -279,7 +336,13 @@ ServerResult server_next(Server *server, Arrival *arrival)
         }
     }
     arrival->bytes = server->received;
-    Slot *slot = &server->slots[server->ready[server->turn].data.u32];
+    const uint32_t event = server->ready[server->turn].data.u32;
+    if (event == TIMER_EVENT) {
+        join_groups(server);
+        server->turn++;
+        return SERVER_BUSY;
+    }
+    Slot *slot = &server->slots[event];
     const ServerResult result = serve(server, slot, arrival);
     const int turn = slot->port.tcp ? STREAM_READS_PER_TURN : DATAGRAMS_PER_TURN;
     if (result == SERVER_EMPTY || ++server->steps >= turn) {
@@ -313,7 +376,7 @@ void server_send(Server *server, const Peer *peer, const Message *message)
     }
     if (slot->stream) {
         /* A client that never reads loses its answers, but not its connection or its cues. */
-        size = slip_write(server->encoded, size, server->framed);
+        size = frame_write(slot->stream->framing, server->encoded, size, server->framed);
         if (socket_has_room(slot->fd, size)) {
             send(slot->fd, server->framed, size, MSG_NOSIGNAL);
         }

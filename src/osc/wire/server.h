@@ -1,4 +1,5 @@
-/* The OSC sockets: UDP ports, and TCP ports with their clients. Nothing here waits for a peer. */
+/* The OSC sockets: UDP ports and multicast groups, and TCP ports with their clients. Nothing here
+ * waits for a peer. */
 #pragma once
 
 #include "osc/wire/message.h"

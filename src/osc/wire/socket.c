@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <linux/sockios.h>
+#include <net/if.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <string.h>
@@ -23,6 +24,8 @@ static const char *cure(int cause)
         return "; is another wfsd running? Stop it, or choose another port";
     case EADDRNOTAVAIL:
         return "; use an address of this machine, or 0.0.0.0";
+    case EINVAL:
+        return "; use an address or group that is not link-local";
     default:
         return "";
     }
@@ -37,9 +40,11 @@ int socket_listen(const Endpoint *endpoint, Error *error)
         if (address.storage.ss_family == AF_INET6) {
             set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
         }
-        if (endpoint->tcp) {
+        /* Several renderers on one machine may listen to one group. */
+        if (endpoint->tcp || ip_is_multicast(&endpoint->host)) {
             set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
-        } else {
+        }
+        if (!endpoint->tcp) {
             set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_BYTES);
         }
         if (bind(fd, (const struct sockaddr *)&address.storage, address.size) == 0 &&
@@ -55,6 +60,28 @@ int socket_listen(const Endpoint *endpoint, Error *error)
         close(fd);
     }
     return -1;
+}
+
+/* The kernel would choose one interface by its routes, and a show network often has none. */
+void socket_join_group(int fd, const Endpoint *group)
+{
+    const int level = ip_is_v4(&group->host) ? IPPROTO_IP : IPPROTO_IPV6;
+    struct group_req request = {.gr_group = socket_address(group, 0).storage};
+    struct if_nameindex *interfaces = if_nameindex();
+    for (const struct if_nameindex *each = interfaces; each && each->if_index; each++) {
+        request.gr_interface = each->if_index;
+        setsockopt(fd, level, MCAST_JOIN_GROUP, &request, sizeof request);
+    }
+    if (interfaces) {
+        if_freenameindex(interfaces);
+    }
+}
+
+void socket_admit_group(int fd, bool admit)
+{
+    set_option(fd, SOL_SOCKET, SO_REUSEADDR, admit);
+    set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+    set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0);
 }
 
 int socket_accept(int listener, SocketAddress *from)

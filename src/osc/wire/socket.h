@@ -6,6 +6,13 @@
 /* Bound, and for TCP listening. -1 on failure. */
 int socket_listen(const Endpoint *endpoint, Error *error);
 
+/* Joins a multicast group on every interface that the machine has now. It may be repeated. */
+void socket_join_group(int fd, const Endpoint *group);
+
+/* While `admit` holds, a group can be bound to the port of this UDP socket. The socket itself then
+ * never hears the group, so that no packet comes twice. */
+void socket_admit_group(int fd, bool admit);
+
 /* -1 if nobody waits. */
 int socket_accept(int listener, SocketAddress *from);
 
