@@ -27,7 +27,7 @@ PLACES = {
                AHEAD_RIGHT)],
     "spatgris": [(["/spat/serv", "sifffff", "deg", 2, -90, 0, 1.5, 0, 0], LEFT),
                  (["/spat/serv", "sifffff", "car", 2, 1, 1, 0, 0, 0], AHEAD_RIGHT),
-                 (["/spat/serv", "iffffff", 1, 1.5 * math.pi, math.pi / 2, 0, 0, 1.5, 0], LEFT),
+                 (["/spat/serv", "iffffff", 1, 1.5 * math.pi, math.pi / 2, 0, 0, 1, 0], [-2, 0, 0]),
                  (["/spat/serv", "sifffff", "pol", 2, math.pi / 4, 0, DIAGONAL, 0, 0], AHEAD_RIGHT)],
     "wonder": [(["/WONDER/source/position", "iff", 1, -3, 0], LEFT),
                (["/WONDER/source/position3D", "iffff", 1, 2, 2, 0, 0], AHEAD_RIGHT)],
@@ -153,6 +153,26 @@ def test_spatgris_clears_a_source_until_its_next_position(live):
         oscsend(daemon, "/spat/serv", "sifffff", "deg", 1, 0, 0, 1, 0.5, 0)
         assert daemon.ask("/wfs/source/1/mute") == [muted_before]
     assert daemon.ask("/wfs/source/1/width") == [0.5]
+
+
+def test_controlgris_on_a_dome_keeps_its_sources_on_the_dome(live):
+    daemon = start(live, sound=False)
+    oscsend(daemon, "/spat/serv", "iffffff", 0, 0, math.pi / 4, 0, 0, 0.5, 0)
+    assert position(daemon) == approx([0, DIAGONAL, DIAGONAL], abs=1e-4)
+    colour = message("/spat/serv", "colour", 0, 0xff0000).replace(b",sii", b",sir")
+    assert answers(daemon, colour) == []
+
+
+def test_wonder_glides_for_the_duration_and_not_for_the_timestamp(live):
+    daemon = start(live)
+    daemon.set("/wfs/source/[1-4]/position", 0, 3)
+    oscsend(daemon, "/WONDER/source/position", "ifffff", 0, 4, 3, 1, 0, 600)
+    oscsend(daemon, "/WONDER/source/position", "iffff", 1, 4, 3, 600, 0)
+    oscsend(daemon, "/WONDER/source/position3D", "ifffff", 2, 4, 3, 1, 600, 0)
+    oscsend(daemon, "/WONDER/source/position", "ifffff", 3, 4, 3, 1, 1e6, 0)
+    wait_for(lambda: daemon.ask("/wfs/source/4/current") == approx([4, 3, 1]))
+    for source in 1, 2, 3:
+        assert position(daemon, source)[0] == 4 and daemon.ask(f"/wfs/source/{source}/current")[0] < 1
 
 
 def test_the_pure_data_recipe(live):

@@ -35,14 +35,14 @@ static bool set_position(Request *request, const char *form)
     return place(request, vec_from_polar(-n[0] * unit, n[1] * unit, n[2]), n[3]);
 }
 
-/* Its span runs to 2. SpatGRIS ignores its gain, and on a dome its distance, which may be 0. */
+/* ControlGRIS sends this form in dome mode, where every source has the radius 1 and the distance
+ * only repeats the zenith angle. Its span runs to 2, and SpatGRIS ignores its gain. */
 static bool set_old_position(Request *request)
 {
     double n[5];
     return request_expect(request, 6, 7, "id, azimuth, zenith angle, two spans, distance [gain]") &&
            request_source(request, 0, 0) && request_numbers(request, 1, 5, n) &&
-           place(request, vec_from_polar(-n[0] * DEGREES, 90 - n[1] * DEGREES, n[4] > 0 ? n[4] : 1),
-                 n[2] / 2);
+           place(request, vec_from_polar(-n[0] * DEGREES, 90 - n[1] * DEGREES, 1), n[2] / 2);
 }
 
 /* A cleared source is silent until its next position, which must not undo somebody else's mute. */
@@ -72,7 +72,7 @@ static bool set(Request *request)
     if (strcmp(form, "clr") == 0 || strcmp(form, "reset") == 0) {
         return clear(request, strcmp(form, "clr") == 0 ? 1 : 0);
     }
-    return strcmp(form, "alg") == 0 ||
+    return strcmp(form, "alg") == 0 || strcmp(form, "colour") == 0 ||
            error_set(&request->error, "unknown form \"%.20s\"; use car, deg, pol or clr", form);
 }
 

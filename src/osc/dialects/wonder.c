@@ -11,18 +11,19 @@ static bool read_duration(Request *request, int value, double *seconds)
            request_range(request, value, 0, MAX_FADE_SECONDS, seconds);
 }
 
-/* The tag is the number of coordinates. The oldest senders give `position` three, and then always
- * both times. */
+/* The tag is the number of coordinates. The oldest senders give `position` three, and then a
+ * timestamp before the duration. */
 static bool set_position(Request *request)
 {
-    const int parts = request->message->count == 6 ? 3 : request->route->tag;
+    const bool oldest = request->route->tag == 2 && request->message->count == 6;
+    const int parts = oldest ? 3 : request->route->tag;
     const SenderSpace space = foreign_space(request);
     double n[3] = {0};
     double seconds = 0;
     return request_expect(request, 1 + parts, 3 + parts,
                           parts == 2 ? "id x y [seconds]" : "id x y z [seconds]") &&
            request_source(request, 0, 0) && request_numbers(request, 1, parts, n) &&
-           read_duration(request, 1 + parts, &seconds) &&
+           read_duration(request, oldest ? 5 : 1 + parts, &seconds) &&
            request_glide(request, KEY_POSITION, space_to_venue(&space, (Vec){n[0], n[1], n[2]}),
                          seconds, EASE_LINEAR);
 }
