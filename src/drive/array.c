@@ -1,5 +1,6 @@
 #include "drive/array.h"
 
+#include "drive/hoa_tables.h"
 #include "drive/radiator.h"
 #include "drive/scatter.h"
 #include "model/suit.h"
@@ -134,10 +135,12 @@ bool array_add_methods(Array *array)
     }
     if (array->geometry->surface) {
         array->mesh = mesh_new(array->x, array->y, array->z, array->count);
-        return array->mesh;
+        if (!array->mesh) {
+            return false;
+        }
     }
-    array->roots = array->suits[METHOD_HOA] ? bessel_roots_new() : NULL;
-    return array->roots || !array->suits[METHOD_HOA];
+    array->hoa = array->suits[METHOD_HOA] ? hoa_tables_new(array) : NULL;
+    return array->hoa || !array->suits[METHOD_HOA];
 }
 
 static int whole_groups(int count)
@@ -206,7 +209,7 @@ void array_free(Array *array)
         free(array->speakers);
         free(array->x);
         free(array->neighbours[0]);
-        free(array->roots);
+        hoa_tables_free(array->hoa);
         mesh_free(array->mesh);
         free(array);
     }

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "base/vectorise.h"
-#include "drive/bessel.h"
 #include "drive/mesh.h"
 #include "model/layout.h"
 #include "model/source.h"
 
 enum { SEATS = LANES, LANE_GROUP = 2 * LANES, LOTS = 8 };
+
+typedef struct HoaTables HoaTables;
 
 typedef struct {
     const Layout *layout;
@@ -43,8 +44,8 @@ typedef struct {
     bool whole_wave; /* a surface or columns: the array needs no 2.5D correction */
 
     bool suits[METHOD_COUNT];
-    Mesh *mesh;         /* for panning on a surface */
-    BesselRoots *roots; /* for Ambisonics on a ring */
+    Mesh *mesh;     /* for panning on a surface */
+    HoaTables *hoa; /* for Ambisonics */
 
     float seat_x[SEATS], seat_y[SEATS]; /* around a listener, for the pre-filter */
 } Array;

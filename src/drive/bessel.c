@@ -4,9 +4,14 @@
 #include "drive/bessel.h"
 
 #include <complex.h>
-#include <stdlib.h>
 
 enum { NEWTON_STEPS = 10 };
+
+/* The roots of order n lie close to a parabola, where Newton's method starts. These give its depth
+ * and half its height for each order, and the part of its depth that it has lost at its ends. */
+static const double DEPTH_PER_ORDER = 0.66;
+static const double HEIGHT_PER_ORDER = 0.87;
+static const double BEND = 0.7;
 
 typedef double complex Row[MAX_ORDER + 1];
 
@@ -50,11 +55,11 @@ static void improve(double complex *roots, int n)
 
 static void find_roots(int n, BesselRoot *result)
 {
-    /* They lie close to this parabola, in order from the lowest. */
+    const double depth = 1 + DEPTH_PER_ORDER * (n - 1);
     double complex roots[MAX_ORDER];
     for (int k = 0; k < n; k++) {
         const double place = (2.0 * k - (n - 1)) / n;
-        roots[k] = -(0.66 * n + 0.34) * (1 - 0.7 * place * place) + 0.87 * n * place * I;
+        roots[k] = -depth * (1 - BEND * place * place) + HEIGHT_PER_ORDER * n * place * I;
     }
     for (int step = 0; step < NEWTON_STEPS; step++) {
         improve(roots, n);
@@ -65,11 +70,9 @@ static void find_roots(int n, BesselRoot *result)
     }
 }
 
-BesselRoots *bessel_roots_new(void)
+void bessel_roots_find(BesselRoots *roots, int highest)
 {
-    BesselRoots *roots = calloc(1, sizeof *roots);
-    for (int order = 1; roots && order <= MAX_ORDER; order++) {
+    for (int order = 1; order <= highest; order++) {
         find_roots(order, roots->of[order]);
     }
-    return roots;
 }

@@ -14,5 +14,5 @@ typedef struct {
     BesselRoot of[MAX_ORDER + 1][(MAX_ORDER + 1) / 2];
 } BesselRoots;
 
-/* Release it with free(). NULL without memory. */
-BesselRoots *bessel_roots_new(void);
+/* Fills in the orders up to `highest`. */
+void bessel_roots_find(BesselRoots *roots, int highest);

@@ -50,6 +50,10 @@ bool radiation_check(JsonNode top, const Layout *layout)
         return json_fail(json_member(top, "spatial_filter"),
                          "it runs along one row, but these loudspeakers form a surface; remove it");
     }
+    if (layout->geometry.surface && layout->hoa_below_hz > 0) {
+        return json_fail(json_member(top, "hoa_below_hz"),
+                         "it needs a ring, but these loudspeakers form a surface; remove it");
+    }
     const char *problem = layout->hoa_below_hz > 0 ? suit_problem(layout, METHOD_HOA) : NULL;
     return !problem ||
            json_fail(json_member(top, "hoa_below_hz"), "Ambisonics %s; remove this key", problem);

@@ -4,19 +4,38 @@ static const double RADIUS_TOLERANCE = 0.05; /* of the mean radius */
 static const double SPACING_TOLERANCE = 0.3; /* of the median spacing */
 static const double LINE_TOLERANCE = 0.05;   /* metres */
 
+/* A dome is often centred on the floor, and its reference is at ear height. */
+static const double DOME_TOLERANCE = 0.25; /* of the mean radius */
+enum { LEAST_ON_DOME = 4 };
+
+/* How far the loudspeakers' distances from the reference stray from their mean, as a part of it. */
+static double radius_spread(const Geometry *geometry)
+{
+    return fmax(geometry->farthest / geometry->mean - 1, 1 - geometry->nearest / geometry->mean);
+}
+
+static const char *sphere_problem(const LayoutArray *array)
+{
+    if (!array->geometry.closed || array->speaker_count < LEAST_ON_DOME) {
+        return "needs a ring, dome or sphere, but these loudspeakers form a surface that does not "
+               "surround the reference";
+    }
+    if (radius_spread(&array->geometry) > DOME_TOLERANCE) {
+        return "needs a dome or sphere around the reference, but the loudspeakers' distances from "
+               "it differ by more than 25%";
+    }
+    return NULL;
+}
+
 static const char *ring_problem(const Layout *layout, const LayoutArray *array)
 {
     const Geometry *geometry = &array->geometry;
-    if (geometry->surface) {
-        return "needs a ring, but these loudspeakers form a surface";
-    }
     for (int i = 0; i < array->speaker_count; i++) {
         if (array->speakers[i]->next < 0) {
             return "needs a closed ring, but this array has ends or gaps";
         }
     }
-    if (fmax(geometry->farthest - geometry->mean, geometry->mean - geometry->nearest) >
-        RADIUS_TOLERANCE * geometry->mean) {
+    if (radius_spread(geometry) > RADIUS_TOLERANCE) {
         return "needs a ring around the reference, but the loudspeakers' distances from it differ "
                "by more than 5%";
     }
@@ -57,14 +76,17 @@ const char *suit_array_problem(const Layout *layout, const LayoutArray *array, M
     if (method != METHOD_HOA && method != METHOD_SDM) {
         return NULL;
     }
-    /* Both divide by the exact field of a monopole. */
-    if (layout->model != MODEL_MONOPOLE) {
+    /* Both divide by a loudspeaker's exact field. */
+    if (layout->model == MODEL_DIPOLE || (layout->model == MODEL_LINE && method == METHOD_SDM)) {
         return "needs monopoles, but the layout has another \"speaker_model\"";
     }
     if (layout->spatial_filter.count > 1) {
         return "needs each loudspeaker to itself, but the layout has a \"spatial_filter\"";
     }
-    return method == METHOD_HOA ? ring_problem(layout, array) : line_problem(array);
+    if (method == METHOD_SDM) {
+        return line_problem(array);
+    }
+    return array->geometry.surface ? sphere_problem(array) : ring_problem(layout, array);
 }
 
 const char *suit_problem(const Layout *layout, Method method)

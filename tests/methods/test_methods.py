@@ -5,7 +5,7 @@ import pytest
 from scipy.special import hankel2, spherical_jn, spherical_yn
 
 from support import field
-from support.methods import (LINE, RING, around, band, direction_error, drive, error_db, ideal, line_of,
+from support.methods import (LINE, RING, around, band, direction_error, dome, drive, error_db, ideal, line_of,
                              misfit_db, plane, point, relative_field, responses, ripple_db, shipped)
 from support.render import RATE, render
 
@@ -35,13 +35,6 @@ def panned(folder, layout, speakers, positions):
     levels = np.array([feeds[:, i * step + 4320:i * step + 5280].std(axis=1) for i in range(len(positions))])
     ranges = np.linalg.norm(speakers, axis=1)
     return levels / signal.std() / ranges * np.linalg.norm(positions, axis=1)[:, None]
-
-
-def dome():
-    rings = [(0, 12), (35, 8), (65, 4)]
-    places = [[*around(360 * i / count + rise, 3 * np.cos(np.radians(rise))), 3 * np.sin(np.radians(rise))]
-              for rise, count in rings for i in range(count)]
-    return {"reference": [0, 0, 0], "speakers": [{"position": place} for place in places]}, np.array(places)
 
 
 def sparse_behind():

@@ -108,3 +108,30 @@ def arrival(feeds, speakers):
     frequencies = np.fft.rfftfreq(size, 1 / RATE)[1:]
     pressure = field.pressure(np.fft.rfft(feeds, size)[:, 1:], frequencies, speakers, [0, 0])[0]
     return np.abs(np.fft.irfft(np.r_[0, pressure])).argmax() / RATE
+
+
+def towards(azimuth, elevation):
+    rise = np.radians(elevation)
+    return np.r_[around(azimuth) * np.cos(rise), np.sin(rise)]
+
+
+def venue_of(places, **keys):
+    """A layout around the origin, and its loudspeakers' places."""
+    return {"reference": [0, 0, 0], "speakers": [{"position": list(place)} for place in places], **keys}, places
+
+
+def spiral(count, radius):
+    """Points spread evenly over a sphere, from the top down."""
+    index = np.arange(count) + 0.5
+    return radius * np.array([towards(137.50776 * i, np.degrees(np.arcsin(1 - 2 * i / count))) for i in index])
+
+
+def dome():
+    rings = [(0, 12), (35, 8), (65, 4)]
+    return venue_of(np.array([3 * towards(360 * i / count + rise, rise) for rise, count in rings for i in range(count)]))
+
+
+def seat_levels(feeds, speakers, octaves, radius=0.35):
+    """Each octave in dB, in power over seats around the origin."""
+    levels = band_levels(feeds, octaves, 1, speakers, field.disc([0, 0], radius, 24))
+    return 10 * np.log10((10 ** (levels / 10)).mean(axis=0))
