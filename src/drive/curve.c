@@ -11,11 +11,12 @@ VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve
     if (curve->kind == CURVE_POINT) {
         return reach;
     }
-    const float is_line = curve->kind == CURVE_LINE ? 1 : 0;
+    const float is_line = curve->kind != CURVE_ARC ? 1 : 0;
+    const float parallel = curve->kind == CURVE_PARALLEL ? 1 : 0;
     const float px = (float)point.x;
     const float py = (float)point.y;
-    const float mx = (float)-curve->along.y;
-    const float my = (float)curve->along.x;
+    const float across_x = (float)-curve->along.y;
+    const float across_y = (float)curve->along.x;
     const Vec center = array_point(array, curve->center);
     const float cx = (float)center.x;
     const float cy = (float)center.y;
@@ -27,6 +28,8 @@ VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve
         const float vx = (x - px) * scale;
         const float vy = (y - py) * scale;
 
+        const float mx = parallel * array->nx[i] + (1 - parallel) * across_x;
+        const float my = parallel * array->ny[i] + (1 - parallel) * across_y;
         const float side = x * mx + y * my;
         const float closing = (vx * mx + vy * my) * (side > 0 ? -1.0F : 1.0F);
         const float to_line = fabsf(side) / greater(closing, GRAZING);

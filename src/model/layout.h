@@ -43,7 +43,8 @@ typedef struct {
 
 /* Where the level is right besides the reference point. The curve runs through that point. */
 typedef struct {
-    enum { CURVE_POINT, CURVE_LINE, CURVE_ARC } kind;
+    /* CURVE_PARALLEL is a line for each loudspeaker, parallel to the array there. */
+    enum { CURVE_POINT, CURVE_LINE, CURVE_ARC, CURVE_PARALLEL } kind;
     Vec along;  /* line: its unit direction */
     Vec center; /* arc: its centre; the radius is the distance to the reference point */
 } ReferenceCurve;

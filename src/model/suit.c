@@ -2,7 +2,8 @@
 
 static const double RADIUS_TOLERANCE = 0.05; /* of the mean radius */
 static const double SPACING_TOLERANCE = 0.3; /* of the median spacing */
-static const double LINE_TOLERANCE = 0.05;   /* metres */
+static const double WALL_TOLERANCE = 0.05;   /* metres */
+static const double CONVEX_TOLERANCE = 0.1;  /* metres */
 
 /* A dome is often centred on the floor, and its reference is at ear height. */
 static const double DOME_TOLERANCE = 0.25; /* of the mean radius */
@@ -49,24 +50,30 @@ static const char *ring_problem(const Layout *layout, const LayoutArray *array)
     return NULL;
 }
 
-static const char *line_problem(const LayoutArray *array)
+static const char *wall_problem(const LayoutArray *array)
 {
-    if (array->geometry.surface) {
-        return "needs a straight line, but these loudspeakers form a surface";
-    }
-    if (array->speaker_count < 2) {
-        return "needs a straight line, but there is only one loudspeaker";
-    }
     Vec sum = {0};
     for (int i = 0; i < array->speaker_count; i++) {
         sum = vec_add(sum, array->speakers[i]->normal);
     }
-    const Vec normal = vec_unit(vec_flat(sum), (Vec){0, -1, 0});
+    const Vec normal = vec_unit(sum, (Vec){0, -1, 0});
     for (int i = 1; i < array->speaker_count; i++) {
         const Vec step = vec_sub(array->speakers[i]->position, array->speakers[0]->position);
-        if (fabs(vec_dot(step, normal)) > LINE_TOLERANCE) {
-            return "needs a straight line, but this array bends by more than 5 cm";
+        if (fabs(vec_dot(step, normal)) > WALL_TOLERANCE) {
+            return "needs a row or a flat wall, but this surface bends by more than 5 cm";
         }
+    }
+    return NULL;
+}
+
+static const char *row_problem(const LayoutArray *array)
+{
+    if (array->speaker_count < 2) {
+        return "needs a row or a flat wall, but there is only one loudspeaker";
+    }
+    if (array->geometry.concavity > CONVEX_TOLERANCE) {
+        return "needs a straight or convex row, but this one bows towards the audience by more "
+               "than 10 cm";
     }
     return NULL;
 }
@@ -84,7 +91,7 @@ const char *suit_array_problem(const Layout *layout, const LayoutArray *array, M
         return "needs each loudspeaker to itself, but the layout has a \"spatial_filter\"";
     }
     if (method == METHOD_SDM) {
-        return line_problem(array);
+        return array->geometry.surface ? wall_problem(array) : row_problem(array);
     }
     return array->geometry.surface ? sphere_problem(array) : ring_problem(layout, array);
 }

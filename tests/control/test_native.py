@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support.control import (SOURCES, Listener, answers, assert_heard_from, burst, oscsend, position,
-                             refusal, start)
+from support.control import (LAYOUT, SOURCES, Listener, answers, assert_heard_from, burst, oscsend,
+                             position, refusal, start)
 from support.live import bundle, live, message, wait_for  # noqa: F401
+from support.programs import write_json
 
 
 @pytest.fixture
@@ -34,6 +35,13 @@ def test_numbers_come_in_any_type(daemon):
     assert daemon.ask("/wfs/source/2/type") == ["plane"]
 
 
+def test_a_method_that_the_layout_does_not_suit_is_refused(live):
+    write_json(live.folder / "dipoles.json", {**LAYOUT, "speaker_model": "dipole"})
+    daemon = start(live, sound=False, layout="dipoles.json")
+    assert '"sdm" needs monopoles' in refusal(daemon, message("/wfs/source/1/method", "sdm"))
+    assert daemon.ask("/wfs/source/1/method") == ["wfs"]
+
+
 def test_a_refused_message_changes_nothing_and_says_why(daemon):
     daemon.set("/wfs/source/1/position", 1, 2)
     before = everything(daemon)
@@ -47,7 +55,6 @@ def test_a_refused_message_changes_nothing_and_says_why(daemon):
         (message("/wfs/source/99999999999999999999/mute", 1), "no source"),
         (message("/wfs/source/1/mute", 0.5), "whole number"),
         (message("/wfs/source/1/type", "line"), '"point", "plane"'),
-        (message("/wfs/source/1/method", "sdm"), '"sdm" needs a straight line'),
         (message("/wfs/source/1/file", "a.wav"), "only a scene"),
         (message("/wfs/source/1/move", 0, 0, 0, -1), "out of range"),
         (message("/wfs/source/1/name", "x" * 129), "128 characters"),

@@ -131,6 +131,7 @@ def test_a_reload_without_jack_holds_when_it_comes(venue, live):
 def test_the_log_says_when_a_layout_does_not_suit_a_method(venue):
     venue.scene({"id": 2, "position": [0, 2], "method": "hoa"},
                 {"id": 3, "position": [2, 0], "method": "sdm"})
+    venue.layout(ring(speaker_model="line"))
     daemon = venue.start()
     daemon.wait_log('source 3 and any like it play as WFS: "sdm" needs')
     assert "source 2 and" not in daemon.log()

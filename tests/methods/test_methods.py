@@ -6,7 +6,8 @@ from scipy.special import hankel2, spherical_jn, spherical_yn
 
 from support import field
 from support.methods import (LINE, RING, around, band, direction_error, dome, drive, error_db, ideal, line_of,
-                             misfit_db, plane, point, relative_field, responses, ripple_db, shipped)
+                             misfit_db, plane, point, relative_field, responses, ripple_db, shipped, spiral,
+                             venue_of)
 from support.render import RATE, render
 
 SEATS = field.disc([0, 0], 0.8, 60)
@@ -134,6 +135,47 @@ def test_sdm_keeps_a_point_source_right_along_the_line(tmp_path):
     wfs, sdm = (error_db(responses(tmp_path, layout, {**source, "method": name}), source, 500, speakers, ALONG)
                 for name in ("wfs", "sdm"))
     assert sdm < min(wfs - 3, -35)
+
+
+def square_of(half, count):
+    """Four rows around the origin, and the normals of their loudspeakers."""
+    along = half * (2 * (np.arange(count) + 0.5) / count - 1)
+    normals = np.repeat(-around(90 * np.arange(4)), count, axis=0)
+    return -half * normals + np.tile(along, 4)[:, None] * normals[:, ::-1] * [1, -1], normals
+
+
+@pytest.mark.parametrize("speakers, normals, spacing", [
+    (*square_of(1.5, 40), 0.075),
+    (around(np.arange(120) * 3, 1.5), -around(np.arange(120) * 3), np.pi / 40),
+], ids=["square", "ring"])
+def test_sdm_drives_a_convex_row_piece_by_piece(tmp_path, speakers, normals, spacing):
+    """Fig. 32.24 of "Sound Field Synthesis": a plane wave of 1 kHz at 30 degrees to a side."""
+    source, k = plane(*-around(30)), 2 * np.pi * 1000 / field.C
+    feeds = responses(tmp_path, venue_of(speakers)[0], {**source, "method": "sdm"})
+    spectrum, cosine = field.spectra(feeds, [1000])[:, 0], normals @ source["direction"]
+    assert not spectrum[cosine < -0.05].any()
+    lit = cosine > 0.3
+    exact = spacing / np.linalg.norm(speakers, axis=1).mean() / (np.pi * hankel2(0, k * 1.5 * cosine[lit]))
+    assert np.median(np.abs(field.db(spectrum[lit] / exact))) < 0.3
+    seats = field.disc([0, 0], 0.9, 100)
+    ratio = relative_field(feeds, 1000, speakers, seats) / ideal(source, 1000, seats)
+    assert np.abs(np.angle(ratio, deg=True)).max() < 20
+    assert np.polyfit(seats[:, :2] @ source["direction"], field.db(ratio), 1)[0] == pytest.approx(-2.5, abs=1)
+
+
+@pytest.mark.parametrize("source", [plane(0, -1, 0), plane(0.3, -1, -0.3)], ids=str)
+def test_sdm_on_a_wall_is_exact_in_front_of_it(tmp_path, source):
+    """Section 4.32.7.1 of "Sound Field Synthesis"."""
+    grid = {"from": [-2.9, 1, -2.9], "to": [2.9, 1, -2.9], "up": [0, 0, 5.8], "columns": 30, "rows": 30}
+    steps = np.linspace(-2.9, 2.9, 30)
+    speakers = np.array([[x, 1, z] for z in steps for x in steps])
+    layout = {"reference": [0, 0, 0], "speakers": [{"grid": grid}], "taper": 2}
+    feeds = responses(tmp_path, layout, {**source, "method": "sdm"})
+    tones = band(500, 1)
+    level, k = 1 / np.linalg.norm(speakers, axis=1).mean(), 2 * np.pi * tones / field.C
+    exact = level * 0.2 ** 2 * k / np.linalg.norm(source["direction"]) / (2 * np.pi)
+    assert field.db(field.spectra(feeds[435:436], tones)[0] / exact).mean() == pytest.approx(0, abs=0.2)
+    assert error_db(feeds, source, 500, speakers, spiral(60, 0.5)) < -25
 
 
 @pytest.mark.parametrize("source", [plane(0, -1), point(1, 3)], ids=str)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from support.methods import LINE, RING, point, responses, shipped
+from support.methods import LINE, dome, point, responses, shipped
 from support.programs import wfs, write_json
 
 UNSUITED = [
@@ -14,7 +14,7 @@ UNSUITED = [
     ("hoa", shipped("ring56", reference=[0, 0.5]), "needs a ring around the reference"),
     ("hoa", shipped("ring56", speaker_model="dipole"), "needs monopoles"),
     ("hoa", shipped("wall192"), "form a surface"),
-    ("sdm", RING[0], "needs a straight line"),
+    ("sdm", dome()[0], "needs a row or a flat wall"),
     ("sdm", shipped("line48", spatial_filter=[1, 0.2]), '"spatial_filter"'),
 ]
 
@@ -31,12 +31,12 @@ def test_an_unsuited_method_is_named_and_plays_as_wfs(tmp_path, method, layout, 
 
 
 @pytest.mark.parametrize("scene, text", [
-    ({"sources": [point(0, 5)], "events": [{"time": 2, "source": 1, "method": "sdm"}]}, "from 2 s source 1"),
+    ({"sources": [point(0, 5)], "events": [{"time": 2, "source": 1, "method": "hoa"}]}, "from 2 s source 1"),
     ({"sources": [{**point(0, 5), "directivity": 1}]}, 'no "direction"'),
     ({"sources": [{**point(0, 5), "diffusion": True, "method": "pan"}]}, '"diffusion" works only'),
 ])
 def test_check_names_settings_that_have_no_effect(tmp_path, scene, text):
-    report = wfs("check", "--json", "--layout", write_json(tmp_path / "layout.json", RING[0]),
+    report = wfs("check", "--json", "--layout", write_json(tmp_path / "layout.json", LINE[0]),
                  "--scene", write_json(tmp_path / "scene.json", scene))
     assert text in json.loads(report.stdout)["warnings"][0]
 
