@@ -43,6 +43,22 @@ void fft_release(Fft *fft)
     free(fft->bins);
 }
 
+int fft_size_for(double samples)
+{
+    int size = 2;
+    while (size < samples) {
+        size *= 2;
+    }
+    return size;
+}
+
+void fft_load(Fft *fft, const float *samples, int count)
+{
+    const int kept = count < fft->size ? count : fft->size;
+    memcpy(fft->signal, samples, sizeof *samples * kept);
+    memset(fft->signal + kept, 0, sizeof *samples * (fft->size - kept));
+}
+
 void fft_forward(Fft *fft)
 {
     fftwf_execute(fft->forward);

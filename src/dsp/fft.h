@@ -14,6 +14,22 @@ typedef struct {
 bool fft_init(Fft *fft, int size);
 void fft_release(Fft *fft);
 
+/* The least power of two that holds so many samples. */
+int fft_size_for(double samples);
+
+/* Fills the signal with as many of `count` samples as fit, and then zeros. */
+void fft_load(Fft *fft, const float *samples, int count);
+
+static inline float _Complex *fft_bins(const Fft *fft)
+{
+    return (float _Complex *)fft->bins;
+}
+
+static inline double squared_magnitude(double _Complex value)
+{
+    return __real__ value * __real__ value + __imag__ value * __imag__ value;
+}
+
 /* Both are real-time safe. Going back destroys the bins. */
 void fft_forward(Fft *fft);
 void fft_backward(Fft *fft);

@@ -1,6 +1,7 @@
 /* Two trapezoidal integrators in a loop. */
 #include "dsp/svf.h"
 
+#include <complex.h>
 #include <math.h>
 
 enum { BATCH = 8 }; /* sections that run in one loop, where their latencies overlap */
@@ -23,6 +24,12 @@ static Coefficients coefficients(const Svf *svf)
 double svf_warp(double hz, double rate)
 {
     return tan(M_PI * fmin(hz / rate, 0.49));
+}
+
+double complex svf_response(const Svf *svf, double warp)
+{
+    const double complex s = I * (warp / svf->warp);
+    return (svf->high * s * s + svf->band * s + svf->low) / (s * s + svf->damping * s + 1);
 }
 
 Svf svf_mix(const Svf *from, const Svf *to, double share)

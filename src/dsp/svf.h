@@ -16,6 +16,9 @@ typedef struct {
 
 double svf_warp(double hz, double rate);
 
+/* At the frequency whose svf_warp() is given. */
+double _Complex svf_response(const Svf *svf, double warp);
+
 /* `from` at share 0, `to` at share 1. */
 Svf svf_mix(const Svf *from, const Svf *to, double share);
 

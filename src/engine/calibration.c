@@ -1,6 +1,5 @@
 #include "engine/calibration.h"
 
-#include "dsp/svf.h"
 #include "model/units.h"
 
 typedef struct {
@@ -25,8 +24,7 @@ struct Calibration {
     int tail;
 };
 
-/* The responses of Bristow-Johnson's Audio EQ Cookbook. */
-static Svf eq_section(const EqBand *band, double rate)
+Svf calibration_eq_section(const EqBand *band, double rate)
 {
     const double a = pow(10, band->gain_db / 40);
     const double warp = svf_warp(band->frequency, rate);
@@ -56,7 +54,7 @@ static bool make_equaliser(Equaliser *equaliser, const Speaker *const *speakers,
     for (int k = 0; equaliser->sections && k < equaliser->count; k++) {
         for (int i = 0; i < LANES; i++) {
             const bool used = speakers[i] && k < speakers[i]->eq_count;
-            const Svf section = used ? eq_section(&speakers[i]->eq[k], rate) : (Svf){0};
+            const Svf section = used ? calibration_eq_section(&speakers[i]->eq[k], rate) : (Svf){0};
             svf_lanes_set(&equaliser->sections[k], i, used ? &section : NULL);
         }
     }

@@ -1,9 +1,13 @@
 /* What a layout sets for each loudspeaker: gain, polarity, equaliser, FIR and delay. */
 #pragma once
 
+#include "dsp/svf.h"
 #include "engine/tables.h"
 
 typedef struct Calibration Calibration;
+
+/* The responses of Bristow-Johnson's Audio EQ Cookbook. */
+Svf calibration_eq_section(const EqBand *band, double rate);
 
 /* NULL without memory. */
 Calibration *calibration_new(const EngineTables *tables);

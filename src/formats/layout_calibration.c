@@ -35,6 +35,8 @@ bool calibration_read(JsonNode entry, Speaker *speaker)
 {
     const JsonNode eq = json_member(entry, "eq");
     bool ok =
+        (!json_member(entry, "fir_channel").item ||
+         json_require(json_member(entry, "fir"), "\"filters.wav\"")) &&
         json_number(json_member(entry, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &speaker->gain_db) &&
         json_number(json_member(entry, "delay_ms"), 0, MAX_TRIM_DELAY_MS, &speaker->delay_ms) &&
         json_flag(json_member(entry, "invert"), &speaker->invert) &&
@@ -88,11 +90,17 @@ static const struct FirFile *find_or_load(FirCache *cache, JsonNode node)
     return load(cache->layout, node, entry) ? entry : NULL;
 }
 
-int fir_read(FirCache *cache, JsonNode node, int count, int *first)
+int fir_read(FirCache *cache, JsonNode object, int count, int *first)
 {
+    const JsonNode node = json_member(object, "fir");
     const struct FirFile *entry = find_or_load(cache, node);
-    if (!entry) {
+    int picked = 0;
+    if (!entry || !json_integer(json_member(object, "fir_channel"), 1, entry->channels, &picked)) {
         return 0;
+    }
+    if (picked) {
+        *first = entry->first + picked - 1;
+        return 1;
     }
     if (entry->channels != 1 && entry->channels != count) {
         json_fail(node, "%s has %d channels; use a mono file%s", entry->path, entry->channels,

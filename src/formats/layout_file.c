@@ -41,8 +41,9 @@ static bool read_entry(Reader *reader, JsonNode entry, const List *list, int *ro
 {
     Shape shape;
     Speaker common = {.origin = json_origin(entry)};
-    if (!json_object(entry, JSON_KEYS("position", "line", "arc", "ring", "grid", "facing",
-                                      "channel", "gain_db", "delay_ms", "invert", "eq", "fir")) ||
+    if (!json_object(entry,
+                     JSON_KEYS("position", "line", "arc", "ring", "grid", "facing", "channel",
+                               "gain_db", "delay_ms", "invert", "eq", "fir", "fir_channel")) ||
         !shape_read(entry, &shape)) {
         return false;
     }
@@ -53,7 +54,7 @@ static bool read_entry(Reader *reader, JsonNode entry, const List *list, int *ro
     }
     const JsonNode fir = json_member(entry, "fir");
     int first_fir = 0;
-    const int firs = fir.item ? fir_read(&reader->firs, fir, shape.count, &first_fir) : 0;
+    const int firs = fir.item ? fir_read(&reader->firs, entry, shape.count, &first_fir) : 0;
     if ((fir.item && firs == 0) || !calibration_read(entry, &common) ||
         !read_direction(json_member(entry, "facing"), &common.facing) ||
         !read_first_channel(reader, entry, shape.count, &common.channel)) {
@@ -166,7 +167,7 @@ static bool read_prefilter(Reader *reader, JsonNode node)
         return json_fail(fir, "corners are given too; keep them or the file");
     }
     int first = 0;
-    if (fir_read(&reader->firs, fir, 1, &first) == 0) {
+    if (fir_read(&reader->firs, node, 1, &first) == 0) {
         return false;
     }
     prefilter->kind = PREFILTER_FIR;

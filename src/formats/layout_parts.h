@@ -27,9 +27,9 @@ typedef struct {
     struct FirFile *files;
 } FirCache;
 
-/* The file that `node` names has one channel, or `count`. Its filters are layout->firs[*first]
- * onwards. Returns their number, or 0 on failure. */
-int fir_read(FirCache *cache, JsonNode node, int count, int *first);
+/* The object's "fir" has one channel or `count`, unless its "fir_channel" picks one. The filters
+ * are layout->firs[*first] onwards. Returns their number, or 0 on failure. */
+int fir_read(FirCache *cache, JsonNode object, int count, int *first);
 void fir_cache_clear(FirCache *cache);
 
 /* An entry's gain, delay, polarity and EQ. */

@@ -12,6 +12,8 @@ enum {
     MAX_JSON_BYTES = 16 << 20,
     MAX_EQ_BANDS = 16,
     MAX_FIR_TAPS = 65536,
+    MAX_RESPONSE_FRAMES = 1 << 20, /* of a measured impulse response */
+    MAX_MICROPHONES = 256,         /* the places at which responses were measured */
     MAX_SPATIAL_TAPS = 15,
     MAX_THREADS = 64,
     MIN_RATE = 44100,

@@ -133,6 +133,18 @@ typedef struct {
     int main_array; /* the largest of those that have the venue's reference */
 } Layout;
 
+/* The loudspeakers and then the subwoofers, as one list. */
+static inline int layout_output_count(const Layout *layout)
+{
+    return layout->speaker_count + layout->subwoofer_count;
+}
+
+static inline Speaker *layout_output(const Layout *layout, int index)
+{
+    return index < layout->speaker_count ? &layout->speakers[index]
+                                         : &layout->subwoofers[index - layout->speaker_count];
+}
+
 /* An empty layout with every default, or NULL without memory. */
 Layout *layout_new(void);
 void layout_free(Layout *layout);

@@ -7,17 +7,11 @@
 static const double SAME_PLACE = 0.005;      /* metres */
 static const double MIN_REFERENCE_GAP = 0.2; /* metres from any loudspeaker */
 
-static const Speaker *any_speaker(const Layout *layout, int index)
-{
-    return index < layout->speaker_count ? &layout->speakers[index]
-                                         : &layout->subwoofers[index - layout->speaker_count];
-}
-
 static bool check_channels(Layout *layout, Error *error)
 {
     short user[MAX_CHANNEL + 1] = {0};
-    for (int i = 0; i < layout->speaker_count + layout->subwoofer_count; i++) {
-        const Speaker *speaker = any_speaker(layout, i);
+    for (int i = 0; i < layout_output_count(layout); i++) {
+        const Speaker *speaker = layout_output(layout, i);
         const Origin *origin = &speaker->origin;
         if (speaker->channel < 1 || speaker->channel > MAX_CHANNEL) {
             return error_at(error, layout->file, origin->line, origin->key,
@@ -25,7 +19,7 @@ static bool check_channels(Layout *layout, Error *error)
                             MAX_CHANNEL);
         }
         if (user[speaker->channel]) {
-            const Origin *other = &any_speaker(layout, user[speaker->channel] - 1)->origin;
+            const Origin *other = &layout_output(layout, user[speaker->channel] - 1)->origin;
             return error_at(error, layout->file, origin->line, origin->key,
                             "channel %d is used twice, here and by %s on line %d; give each "
                             "loudspeaker its own channel",
@@ -42,10 +36,10 @@ static bool check_channels(Layout *layout, Error *error)
 static bool check_places(Layout *layout, Error *error)
 {
     double widest = 0;
-    for (int i = 0; i < layout->speaker_count + layout->subwoofer_count; i++) {
-        const Speaker *speaker = any_speaker(layout, i);
+    for (int i = 0; i < layout_output_count(layout); i++) {
+        const Speaker *speaker = layout_output(layout, i);
         for (int j = 0; j < i; j++) {
-            const Speaker *other = any_speaker(layout, j);
+            const Speaker *other = layout_output(layout, j);
             const Vec step = vec_sub(speaker->position, other->position);
             const double square = vec_dot(step, step);
             if (square < SAME_PLACE * SAME_PLACE && i < layout->speaker_count) {
