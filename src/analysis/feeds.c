@@ -44,6 +44,8 @@ static bool record(Feed *feed, const float *block, double time)
 static bool record_all(Feeds *feeds, Engine *engine, float *const *outputs)
 {
     const EngineInfo *info = engine_info(engine);
+    feeds->rate = info->rate;
+    feeds->latency = info->latency;
     const float impulse[BLOCK] = {impulse_height};
     size_t end = BLOCK;
     for (size_t frame = 0; frame < end; frame += BLOCK) {
@@ -52,7 +54,7 @@ static bool record_all(Feeds *feeds, Engine *engine, float *const *outputs)
         if (frame == 0) {
             end += engine_tail(engine);
         }
-        const double time = ((double)frame - info->latency) / FEED_RATE;
+        const double time = ((double)frame - info->latency) / info->rate;
         for (int i = 0; i < feeds->count; i++) {
             Feed *feed = &feeds->feeds[i];
             if (!record(feed, outputs[feed->speaker->channel - info->first_channel], time)) {
@@ -135,9 +137,9 @@ static void place_source(Engine *engine, const Acoustics *acoustics, const Sourc
 }
 
 Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Source *source,
-                     Error *error)
+                     double rate, Error *error)
 {
-    const EngineOptions options = {.rate = FEED_RATE, .sources = 1};
+    const EngineOptions options = {.rate = rate, .sources = 1};
     Engine *engine = engine_new(layout, &options, error);
     if (!engine) {
         return NULL;

@@ -4,7 +4,7 @@
 #include "model/layout.h"
 #include "model/scene.h"
 
-enum { FEED_RATE = 48000 };
+enum { FEED_RATE = 48000 }; /* of the plots */
 
 typedef struct {
     const Speaker *speaker; /* an array loudspeaker or a subwoofer of the layout */
@@ -16,6 +16,8 @@ typedef struct {
 
 typedef struct {
     const Layout *layout;
+    double rate;
+    int latency; /* of the engine, in frames */
     Feed *feeds; /* only those that are not silent */
     int count;
     size_t longest;
@@ -23,5 +25,5 @@ typedef struct {
 
 /* The layout is prepared and outlives the result. NULL on failure, or if all is silent. */
 Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Source *source,
-                     Error *error);
+                     double rate, Error *error);
 void feeds_free(Feeds *feeds);

@@ -15,17 +15,17 @@ static double complex lag(double angle)
 
 /* The layout's model holds for the array; subwoofers are monopoles. A dipole and a column are
  * taken in their far fields, and as equalised to be flat. */
-static double complex radiation(const Layout *layout, const Feed *feed, double wavenumber,
-                                Vec point)
+double complex field_radiation(const Layout *layout, const Speaker *speaker, bool subwoofer,
+                               double wavenumber, Vec point)
 {
-    const SpeakerModel model = feed->index < layout->speaker_count ? layout->model : MODEL_MONOPOLE;
-    const Vec offset = vec_sub(point, feed->speaker->position);
+    const SpeakerModel model = subwoofer ? MODEL_MONOPOLE : layout->model;
+    const Vec offset = vec_sub(point, speaker->position);
     const double distance = vec_length(offset);
     const double spread = distance > speaker_radius ? distance : speaker_radius;
     const double complex wave = lag(wavenumber * distance) / spread;
     switch (model) {
     case MODEL_DIPOLE:
-        return wave * (vec_dot(offset, feed->speaker->normal) / spread);
+        return wave * (vec_dot(offset, speaker->normal) / spread);
     case MODEL_LINE:
         return wave * sqrt(spread);
     default:
@@ -64,7 +64,7 @@ void field_tune(Field *field, double frequency)
     const double omega = 2 * M_PI * frequency;
     field->wavenumber = omega / feeds->layout->speed_of_sound;
     for (size_t n = 0; n < feeds->longest; n++) {
-        field->phasors[n] = lag(omega * (double)n / FEED_RATE);
+        field->phasors[n] = lag(omega * (double)n / feeds->rate);
     }
     for (int i = 0; i < feeds->count; i++) {
         const Feed *feed = &feeds->feeds[i];
@@ -78,10 +78,13 @@ void field_tune(Field *field, double frequency)
 
 double complex field_pressure(const Field *field, Vec point)
 {
+    const Layout *layout = field->feeds->layout;
     double complex sum = 0;
     for (int i = 0; i < field->feeds->count; i++) {
-        sum += field->drive[i] *
-               radiation(field->feeds->layout, &field->feeds->feeds[i], field->wavenumber, point);
+        const Feed *feed = &field->feeds->feeds[i];
+        sum += field->drive[i] * field_radiation(layout, feed->speaker,
+                                                 feed->index >= layout->speaker_count,
+                                                 field->wavenumber, point);
     }
     return sum;
 }

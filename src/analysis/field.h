@@ -18,6 +18,10 @@ Field *field_new(const Feeds *feeds);
 void field_free(Field *field);
 void field_tune(Field *field, double frequency);
 
+/* The pressure that one loudspeaker makes when it is fed with 1. */
+double complex field_radiation(const Layout *layout, const Speaker *speaker, bool subwoofer,
+                               double wavenumber, Vec point);
+
 double complex field_pressure(const Field *field, Vec point);
 
 /* The active intensity, scaled so that a plane wave of pressure p gives |p|². */

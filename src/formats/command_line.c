@@ -35,8 +35,7 @@ static void print_help(const char *name, const Usage *usage)
     printf("  %-22s %s\n", "--version", "show the version");
 }
 
-/* Returns how many numbers there are between commas, or 0 if one is bad or too many. */
-static int split_numbers(const char *text, double *numbers, int limit)
+int command_line_numbers(const char *text, double *numbers, int limit)
 {
     char copy[128];
     if (snprintf(copy, sizeof copy, "%s", text) >= (int)sizeof copy) {
@@ -54,7 +53,7 @@ static int split_numbers(const char *text, double *numbers, int limit)
 static bool take_vector(const Option *option, const char *value, Error *error)
 {
     double parts[3] = {0};
-    if (split_numbers(value, parts, 3) < 2 ||
+    if (command_line_numbers(value, parts, 3) < 2 ||
         fmax(fabs(parts[0]), fmax(fabs(parts[1]), fabs(parts[2]))) > MAX_COORDINATE) {
         return error_set(error,
                          "--%s: \"%.60s\" is not X,Y or X,Y,Z within %g m; write it as -1.5,4",

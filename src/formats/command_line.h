@@ -53,3 +53,6 @@ typedef enum {
  * For one thread only. */
 CommandLineResult command_line_parse(const char *program, const Usage *usage, int *argc,
                                      char **argv, Error *error);
+
+/* Returns how many numbers there are between commas, or 0 if one is bad or too many. */
+int command_line_numbers(const char *text, double *numbers, int limit);

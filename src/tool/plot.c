@@ -167,7 +167,8 @@ static bool run(Job *job, Error *error)
         return draw_and_save(job, error);
     }
     const Ideal *ideal = &job->plot.ideal;
-    Feeds *feeds = feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, error);
+    Feeds *feeds =
+        feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, FEED_RATE, error);
     if (!feeds) {
         return false;
     }
