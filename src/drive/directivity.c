@@ -3,6 +3,14 @@
 /* Within about this many metres a ray loses its direction, and the pattern takes its mean. */
 static const float CORE = 0.05F;
 
+double directivity_at_reference(const Array *array, const Pose *pose)
+{
+    const Vec at = array_point(array, pose->position);
+    const Vec lobe = vec_scale(array_vector(array, pose->direction), pose->directivity);
+    return 1 - pose->directivity * vec_length(pose->direction) -
+           vec_dot(lobe, at) / hypot(vec_length(at), CORE);
+}
+
 VECTORISED void directivity_apply(const Array *array, const Pose *pose, Drive *drive)
 {
     const Vec at = array_point(array, pose->position);

@@ -8,3 +8,6 @@
  * take the ray to the reference. The drive is finished and its filter set, for either would undo
  * the pattern. */
 void directivity_apply(const Array *array, const Pose *pose, Drive *drive);
+
+/* The pattern's factor on the way from the source to the reference. */
+double directivity_at_reference(const Array *array, const Pose *pose);

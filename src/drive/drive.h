@@ -69,6 +69,7 @@ typedef struct {
     const Venue *venue;
     const Array *array; /* the one being driven */
     bool design;        /* whether to fill in the filters, which change slowly and cost more */
+    bool quick;         /* with `design`: there is time only for an estimate of the pre-filter */
     float *columns[WORK_COLUMNS]; /* each has all_lanes entries */
 } Work;
 

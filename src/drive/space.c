@@ -5,8 +5,8 @@
 #include "model/units.h"
 
 /* The filter cannot follow a steeper fall, and what is left by then is lost under the rest. */
-static const double MOST_AIR_DB = 30;
-static const double MOST_WALL_DB = 60;
+static const float MOST_AIR_DB = 30;
+static const float MOST_WALL_DB = 60;
 
 /* Metres beyond the walls over which a source's reflections fade away. */
 static const double LEAVING = 2;
@@ -58,6 +58,11 @@ static void rank(Space *space, double *strengths, const signed char mirror[3], i
     }
 }
 
+bool space_has_height(const Venue *venue)
+{
+    return venue_vector(venue, (Vec){0, 0, 1}).z > 0;
+}
+
 void space_init(Space *space, const Venue *venue, const Acoustics *acoustics)
 {
     const Room *room = &acoustics->room;
@@ -87,14 +92,49 @@ void space_init(Space *space, const Venue *venue, const Acoustics *acoustics)
     }
 }
 
-bool space_same(const Space *a, const Space *b)
+/* The least distance from the reference of a mirror source whose source is heard in the room. */
+static double least_distance(const Space *space, const signed char mirror[3])
 {
-    bool same = vec_distance(a->center, b->center) == 0 && vec_distance(a->half, b->half) == 0 &&
-                a->count == b->count && memcmp(a->mirrors, b->mirrors, sizeof a->mirrors) == 0;
+    const Vec middle = image_of(space, mirror, space->center);
+    return hypot(fmax(fabs(middle.x) - space->half.x - LEAVING, 0),
+                 fmax(fabs(middle.y) - space->half.y - LEAVING, 0));
+}
+
+void space_choose_late(Space *space, double nearest)
+{
+    signed char late[MAX_REFLECTIONS][3];
+    int points = 0;
+    for (int i = 0; i < space->count; i++) {
+        const signed char *mirror = space->mirrors[i];
+        const bool is_late = bounces(mirror) > 1 && least_distance(space, mirror) >= nearest;
+        memmove(is_late ? late[space->late_count++] : space->mirrors[points++], mirror, 3);
+    }
+    space->count = points;
+    memcpy(space->mirrors + points, late, sizeof *late * space->late_count);
+}
+
+bool space_same_walls(const Space *a, const Space *b)
+{
+    return vec_same(a->center, b->center) && vec_same(a->half, b->half) && a->count == b->count &&
+           memcmp(a->mirrors, b->mirrors, sizeof a->mirrors) == 0;
+}
+
+bool space_same_losses(const Space *a, const Space *b)
+{
+    bool same = true;
     for (int band = 0; band < BANDS; band++) {
         same = same && a->wall_db[band] == b->wall_db[band] && a->air_db[band] == b->air_db[band];
     }
     return same;
+}
+
+void space_copy_losses(Space *space, const Space *from)
+{
+    memcpy(space->air_db, from->air_db, sizeof space->air_db);
+    /* Reflections that fade out after their walls have gone keep their timbre. */
+    if (from->count + from->late_count > 0) {
+        memcpy(space->wall_db, from->wall_db, sizeof space->wall_db);
+    }
 }
 
 static double inside_share(const Space *space, Vec source)
@@ -105,42 +145,82 @@ static double inside_share(const Space *space, Vec source)
            (1 - smoothstep(fabs(off.z) - space->half.z, 0, LEAVING));
 }
 
+static Pose image_pose(const Pose *pose, const signed char mirror[3], Vec position)
+{
+    Pose image = *pose;
+    image.position = position;
+    image.direction = pose->directivity > 0 ? mirrored(mirror, pose->direction) : (Vec){0};
+    return image;
+}
+
+/* Without Doppler the direct sound has no travel time, but a reflection still comes after it. */
+static double extra_travel(const Pose *pose, Vec source, Vec image)
+{
+    return pose->doppler ? 0 : clamp(vec_length(image) - vec_length(source), 0, MAX_TRAVEL / 2);
+}
+
+static void take_walls(const Space *space, const signed char mirror[3], float band_db[BANDS])
+{
+    for (int band = 0; band < BANDS; band++) {
+        band_db[band] -= lesser(space->wall_db[band] * (float)bounces(mirror), MOST_WALL_DB);
+    }
+}
+
+/* The venue's own air takes its share on the way from the loudspeakers. */
+static void take_air(const Space *space, const Array *array, double distance, float band_db[BANDS])
+{
+    const float beyond = greater((float)(distance - array->geometry->mean), 0);
+    for (int band = 0; band < BANDS; band++) {
+        band_db[band] -= lesser(space->air_db[band] * beyond, MOST_AIR_DB);
+    }
+}
+
 void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive)
 {
     const Array *array = work->array;
     const signed char *mirror = space->mirrors[index];
     const Vec source = array_point(array, pose->position);
     const Vec at = image_of(space, mirror, source);
-    Pose image = *pose;
-    image.position = vec_add(array->reference, at);
-    image.direction = pose->directivity > 0 ? mirrored(mirror, pose->direction) : (Vec){0};
+    const Pose image = image_pose(pose, mirror, vec_add(array->reference, at));
     method_wfs.drive(work, &image, &drive);
     if (pose->directivity > 0) {
         directivity_apply(array, &image, drive);
     }
-    if (!pose->doppler) {
-        /* The direct sound has lost its travel time, but a reflection still comes after it. */
-        drive->base += clamp(vec_length(at) - vec_length(source), 0, MAX_TRAVEL / 2);
-    }
+    drive->base += extra_travel(pose, source, at);
     drive_scale(drive, pose->room * inside_share(space, source));
     if (work->design) {
-        for (int band = 0; band < BANDS; band++) {
-            drive->filter.band_db[band] -=
-                (float)fmin((double)space->wall_db[band] * bounces(mirror), MOST_WALL_DB);
-        }
+        take_walls(space, mirror, drive->filter.band_db);
         space_absorb(space, array, &image, &drive->filter);
     }
 }
 
+Reflection space_late_reflection(const Space *space, const Venue *venue, const Pose *pose,
+                                 int index)
+{
+    const signed char *mirror = space->mirrors[space->count + index];
+    const Vec source = venue_point(venue, pose->position);
+    const Vec at = image_of(space, mirror, source);
+    const Pose image = image_pose(pose, mirror, vec_add(venue->layout->reference, at));
+    const Target target = drive_target(venue->main, &image);
+    const double pattern =
+        pose->directivity > 0 ? directivity_at_reference(venue->main, &image) : 1;
+    return (Reflection){.at = at,
+                        .distance = target.distance,
+                        .base = target.base + extra_travel(pose, source, at),
+                        .gain = target.level * pattern * pose->room * inside_share(space, source)};
+}
+
+void space_late_losses(const Space *space, const Venue *venue, int index, double distance,
+                       float band_db[BANDS])
+{
+    memset(band_db, 0, sizeof *band_db * BANDS);
+    take_walls(space, space->mirrors[space->count + index], band_db);
+    take_air(space, venue->main, (int)(distance + 0.5), band_db);
+}
+
 void space_absorb(const Space *space, const Array *array, const Pose *pose, Filter *filter)
 {
-    if (space->air_db[BANDS - 1] == 0 || pose->type != SOURCE_POINT) {
-        return;
-    }
-    /* The venue's own air takes its share on the way from the loudspeakers. */
-    const double distance = vec_length(array_point(array, pose->position));
-    const double beyond = fmax(distance - array->geometry->mean, 0);
-    for (int band = 0; band < BANDS; band++) {
-        filter->band_db[band] -= (float)fmin(space->air_db[band] * beyond, MOST_AIR_DB);
+    if (space->air_db[BANDS - 1] > 0 && pose->type == SOURCE_POINT) {
+        take_air(space, array, vec_length(array_point(array, pose->position)), filter->band_db);
     }
 }

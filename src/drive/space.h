@@ -8,16 +8,43 @@ typedef struct {
     Vec center, half;     /* of the walls, from the reference */
     float wall_db[BANDS]; /* lost at each reflection */
     float air_db[BANDS];  /* lost over each metre */
-    int count;
-    /* Strongest first: how many rooms away each mirror source lies, along x, y and z. */
+    int count;            /* mirror sources that are rendered as points */
+    int late_count; /* those after them, which the engine renders through its fan of plane waves */
+    /* Each kind strongest first: how many rooms away each lies, along x, y and z. */
     signed char mirrors[MAX_REFLECTIONS][3];
 } Space;
 
-/* A contour gets the four walls only. From floor and ceiling it could make no more than copies of
- * the direct sound, from the same direction. */
+/* A mirror source as the reference hears it. */
+typedef struct {
+    Vec at; /* from the reference */
+    double distance;
+    double base; /* when it arrives */
+    double gain; /* its pressure, before the walls and the air take their share */
+} Reflection;
+
+/* Whether the venue renders floor and ceiling. A contour gets the four walls only: from the other
+ * two it could make no more than copies of the direct sound, from the same direction. */
+bool space_has_height(const Venue *venue);
+
+/* All mirror sources are points. */
 void space_init(Space *space, const Venue *venue, const Acoustics *acoustics);
 
-bool space_same(const Space *a, const Space *b);
+/* Makes late ones of the mirror sources beyond the first order that never come within `nearest`
+ * metres of the reference. */
+void space_choose_late(Space *space, double nearest);
+
+bool space_same_walls(const Space *a, const Space *b);
+bool space_same_losses(const Space *a, const Space *b);
+void space_copy_losses(Space *space, const Space *from);
+
+/* `index` counts the late ones from 0. */
+Reflection space_late_reflection(const Space *space, const Venue *venue, const Pose *pose,
+                                 int index);
+
+/* What the walls and the air leave of it. The distance counts in whole metres, so that a moving
+ * source seldom needs a new filter. */
+void space_late_losses(const Space *space, const Venue *venue, int index, double distance,
+                       float band_db[BANDS]);
 
 /* Sets the one beam of a mirror source. */
 void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive);

@@ -3,6 +3,9 @@
 /* Longer rows are streams, which the processor fetches ahead by itself. */
 enum { FEW_TILES = 8 };
 
+/* Frames that a filter runs before its output is read, when it starts in the middle of a sound. */
+enum { WARM_UP = 2 * TICK };
+
 _Static_assert((int)BEAM_KEPT >= (int)FARROW_HISTORY, "the interpolator's history is kept");
 
 static size_t planes_bytes(const EngineTables *tables)
@@ -49,7 +52,21 @@ void beam_release(Beam *beam)
 
 void beam_stop(Beam *beam)
 {
-    beam->running = false;
+    beam->running = beam->filling = false;
+    beam->pair_count = 0;
+}
+
+VECTORISED int64_t beam_least_delay(const Beam *beam, const EngineTables *tables)
+{
+    const Drive *drive = &beam->drive;
+    float least = MAX_TRAVEL;
+    INDEPENDENT
+    for (int i = drive->first; i < drive->last; i++) {
+        const float delay = drive->delay[i];
+        least = lesser(least, drive->gain[i] != 0 ? delay : (float)MAX_TRAVEL);
+    }
+    /* A pair reads up to a frame beyond its delay. */
+    return (int64_t)((drive->base + least) * tables->frames_per_metre) - 2;
 }
 
 typedef struct {
@@ -59,6 +76,7 @@ typedef struct {
     float frames_per_metre;
     float earliest; /* the least delay that reads nothing from the future */
     int32_t least, most;
+    int32_t changing; /* not zero if any delay or gain changes */
 } Ramp;
 
 /* Leaves `start` as an offset from the beam's base. Returns the active pairs. */
@@ -75,6 +93,7 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
     int32_t least = r.least;
     int32_t most = r.most;
     uint32_t active = 0;
+    int32_t changing = 0;
     INDEPENDENT
     for (int i = 0; i < TILE; i++) {
         /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
@@ -106,8 +125,10 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
         least = low < least ? low : least;
         most = high > most ? high : most;
         active |= (uint32_t)on & 1U << i;
+        changing |= on & -(int32_t)((wanted != 0) | (gain[i] != aim_gain[i]));
         gain[i] = aim_gain[i];
     }
+    ramp->changing |= changing;
     ramp->least = least;
     ramp->most = most;
     return active;
@@ -115,8 +136,7 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
 
 INLINE bool is_idle(const Beam *beam, int tile)
 {
-    return lanes_peak(beam->drive.gain + tile * TILE, TILE) == 0 &&
-           lanes_peak(beam->gain + tile * TILE, TILE) == 0;
+    return !beam->active[tile] && lanes_peak(beam->drive.gain + tile * TILE, TILE) == 0;
 }
 
 INLINE int ring_index(const EngineTables *tables, int64_t frame)
@@ -144,7 +164,7 @@ static void begin(Beam *beam, const EngineTables *tables)
         beam->delay[i] = drive->delay[i] * (float)tables->frames_per_metre + tables->fine_delay[i];
     }
     memset(beam->active, 0, sizeof *beam->active * tables->tiles);
-    beam->valid = beam->head = beam->newest = INT64_MIN / 2;
+    beam->still = false;
     beam->running = true;
 }
 
@@ -158,76 +178,131 @@ static int64_t group_after(int64_t frame)
     return (frame + LANES - 1) & ~(int64_t)(LANES - 1);
 }
 
-/* If the planes do not hold what this tick reads, starts them again a whole ring back. Returns the
- * frames that the tick will add. */
+static int64_t later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* If the planes do not hold what this tick reads, starts them again. Returns the frames that the
+ * tick will filter. */
 static int keep_planes_valid(Beam *beam, const EngineTables *tables)
 {
     const int64_t end = group_after(beam->newest + TICK);
-    const int64_t head = beam->head > end ? beam->head : end;
-    if (beam->oldest < beam->valid || beam->oldest < head - tables->ring ||
-        beam->head < end - tables->ring) {
-        beam->valid = beam->head = end - tables->ring;
+    if (!beam->filling || beam->oldest < beam->valid ||
+        beam->oldest < later(beam->head, end) - tables->ring || beam->head < end - tables->ring) {
+        beam->valid = beam->head = later(group_after(beam->oldest - WARM_UP), end - tables->ring);
         memset(beam->filtered, 0, sizeof beam->filtered);
-        beam_filter_clear(&beam->filter, beam->head);
+        beam_filter_restart(&beam->filter, later(beam->head, beam->onset));
+        beam->filling = true;
     }
-    return end > beam->head ? (int)(end - beam->head) : 0;
+    return (int)later(end - later(beam->head, beam->onset), 0);
 }
 
-VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, int64_t frame, float from,
-                         float to)
+INLINE int32_t widest_spread(const EngineTables *tables)
 {
-    if (!beam->running) {
-        begin(beam, tables);
-    }
+    return tables->ring - TICK - LANES;
+}
+
+INLINE void lay_ramps(Beam *beam, const EngineTables *tables, const BeamTick *tick)
+{
     const Drive *drive = &beam->drive;
     const double base = drive->base * tables->frames_per_metre;
-    const double whole_base = floor(beam->base);
     /* The cubic is centred half a frame on. */
-    Ramp ramp = {.from = from,
-                 .to = to,
-                 .offset = (float)(0.5 - (beam->base - whole_base)),
+    Ramp ramp = {.from = tick->from,
+                 .to = tick->to,
+                 .offset = (float)(0.5 - (beam->base - floor(beam->base))),
                  .base_drift = (float)(base - beam->base),
                  .frames_per_metre = (float)tables->frames_per_metre,
                  .earliest = (float)-beam->base,
                  .least = INT32_MAX,
-                 .most = INT32_MIN};
+                 .most = INT32_MIN,
+                 .changing = base != beam->base || tick->from != tick->to};
     beam->base = base;
+    beam->active_count = 0;
     for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
         beam->active[tile] = is_idle(beam, tile) ? 0 : plan_tile(beam, tables, tile, &ramp);
+        beam->active_count += __builtin_popcount(beam->active[tile] & tables->rendered[tile]);
     }
-    if (ramp.most < ramp.least) {
-        ramp.least = ramp.most = 0;
-    }
-    const int32_t widest = tables->ring - TICK - LANES;
-    ramp.least = ramp.least > ramp.most - widest ? ramp.least : ramp.most - widest;
-    beam->oldest = frame - (int64_t)whole_base + ramp.least;
-    /* When its earliest loudspeaker falls silent, the filter gives up its lead slowly. If it stood
-     * still instead, it would have a step to make up afterwards. */
-    const int64_t needed = frame - (int64_t)whole_base + ramp.most;
-    const int64_t steady = earlier(beam->newest + TICK - LANES / 2, beam->oldest + widest);
-    beam->newest = earlier(needed > steady ? needed : steady, frame);
+    beam->audible = ramp.least <= ramp.most;
+    beam->most = beam->audible ? ramp.most : 0;
+    beam->least = beam->audible ? (int32_t)later(ramp.least, ramp.most - widest_spread(tables)) : 0;
+    beam->still = !ramp.changing;
+    beam->fade = tick->to;
+    beam->driven = false;
+}
 
-    const int origin = ring_index(tables, beam->oldest);
-    beam->pair_count = 0;
-    for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
-        beam->active[tile] &= tables->rendered[tile];
-        if (beam->active[tile]) {
-            place_tile(&beam->pairs[tile], tables->ring, origin, ramp.least);
-            beam->pair_count += __builtin_popcount(beam->active[tile]);
+VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, const BeamTick *tick)
+{
+    if (!beam->running) {
+        begin(beam, tables);
+    }
+    const int64_t origin = tick->start - (int64_t)floor(beam->base);
+    const bool unchanged =
+        beam->still && !beam->driven && tick->from == beam->fade && tick->to == beam->fade;
+    if (!unchanged) {
+        lay_ramps(beam, tables, tick);
+    }
+    beam->oldest = origin + beam->least;
+    /* Pairs that are not laid anew only move on by a tick. */
+    const int shift = unchanged ? TICK : ring_index(tables, beam->oldest);
+    for (int tile = beam->drive.first / TILE; tile < beam->drive.last / TILE; tile++) {
+        if (beam->active[tile] & tables->rendered[tile]) {
+            place_tile(&beam->pairs[tile], tables->ring, shift, unchanged ? 0 : beam->least);
         }
     }
+
+    const int64_t needed = earlier(origin + beam->most, tick->start);
+    if (!beam->audible || needed + TICK <= tick->onset) {
+        beam->filling = false;
+        beam->pair_count = 0;
+        return 0;
+    }
+    /* When its earliest loudspeaker falls silent, the filter gives up its lead slowly. If it stood
+     * still instead, it would have a step to make up afterwards. */
+    const int64_t steady =
+        earlier(beam->newest + TICK - LANES / 2, beam->oldest + widest_spread(tables));
+    beam->newest = beam->filling ? earlier(later(needed, steady), tick->start) : needed;
+    beam->onset = tick->onset;
+    beam->pair_count = beam->active_count;
     return keep_planes_valid(beam, tables);
+}
+
+/* The ring's start is repeated past its end, so that a pair reads straight on. */
+INLINE void repeat_start(Beam *beam, const EngineTables *tables, int index, int count)
+{
+    for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
+        for (int k = 0; k < PLANES; k++) {
+            float *at = beam->planes + k * tables->stride + n;
+            lanes_copy(at + tables->ring, at);
+        }
+    }
+}
+
+INLINE void fill_silence(Beam *beam, const EngineTables *tables, int64_t end)
+{
+    while (beam->head < end) {
+        const int index = ring_index(tables, beam->head);
+        const int count = (int)earlier(end - beam->head, tables->ring - index);
+        for (int k = 0; k < PLANES; k++) {
+            memset(beam->planes + k * tables->stride + index, 0, sizeof(float) * count);
+        }
+        repeat_start(beam, tables, index, count);
+        beam->head += count;
+    }
 }
 
 VECTORISED void beam_fill(Beam *beam, const EngineTables *tables, const Input *input, int frames)
 {
+    if (!beam->filling) {
+        return;
+    }
     const int64_t end = group_after(beam->newest + frames);
+    fill_silence(beam, tables, earlier(end, beam->onset));
     _Alignas(64) float filtered[BEAM_KEPT + TICK];
     float *piece = filtered + BEAM_KEPT;
     while (beam->head < end) {
         const int index = ring_index(tables, beam->head);
-        int count = end - beam->head < TICK ? (int)(end - beam->head) : TICK;
-        count = count < tables->ring - index ? count : tables->ring - index;
+        int count = (int)earlier(earlier(end - beam->head, TICK), tables->ring - index);
         const float *signal = input_history(input, beam->head, &count);
         for (int n = 0; n < BEAM_KEPT; n += LANES) {
             lanes_copy(filtered + n, beam->filtered + n);
@@ -237,13 +312,7 @@ VECTORISED void beam_fill(Beam *beam, const EngineTables *tables, const Input *i
         for (int n = 0; n < BEAM_KEPT; n += LANES) {
             lanes_copy(beam->filtered + n, filtered + count + n);
         }
-        /* The ring's start is repeated past its end, so that a pair reads straight on. */
-        for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
-            for (float *at = beam->planes + n; at < beam->planes + PLANES * tables->stride;
-                 at += tables->stride) {
-                lanes_copy(at + tables->ring, at);
-            }
-        }
+        repeat_start(beam, tables, index, count);
         beam->head += count;
     }
 }
@@ -261,7 +330,7 @@ void beam_prefetch(const Beam *beam, const EngineTables *tables)
 void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Input *input,
                         int frames)
 {
-    if (!beam->running) {
+    if (!beam->filling) {
         return;
     }
     const size_t bytes = sizeof(float) * frames;
@@ -280,7 +349,7 @@ void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Inpu
 int beam_first_read(const Beam *beam, const EngineTables *tables, int tile)
 {
     /* Within a tile the delays mostly run one way, so the outer pairs span the rest. */
-    const uint32_t active = beam->active[tile];
+    const uint32_t active = beam->active[tile] & tables->rendered[tile];
     const int a = beam->pairs[tile].start[__builtin_ctz(active)];
     const int b = beam->pairs[tile].start[TILE - 1 - __builtin_clz(active)];
     const bool wraps = 2 * abs(a - b) > tables->ring;

@@ -19,36 +19,50 @@ typedef struct {
     double base;
     float *gain, *delay;
     bool running;
+    bool driven; /* `drive` has been set since then */
+    bool still;  /* no delay or gain changed in that tick */
+    float fade;
 
-    int pair_count;   /* in this engine's share */
-    Pairs *pairs;     /* this tick's ramps, by tile */
-    uint32_t *active; /* by tile */
-    int64_t oldest;   /* the frames that are read at the tick's first frame */
+    int pair_count;      /* in this engine's share; 0 while it has nothing to play */
+    Pairs *pairs;        /* this tick's ramps, by tile */
+    uint32_t *active;    /* by tile: the pairs with a gain, in this engine's share or not */
+    int active_count;    /* of those in this engine's share */
+    bool audible;        /* some pair has a gain */
+    int32_t least, most; /* the range of the pairs' reads, from the beam's base */
+    int64_t oldest;      /* the frames that are read at the tick's first frame */
     int64_t newest;
 
     float *planes;
-    int64_t valid, head; /* the planes hold the frames between these, as far as they fit */
+    bool filling;        /* the planes are kept up to date */
+    int64_t valid, head; /* they hold the frames between these, as far as they fit */
+    int64_t onset;       /* the source is silent before this frame */
 
     Drive drive; /* the aim for the end of the tick */
 } Beam;
+
+typedef struct {
+    int64_t start;  /* the tick's first frame */
+    int64_t onset;  /* the source is silent before this frame, a multiple of LANES */
+    float from, to; /* a fade of the whole beam, at the tick's start and end */
+} BeamTick;
 
 /* A beam takes beam_size() of the arena, which must have that much. NULL without memory. */
 size_t beam_size(const EngineTables *tables);
 Beam *beam_new(const EngineTables *tables, Arena *arena);
 void beam_release(Beam *beam);
 
-/* The rest is real-time safe. */
-
 /* Makes the next tick start at its aim, with nothing left of the signal before. */
-void beam_stop(Beam *beam);
+REALTIME void beam_stop(Beam *beam);
 
-/* Lays the ramps from the last tick's end to `drive`, for the tick that starts at `frame`. The
- * beam is faded by `from` at its start and `to` at its end. Returns the frames that the tick will
- * filter. */
-int beam_plan(Beam *beam, const EngineTables *tables, int64_t frame, float from, float to);
+/* Frames by which its drive delays every loudspeaker that has a gain, at least. */
+REALTIME int64_t beam_least_delay(const Beam *beam, const EngineTables *tables);
+
+/* Lays the ramps from the last tick's end to `drive`. Returns the frames that the tick will filter:
+ * none while the beam has no gain, or the source's sound has yet to reach it. */
+REALTIME int beam_plan(Beam *beam, const EngineTables *tables, const BeamTick *tick);
 
 /* Fills the planes for the tick's first `frames`, which the input has taken. */
-void beam_fill(Beam *beam, const EngineTables *tables, const Input *input, int frames);
+REALTIME void beam_fill(Beam *beam, const EngineTables *tables, const Input *input, int frames);
 
 /* Asks the processor for a beam's settings. Another thread may be working on it. */
 void beam_prefetch(const Beam *beam, const EngineTables *tables);

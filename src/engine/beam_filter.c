@@ -84,8 +84,10 @@ void beam_filter_advance(BeamFilter *state, float progress, int frames)
     }
 }
 
-void beam_filter_clear(BeamFilter *state, int64_t frame)
+void beam_filter_restart(BeamFilter *state, int64_t frame)
 {
+    shaper_set(&state->shaper, &state->responses[1]);
+    memcpy(state->to, state->sections[1], sizeof(Svf) * state->count);
     memset(state->shaper.state, 0, sizeof state->shaper.state);
     memset(state->states, 0, sizeof *state->states * state->count);
     if (state->convolve) {

@@ -42,8 +42,9 @@ void beam_filter_step(BeamFilter *state);
 /* Once a tick: over the next `frames`, moves on to `progress` of the time between two knots. */
 void beam_filter_advance(BeamFilter *state, float progress, int frames);
 
-/* Forgets the signal so far. The next to come is that of the engine's `frame`. */
-void beam_filter_clear(BeamFilter *state, int64_t frame);
+/* Forgets the signal so far, and goes to the middle knot. The next signal to come is that of the
+ * engine's `frame`. */
+void beam_filter_restart(BeamFilter *state, int64_t frame);
 
 /* `frames` is a multiple of LANES, at most a tick. */
 void beam_filter_run(BeamFilter *state, const ShaperBank *bank, const float *in, float *out,

@@ -22,13 +22,14 @@ static void change_speaker(Engine *engine, const Change *change, const Moment *m
     }
 }
 
-static void set_acoustics(Engine *engine, const Acoustics *acoustics)
+void changes_set_space(Engine *engine, const Acoustics *acoustics)
 {
     const Space before = engine->space;
     engine->acoustics = *acoustics;
     space_init(&engine->space, engine->tables->venue, acoustics);
-    engine->space_changed = engine->space_changed || !space_same(&before, &engine->space);
-    reverb_set(engine->reverb, acoustics);
+    space_choose_late(&engine->space, fan_nearest(&engine->fan, engine->tables));
+    engine->walls_serial += !space_same_walls(&before, &engine->space);
+    engine->settings_serial += !space_same_losses(&before, &engine->space);
 }
 
 static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
@@ -56,7 +57,8 @@ static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
                       mailed->frame >= 0 ? mailed->frame : start, moment.rate);
         break;
     case CHANGE_ACOUSTICS:
-        set_acoustics(engine, change->data);
+        changes_set_space(engine, change->data);
+        reverb_set(engine->reverb, change->data);
         break;
     default:
         break;

@@ -8,3 +8,6 @@ void changes_apply(Engine *engine, int64_t start);
 
 /* For each block on a follower, which empties its mailbox whether or not it has a leader. */
 void changes_apply_on_follower(Engine *engine);
+
+/* Takes new walls and air, but leaves the reverberation as it is. */
+REALTIME void changes_set_space(Engine *engine, const Acoustics *acoustics);

@@ -38,15 +38,13 @@ static bool make_sources(Engine *engine)
     engine->positions = lanes_alloc(count, sizeof(SharedVec));
     engine->reverb = reverb_new(engine->tables, count);
     const size_t history = sizeof(float) * engine->tables->history;
-    const bool made =
-        arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
-        engine->motions && engine->tracks && engine->positions && engine->reverb &&
-        pool_init(&engine->pool, engine->tables, VOICES * count, VOICES * REVERB_WAVES);
+    const bool made = arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
+                      engine->motions && engine->tracks && engine->positions && engine->reverb &&
+                      pool_init(&engine->pool, engine->tables, VOICES * count,
+                                REVERB_WAVES + fan_size(engine->tables->venue));
     for (int i = 0; made && i < engine->track_count; i++) {
         if (i < count) {
             motion_init(&engine->motions[i]);
-        } else {
-            engine->waves[i - count] = reverb_pose(i - count);
         }
         engine->tracks[i].number = i;
         input_init(&engine->tracks[i].input, arena_take(&engine->histories, history),
@@ -88,14 +86,31 @@ static bool make_threads(Engine *engine, const EngineOptions *options)
     engine->scratches = lanes_alloc(engine->info.threads, sizeof(Scratch));
     bool made = engine->scratches;
     for (int i = 0; made && i < engine->info.threads; i++) {
-        engine->scratches[i].watch.on = options->profile;
+        VoiceScratch *voices = &engine->scratches[i].voices;
+        voices->tables = engine->tables;
+        voices->fan = &engine->fan.geometry;
+        voices->watch.on = options->profile;
         engine->scratches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
-        made = work_init(&engine->scratches[i].work, engine->tables->venue) &&
-               engine->scratches[i].beams;
+        made = work_init(&voices->work, engine->tables->venue) && engine->scratches[i].beams;
     }
     engine->workers =
         workers_new(engine->info.threads, options->priority, &engine->info.priority_refused);
     return made && engine->workers;
+}
+
+/* The plane waves of the reverberation and the fan never move, so their filters are designed now.
+ */
+static bool make_waves(Engine *engine)
+{
+    const Steering steering = engine_steering(engine, 0);
+    VoiceScratch *scratch = &engine->scratches[0].voices;
+    for (int i = 0; i < REVERB_WAVES; i++) {
+        const Pose pose = reverb_pose(i);
+        track_fix(&engine->tracks[engine->info.sources + i], &steering, scratch, &pose);
+    }
+    const bool made = fan_init(&engine->fan, &steering, scratch);
+    scratch->designs = 0;
+    return made;
 }
 
 Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *error)
@@ -121,7 +136,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
     }
     if (!engine || !engine->tables || !engine->mailbox || !make_sources(engine) ||
         !make_role(engine, layout, options->role) || !make_channels(engine, options->ceiling_db) ||
-        !make_threads(engine, options)) {
+        !make_threads(engine, options) || !make_waves(engine)) {
         engine_free(engine);
         error_set(error, "out of memory or threads for %d sources and %d loudspeakers",
                   options->sources, layout->speaker_count);
@@ -145,10 +160,11 @@ void engine_free(Engine *engine)
         engine->role.release(engine->role_state);
     }
     for (int i = 0; engine->scratches && i < engine->info.threads; i++) {
-        work_release(&engine->scratches[i].work);
+        work_release(&engine->scratches[i].voices.work);
         free(engine->scratches[i].beams);
     }
     arena_release(&engine->histories);
+    fan_release(&engine->fan);
     reverb_free(engine->reverb);
     pool_release(&engine->pool);
     outputs_free(engine->outputs);
@@ -260,8 +276,12 @@ float engine_channel_level(const Engine *engine, int channel)
 
 EngineCounters engine_counters(const Engine *engine)
 {
-    return (EngineCounters){engine->limited, engine->nonfinite, engine->pairs,
-                            engine->pool.shortages};
+    return (EngineCounters){.limited = engine->limited,
+                            .nonfinite = engine->nonfinite,
+                            .pairs = engine->pairs,
+                            .shortages = engine->pool.shortages,
+                            .designs = engine->designs,
+                            .filtered = engine->filtered};
 }
 
 void engine_profile(const Engine *engine, double shares[STAGE_COUNT])
@@ -270,7 +290,7 @@ void engine_profile(const Engine *engine, double shares[STAGE_COUNT])
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         shares[stage] = 0;
         for (int i = 0; i < engine->info.threads; i++) {
-            shares[stage] += (double)engine->scratches[i].watch.nanoseconds[stage];
+            shares[stage] += (double)engine->scratches[i].voices.watch.nanoseconds[stage];
         }
         total += shares[stage];
     }

@@ -115,6 +115,8 @@ typedef struct {
     uint64_t nonfinite; /* input samples replaced by silence */
     uint64_t pairs;     /* frames rendered, summed over active beam and loudspeaker pairs */
     uint64_t shortages; /* times that a source went without beams that it wanted */
+    uint64_t designs;   /* filters designed in full, one for each beam */
+    uint64_t filtered;  /* frames filtered, summed over beams */
 } EngineCounters;
 
 SourceReading engine_source(const Engine *engine, int id);

@@ -117,3 +117,20 @@ const float *input_history(const Input *input, int64_t frame, int *frames)
     *frames = *frames < input->length - index ? *frames : input->length - index;
     return input->history + index;
 }
+
+bool input_group_sounds(const Input *input, int64_t frame)
+{
+    return lanes_peak(input->history + frame % input->length, LANES) > 0;
+}
+
+const float *input_window(const Input *input, int64_t frame, int frames, float *copy)
+{
+    int first = frames;
+    const float *signal = input_history(input, frame, &first);
+    if (first == frames) {
+        return signal;
+    }
+    memcpy(copy, signal, sizeof *copy * first);
+    memcpy(copy + first, input->history, sizeof *copy * (frames - first));
+    return copy;
+}

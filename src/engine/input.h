@@ -1,6 +1,7 @@
 /* A source's signal: made safe, faded, and kept for as long as sound can take to arrive. */
 #pragma once
 
+#include "base/realtime.h"
 #include "base/vectorise.h"
 #include "engine/fader.h"
 
@@ -46,6 +47,12 @@ void input_keep(Input *input, const float *signal, size_t frames);
 
 /* Whether sound is waiting to be taken. */
 bool input_is_pending(const Input *input);
+
+/* Whether the LANES frames of history from `frame` hold any sound. */
+REALTIME bool input_group_sounds(const Input *input, int64_t frame);
+
+/* `frames` of the history from any `frame` on, in one piece. `copy` has room for them. */
+REALTIME const float *input_window(const Input *input, int64_t frame, int frames, float *copy);
 
 /* The history from `frame`, a multiple of LANES. Shortens `*frames` to what lies in one piece. */
 const float *input_history(const Input *input, int64_t frame, int *frames);

@@ -229,8 +229,7 @@ void motion_advance(Motion *motion, const Tick *tick)
     const bool jump = turned || motion->jump || tick->fresh || motion->sharp;
     pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||
                                pose.doppler != last.doppler || pose.wide != last.wide ||
-                               pose.diffusion != last.diffusion || pose.reflects != last.reflects ||
-                               tick->space_changed);
+                               pose.diffusion != last.diffusion || pose.reflects != last.reflects);
     motion->velocity = jump ? (Vec){0} : vec_sub(pose.position, last.position);
     motion->recent_step *= 1 - TICK / (STRIDE_SECONDS * tick->rate);
     motion->jump = false;

@@ -21,7 +21,6 @@ typedef struct {
     double lead;      /* frames from the input to the loudspeakers, besides the travel of sound */
     double transport; /* its time at `end`, in seconds */
     bool located;     /* the transport has jumped */
-    bool space_changed;
     bool fresh;
 } Tick;
 

@@ -2,23 +2,37 @@
 
 #include "drive/beams.h"
 
-static const size_t SPARE_BYTES = (size_t)80 << 20;
+/* The reserve of beams is as large as all three limits allow. */
+static const size_t SPARE_BYTES = (size_t)64 << 20;
 static const size_t MOST_SPARE = 4096;
-static const size_t SPARE_FOR_A_VOICE = 32;
+static const size_t SPARE_FOR_A_VOICE = 16; /* and all that one source can want */
+
+/* 256 sources in a room of the second order, while all of them jump. */
+static const int MOST_LATE = 4096;
+
+static size_t spare_beams(const EngineTables *tables, int voices)
+{
+    const size_t convolver = tables->prefilter ? 10 * response_length(tables->prefilter) : 0;
+    const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
+    size_t spare = SPARE_BYTES / (beam_size(tables) + convolver);
+    spare = spare < MOST_SPARE ? spare : MOST_SPARE;
+    return spare < useful ? spare : useful;
+}
 
 bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices)
 {
-    const size_t convolver = tables->prefilter ? 10 * response_length(tables->prefilter) : 0;
-    size_t spare = SPARE_BYTES / (beam_size(tables) + convolver);
-    spare = spare < MOST_SPARE ? spare : MOST_SPARE;
-    const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
-    spare = spare < useful ? spare : useful;
-    *pool = (Pool){.least = beams_least(tables->venue), .spare = (int)spare};
+    *pool = (Pool){.least = beams_least(tables->venue), .spare = (int)spare_beams(tables, voices)};
     const int wanted = (voices + plain_voices) * pool->least + pool->spare;
+    const int late = voices * MAX_REFLECTIONS < MOST_LATE ? voices * MAX_REFLECTIONS : MOST_LATE;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));
-    if (!pool->all || !pool->idle || !arena_init(&pool->arena, wanted * beam_size(tables))) {
+    pool->idle_late = calloc(late, sizeof(LateReflection *));
+    const size_t bytes = wanted * beam_size(tables) + late * arena_room(sizeof(LateReflection));
+    if (!pool->all || !pool->idle || !pool->idle_late || !arena_init(&pool->arena, bytes)) {
         return false;
+    }
+    while (pool->idle_late_count < late) {
+        pool->idle_late[pool->idle_late_count++] = arena_take(&pool->arena, sizeof(LateReflection));
     }
     while (pool->count < wanted) {
         Beam *beam = beam_new(tables, &pool->arena);
@@ -38,6 +52,7 @@ void pool_release(Pool *pool)
     arena_release(&pool->arena);
     free(pool->all);
     free(pool->idle);
+    free(pool->idle_late);
 }
 
 int pool_allowance(const Pool *pool)
@@ -59,5 +74,22 @@ void pool_give(Pool *pool, Beam *const *beams, int count)
     pool->spare += count > pool->least ? count - pool->least : 0;
     for (int i = 0; i < count; i++) {
         pool->idle[pool->idle_count++] = beams[i];
+    }
+}
+
+int pool_take_late(Pool *pool, LateReflection **late, int count)
+{
+    count = count < pool->idle_late_count ? count : pool->idle_late_count;
+    for (int i = 0; i < count; i++) {
+        late[i] = pool->idle_late[--pool->idle_late_count];
+        late[i]->running = false;
+    }
+    return count;
+}
+
+void pool_give_late(Pool *pool, LateReflection *const *late, int count)
+{
+    for (int i = 0; i < count; i++) {
+        pool->idle_late[pool->idle_late_count++] = late[i];
     }
 }

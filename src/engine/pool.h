@@ -1,24 +1,30 @@
-/* The engine's beams, all made before it runs. */
+/* The engine's beams and late reflections, all made before it runs. */
 #pragma once
 
 #include "engine/beam.h"
+#include "engine/late_reflection.h"
 
 typedef struct {
     Arena arena;
     Beam **all, **idle;
     int count, idle_count;
-    int least;                  /* what every voice is sure to get */
-    _Atomic unsigned shortages; /* voices that got fewer beams than they wanted */
+    int least;                  /* the beams that every voice is sure to get */
     int spare;                  /* what is left for voices that want more */
+    _Atomic unsigned shortages; /* voices that got less than they wanted */
+    LateReflection **idle_late;
+    int idle_late_count;
 } Pool;
 
-/* Room for all the voices, and for the first kind spare beams up to a fixed amount of memory. False
- * without memory. */
+/* Room for the sources' `voices`, with a reserve of fixed size, and for `plain_voices` that want no
+ * more than the least. False without memory. */
 bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices);
 void pool_release(Pool *pool);
 
-/* The rest is real-time safe. A voice takes up to pool_allowance() beams at once, and
- * gives them back at once. */
-int pool_allowance(const Pool *pool);
-void pool_take(Pool *pool, Beam **beams, int count);
-void pool_give(Pool *pool, Beam *const *beams, int count);
+/* A voice takes up to pool_allowance() beams at once, and gives them back at once. */
+REALTIME int pool_allowance(const Pool *pool);
+REALTIME void pool_take(Pool *pool, Beam **beams, int count);
+REALTIME void pool_give(Pool *pool, Beam *const *beams, int count);
+
+/* Returns how many of `count` there were. */
+REALTIME int pool_take_late(Pool *pool, LateReflection **late, int count);
+REALTIME void pool_give_late(Pool *pool, LateReflection *const *late, int count);

@@ -1,8 +1,9 @@
 /* The audio thread. Nothing here allocates, locks, logs or touches a file.
  *
  * Time is cut into ticks of the engine's own clock. Control and motion act at a tick's start. The
- * caller's blocks cut ticks into stretches, each rendered in two rounds once the inputs are in:
- * first every track readies its beams, then every tile of loudspeakers sums them. */
+ * caller's blocks cut ticks into stretches, each rendered in rounds once the inputs are in: every
+ * track readies its beams, then the fan's waves do, and then every tile of loudspeakers sums them.
+ */
 #include "dsp/flush.h"
 #include "engine/changes.h"
 #include "engine/steer.h"
@@ -17,13 +18,36 @@ static const double METER_FALL = 2.3;
 static void track_job(void *context, int track, int thread)
 {
     Engine *engine = context;
-    Scratch *scratch = &engine->scratches[thread];
+    VoiceScratch *scratch = &engine->scratches[thread].voices;
+    const Stretch *stretch = &engine->stretch;
     stopwatch_start(&scratch->watch);
     if (track + 1 < engine->track_count) {
         track_prefetch(&engine->tracks[track + 1], engine->tables);
     }
-    track_render(&engine->tracks[track], engine->tables, &scratch->work, &scratch->watch,
-                 engine->stretch.tick_start, engine->stretch.to);
+    track_render(&engine->tracks[track], scratch, stretch->tick_start, stretch->from, stretch->to);
+}
+
+static void wave_job(void *context, int wave, int thread)
+{
+    Engine *engine = context;
+    VoiceScratch *scratch = &engine->scratches[thread].voices;
+    const Stretch *stretch = &engine->stretch;
+    stopwatch_start(&scratch->watch);
+    track_render(&engine->fan.waves[wave], scratch, stretch->tick_start, stretch->from,
+                 stretch->to);
+}
+
+static void render_fan(Engine *engine, Stopwatch *watch)
+{
+    const Stretch *stretch = &engine->stretch;
+    const Steering steering = engine_steering(engine, stretch->tick_start);
+    stopwatch_start(watch);
+    fan_feed(&engine->fan, &steering, engine->tracks, engine->info.sources, stretch->from,
+             stretch->to);
+    stopwatch_lap(watch, STAGE_FILTERS);
+    if (engine->fan.awake) {
+        workers_run(engine->workers, wave_job, engine, engine->fan.count);
+    }
 }
 
 /* Lists the sounding beams that reach a tile. */
@@ -32,7 +56,7 @@ static int beams_at(const Engine *engine, int tile, const Beam **list)
     int count = 0;
     for (int i = 0; i < engine->sounding_count; i++) {
         list[count] = engine->sounding[i];
-        count += engine->sounding[i]->active[tile] != 0;
+        count += (engine->sounding[i]->active[tile] & engine->tables->rendered[tile]) != 0;
     }
     return count;
 }
@@ -71,7 +95,7 @@ static void sum_tile(const Engine *engine, int tile, Scratch *scratch)
         const Beam *next = beams[i + 1 < count ? i + 1 : i];
         mix.next_planes = next->planes + mix.from;
         mix.next = beam_first_read(next, tables, tile);
-        mix.active = beams[i]->active[tile];
+        mix.active = beams[i]->active[tile] & tables->rendered[tile];
         mix.planes = beams[i]->planes;
         mix.pairs = &beams[i]->pairs[tile];
         tables->kernel->mix(&mix);
@@ -88,12 +112,12 @@ static void tile_job(void *context, int tile, int thread)
     if (!engine->tables->rendered[tile]) {
         return;
     }
-    stopwatch_start(&scratch->watch);
+    stopwatch_start(&scratch->voices.watch);
     clear_sums(scratch, &engine->stretch);
     sum_tile(engine, tile, scratch);
-    stopwatch_lap(&scratch->watch, STAGE_SUM);
+    stopwatch_lap(&scratch->voices.watch, STAGE_SUM);
     scratch->limited += outputs_finish(engine->outputs, tile, scratch->sums, &engine->stretch);
-    stopwatch_lap(&scratch->watch, STAGE_OUTPUTS);
+    stopwatch_lap(&scratch->voices.watch, STAGE_OUTPUTS);
 }
 
 static void list_beams(Engine *engine, int frames)
@@ -102,6 +126,10 @@ static void list_beams(Engine *engine, int frames)
     for (int i = 0; i < engine->track_count; i++) {
         engine->sounding_count +=
             track_list(&engine->tracks[i], engine->sounding + engine->sounding_count);
+    }
+    for (uint64_t left = engine->fan.awake; left; left &= left - 1) {
+        engine->sounding_count += track_list(&engine->fan.waves[__builtin_ctzll(left)],
+                                             engine->sounding + engine->sounding_count);
     }
     uint64_t pairs = 0;
     for (int i = 0; i < engine->sounding_count; i++) {
@@ -121,7 +149,7 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
                                 .buffers = buffers,
                                 .offset = offset,
                                 .fall = (float)(1 - METER_FALL * frames / engine->info.rate)};
-    Stopwatch *watch = &engine->scratches[0].watch;
+    Stopwatch *watch = &engine->scratches[0].voices.watch;
     stopwatch_start(watch);
     if (from == 0) {
         steer_tick(engine, engine->rendered);
@@ -130,6 +158,7 @@ static int render_stretch(Engine *engine, float *const *buffers, size_t offset, 
     steer_inputs(engine);
     stopwatch_lap(watch, STAGE_FILTERS);
     workers_run(engine->workers, track_job, engine, engine->track_count);
+    render_fan(engine, watch);
     list_beams(engine, frames);
     outputs_begin(engine->outputs, &engine->stretch);
     workers_run(engine->workers, tile_job, engine, engine->tables->tiles);
@@ -184,8 +213,11 @@ void engine_process(Engine *engine, const float *const *inputs, float *const *ou
     }
     workers_rest(engine->workers);
     for (int i = 0; i < engine->info.threads; i++) {
-        count(&engine->limited, engine->scratches[i].limited);
-        engine->scratches[i].limited = 0;
+        Scratch *scratch = &engine->scratches[i];
+        count(&engine->limited, scratch->limited);
+        count(&engine->designs, scratch->voices.designs);
+        count(&engine->filtered, scratch->voices.filtered);
+        scratch->limited = scratch->voices.designs = scratch->voices.filtered = 0;
     }
     flush_restore(mode);
 }
@@ -200,14 +232,14 @@ static int64_t track_done(const Engine *engine, int index, int64_t last_sound)
     }
     /* A track that has yet to wake does not know its reach. */
     const double walls = 2 * vec_length(engine->space.half) * engine->acoustics.room.order;
-    const double path = drive_target(tables->venue->main, steer_pose(engine, index)).base + walls;
+    const double path = drive_target(tables->venue->main, engine_pose(engine, index)).base + walls;
     return last_sound + llround(path * tables->frames_per_metre) + tables->ring + tables->ring_out;
 }
 
 size_t engine_tail(const Engine *engine)
 {
     const int64_t now = (int64_t)engine->frames;
-    int64_t end = 0;
+    int64_t end = fan_end(&engine->fan, engine->tables);
     for (int i = 0; i < engine->track_count; i++) {
         const Input *input = &engine->tracks[i].input;
         const int64_t last_sound = input_is_pending(input) ? now + TICK : input->last_sound;

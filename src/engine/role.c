@@ -1,6 +1,6 @@
 #include "engine/role.h"
 
-#include "engine/state.h"
+#include "engine/changes.h"
 
 void *engine_role_state(const Engine *engine)
 {
@@ -48,6 +48,7 @@ void engine_restart(Engine *engine, int64_t frame)
     for (int i = 0; i < engine->track_count; i++) {
         engine->tracks[i].input.last_sound = INT64_MIN / 2;
     }
+    fan_silence(&engine->fan);
 }
 
 void engine_clear_history(Engine *engine, int track)
@@ -57,8 +58,7 @@ void engine_clear_history(Engine *engine, int track)
 
 void engine_adopt_acoustics(Engine *engine, const Acoustics *acoustics)
 {
-    engine->acoustics = *acoustics;
-    space_init(&engine->space, engine->tables->venue, &engine->acoustics);
+    changes_set_space(engine, acoustics);
 }
 
 /* When beams are scarce, who has them depends on who came first. So a source is woken here with no
@@ -70,7 +70,10 @@ void engine_adopt_source(Engine *engine, int source, const SourceState *state)
         (int)fmax(pool_allowance(&engine->pool) - fmax(state->beams, engine->pool.least), 0);
     engine->pool.spare -= withheld;
     track->input.last_sound = engine->rendered + TICK;
-    track_wake(track, &(Steering){engine->tables, &engine->space, &engine->pool, engine->rendered},
-               &state->pose);
+    if (!track->awake) {
+        const Steering steering = engine_steering(engine, engine->rendered);
+        track_wake(track, &steering, &state->pose, engine->rendered);
+        track->voices[track->current].due = engine->rendered;
+    }
     engine->pool.spare += withheld;
 }

@@ -1,6 +1,7 @@
 /* An engine's insides, for the files of this folder that make and run it. */
 #pragma once
 
+#include "engine/fan.h"
 #include "engine/mailbox.h"
 #include "engine/motion.h"
 #include "engine/outputs.h"
@@ -13,8 +14,7 @@
 typedef struct {
     _Alignas(64) float sums[TILE][TICK];
     const Beam **beams; /* those that reach the tile in hand */
-    Work work;
-    Stopwatch watch;
+    VoiceScratch voices;
     uint64_t limited;
 } Scratch;
 
@@ -34,10 +34,11 @@ struct Engine {
     Motion *motions; /* by source */
     Track *tracks;   /* the sources', then the reverberation's */
     int track_count;
-    Pose waves[REVERB_WAVES];
+    int beams_woken; /* in this tick, for starts.c */
+    Fan fan;
     Acoustics acoustics;
     Space space;
-    bool space_changed;
+    unsigned walls_serial, settings_serial; /* as in Steering */
     Reverb *reverb;
     bool reverberant; /* in this tick */
 
@@ -64,6 +65,25 @@ struct Engine {
     float *spare;
     float **spare_rows;
 
-    _Atomic uint64_t frames, limited, nonfinite, pairs;
+    _Atomic uint64_t frames, limited, nonfinite, pairs, designs, filtered;
     SharedVec *positions; /* by source */
 };
+
+/* The pose that a track is to have at the end of the tick. */
+REALTIME static inline const Pose *engine_pose(const Engine *engine, int track)
+{
+    if (track >= engine->info.sources) {
+        return &engine->tracks[track].voices[0].pose;
+    }
+    return engine->agreed ? &engine->agreed[track] : &engine->motions[track].pose;
+}
+
+REALTIME static inline Steering engine_steering(Engine *engine, int64_t tick_start)
+{
+    return (Steering){.tables = engine->tables,
+                      .space = &engine->space,
+                      .walls_serial = engine->walls_serial,
+                      .settings_serial = engine->settings_serial,
+                      .pool = &engine->pool,
+                      .tick_start = tick_start};
+}

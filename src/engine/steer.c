@@ -2,6 +2,7 @@
 
 #include "dsp/farrow.h"
 #include "engine/changes.h"
+#include "engine/starts.h"
 #include "model/units.h"
 
 enum { AHEAD = 2 }; /* sources by which memory is fetched early */
@@ -10,20 +11,6 @@ static double transport_at(const Engine *engine, int64_t frame)
 {
     const double elapsed = (double)(frame - engine->transport.frame) / engine->info.rate;
     return engine->transport.seconds + (engine->transport.rolling ? elapsed : 0);
-}
-
-const Pose *steer_pose(const Engine *engine, int track)
-{
-    const int sources = engine->info.sources;
-    if (track >= sources) {
-        return &engine->waves[track - sources];
-    }
-    return engine->agreed ? &engine->agreed[track] : &engine->motions[track].pose;
-}
-
-static Steering steering_at(Engine *engine, int64_t tick_start)
-{
-    return (Steering){engine->tables, &engine->space, &engine->pool, tick_start};
 }
 
 static void move_sources(Engine *engine, int64_t start)
@@ -39,9 +26,8 @@ static void move_sources(Engine *engine, int64_t start)
                                    tables->frames_per_metre,
                        .transport = transport_at(engine, start + TICK),
                        .located = engine->transport.located,
-                       .space_changed = engine->space_changed,
                        .fresh = start == 0};
-    engine->transport.located = engine->space_changed = false;
+    engine->transport.located = false;
     engine->reverberant = reverb_begin(engine->reverb, start);
     for (int i = 0; i < engine->info.sources; i++) {
         const Pose *pose = &engine->motions[i].pose;
@@ -65,15 +51,17 @@ void steer_tick(Engine *engine, int64_t start)
         move_sources(engine, start);
     }
     for (int i = 0; i < engine->info.sources; i++) {
-        const Vec position = steer_pose(engine, i)->position;
+        const Vec position = engine_pose(engine, i)->position;
         atomic_store_explicit(&engine->positions[i].x, position.x, memory_order_relaxed);
         atomic_store_explicit(&engine->positions[i].y, position.y, memory_order_relaxed);
         atomic_store_explicit(&engine->positions[i].z, position.z, memory_order_relaxed);
     }
-    const Steering steering = steering_at(engine, start);
+    const Steering steering = engine_steering(engine, start);
     for (int i = 0; i < engine->track_count; i++) {
-        track_steer(&engine->tracks[i], &steering, steer_pose(engine, i));
+        track_steer(&engine->tracks[i], &steering, engine_pose(engine, i));
     }
+    fan_steer(&engine->fan, &steering);
+    starts_grant(engine, &steering);
 }
 
 static void take_sources(Engine *engine)
@@ -124,10 +112,8 @@ void steer_inputs(Engine *engine)
     } else {
         take_sources(engine);
     }
-    const Steering steering = steering_at(engine, engine->stretch.tick_start);
-    for (int i = 0; i < engine->track_count; i++) {
-        track_wake(&engine->tracks[i], &steering, steer_pose(engine, i));
-    }
+    const Steering steering = engine_steering(engine, engine->stretch.tick_start);
+    starts_wake(engine, &steering);
 }
 
 void engine_transport(Engine *engine, double seconds, bool rolling)

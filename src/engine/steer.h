@@ -10,8 +10,6 @@ void steer_tick(Engine *engine, int64_t start);
 /* For each stretch. */
 void steer_inputs(Engine *engine);
 
-const Pose *steer_pose(const Engine *engine, int track);
-
 /* For the counters that only the audio thread writes. */
 static inline void count(_Atomic uint64_t *counter, uint64_t more)
 {

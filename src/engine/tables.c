@@ -61,6 +61,9 @@ static void set_sizes(EngineTables *tables)
     tables->history =
         whole_ticks((MAX_TRAVEL + venue->predelay + 2 * span) * tables->frames_per_metre) +
         2 * tables->ring;
+    const double longest_wave =
+        venue->predelay + venue->lift + 2 * venue->layout->geometry.farthest;
+    tables->wave_history = whole_ticks(longest_wave * tables->frames_per_metre) + tables->ring;
     tables->ring_out =
         whole_ticks(RING_OUT_SECONDS * tables->rate +
                     (tables->prefilter ? (double)response_length(tables->prefilter) : 0));

@@ -1,6 +1,7 @@
 /* wfs bench: what a layout costs on this machine, and how many sources it carries. */
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
+#include "model/units.h"
 #include "tool/bench_load.h"
 #include "tool/commands.h"
 #include "tool/options.h"
@@ -25,6 +26,17 @@ static const struct {
     [STAGE_FILTERS] = {"filters", "inputs, filters, interpolation"},
     [STAGE_SUM] = {"sum", "delay and sum"},
     [STAGE_OUTPUTS] = {"outputs", "calibration and limiters"},
+};
+
+static const struct {
+    const char *key, *label;
+} CUES[CUE_COUNT] = {
+    [CUE_NONE] = {"none", "no cue"},
+    [CUE_JUMP] = {"jump", "all sources jump"},
+    [CUE_START] = {"start", "all start to sound"},
+    [CUE_AIR] = {"air", "the air changes"},
+    [CUE_ROOM] = {"room", "the room changes"},
+    [CUE_FADE] = {"fade", "all fade"},
 };
 
 typedef struct {
@@ -68,22 +80,43 @@ static Scene *load_scene(const char *file, Error *error)
     return scene;
 }
 
-/* The most sources for which 999 periods in 1000 stay within the budget. */
+/* The longest block in any cue; without cues, the longest of 999 in 1000. */
+static double worst_block(const Timing *timing)
+{
+    double worst = 0;
+    for (int cue = 0; cue < CUE_COUNT; cue++) {
+        worst = fmax(worst, timing->cues[cue].worst);
+    }
+    return worst > 0 ? worst : timing->rare;
+}
+
+/* The most sources whose worst block is within the budget, to a sixteenth. Each guess takes the
+ * time to be in proportion to the sources, and aims a little past the limit to close in on it. */
 static bool find_capacity(Load load, Result *result, Error *error)
 {
-    load.seconds = fmin(load.seconds, 3);
+    load.seconds = fmin(load.seconds, load.cues ? 0.1 : 3);
+    Timing timing = result->timing;
     int fits = 0;
     int fails = MAX_SOURCES + 1;
-    while (fails - fits > 1 + fits / 16) {
-        Timing timing;
-        load.engine.sources = fails > MAX_SOURCES ? MAX_SOURCES : (fits + fails) / 2;
+    for (;;) {
+        const int sources = timing.info.sources;
+        const double headroom = BUDGET * result->period / worst_block(&timing);
+        if (headroom >= 1) {
+            fits = sources;
+        } else {
+            fails = sources;
+        }
+        const int step = 1 + fits / 16;
+        if (fails - fits <= step) {
+            result->capacity = fits;
+            return true;
+        }
+        const double guess = sources * headroom * (headroom >= 1 ? 1.02 : 0.98);
+        load.engine.sources = (int)clamp(guess, fits + step, fails - 1);
         if (!load_time(&load, &timing, error)) {
             return false;
         }
-        *(timing.rare <= BUDGET * result->period ? &fits : &fails) = load.engine.sources;
     }
-    result->capacity = fits;
-    return true;
 }
 
 static bool run(Load load, bool seek_capacity, Result *result, Error *error)
@@ -99,6 +132,7 @@ static bool run(Load load, bool seek_capacity, Result *result, Error *error)
     /* Reading the clock takes time too, so the stages get a run of their own. */
     Load profiled = load;
     profiled.engine.profile = true;
+    profiled.cues = false;
     profiled.seconds = fmin(load.seconds, 3);
     Timing profile;
     if (!load_time(&profiled, &profile, error)) {
@@ -129,9 +163,16 @@ static void print_text(const Load *load, const Result *result)
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         printf("            %4.1f%%  %s\n", 100 * timing->stages[stage], STAGES[stage].label);
     }
+    for (int cue = 0; cue < CUE_COUNT; cue++) {
+        const double worst = timing->cues[cue].worst;
+        if (worst > 0) {
+            printf("%-12s%.3f ms, %3.0f%% of the period: %s\n", cue == 0 ? "Worst block" : "",
+                   1e3 * worst, 100 * worst / result->period, CUES[cue].label);
+        }
+    }
     printf("Memory      %.0f MB, ready in %.2f s\n", result->megabytes, timing->build);
     if (result->capacity >= 0) {
-        printf("Carries     %s%d sources, with 99.9%% of blocks within %.0f%% of the period\n",
+        printf("Carries     %s%d sources, with the worst block within %.0f%% of the period\n",
                result->capacity == MAX_SOURCES ? "all " : "about ", result->capacity, 100 * BUDGET);
     }
 }
@@ -156,6 +197,14 @@ static void print_json(const Load *load, const Result *result)
     cJSON *stages = cJSON_AddObjectToObject(root, "stages_percent");
     for (int stage = 0; stage < STAGE_COUNT; stage++) {
         cJSON_AddNumberToObject(stages, STAGES[stage].key, 100 * timing->stages[stage]);
+    }
+    cJSON *cues = cJSON_AddObjectToObject(root, "cues");
+    for (int cue = 0; cue < CUE_COUNT; cue++) {
+        if (timing->cues[cue].worst > 0) {
+            cJSON *times = cJSON_AddObjectToObject(cues, CUES[cue].key);
+            cJSON_AddNumberToObject(times, "mean_ms", 1e3 * timing->cues[cue].mean);
+            cJSON_AddNumberToObject(times, "worst_ms", 1e3 * timing->cues[cue].worst);
+        }
     }
     if (result->capacity >= 0) {
         cJSON_AddNumberToObject(root, "capacity", result->capacity);
@@ -185,6 +234,7 @@ int bench_main(int argc, char **argv)
     int ring = 128;
     bool counted = false;
     bool json = false;
+    bool steady = false;
     ChannelRange channels = {0};
     Load load = {
         .engine = {.rate = 48000, .sources = 64, .threads = 1}, .period = 256, .seconds = 10};
@@ -208,6 +258,8 @@ int bench_main(int argc, char **argv)
          .high = 3600},
         {"paced", NULL, "run in real time, so that caches cool between periods as under JACK",
          .flag = &load.paced},
+        {"steady", NULL, "leave out the cues, in which all sources jump, start or fade",
+         .flag = &steady},
         {"json", NULL, "print JSON", .flag = &json},
         {0},
     };
@@ -218,6 +270,7 @@ int bench_main(int argc, char **argv)
     if (!options_parse(&usage, &argc, argv, &status)) {
         return status;
     }
+    load.cues = !steady;
     load.engine.first_channel = channels.first;
     load.engine.last_channel = channels.last;
 

@@ -19,7 +19,25 @@ typedef struct {
     double seconds;
     LoadSignal signal;
     bool paced; /* rests between periods, as under JACK */
+    bool cues;  /* times them too */
 } Load;
+
+/* What can happen to all sources at once, while they go on moving. */
+typedef enum {
+    CUE_NONE,
+    CUE_JUMP,  /* to the other side */
+    CUE_START, /* after a silence */
+    CUE_AIR,   /* the humidity changes */
+    CUE_ROOM,  /* the walls move */
+    CUE_FADE,
+    CUE_COUNT
+} LoadCue;
+
+/* Seconds for a period, from a cue until its sound has settled. Each cue is repeated, and each
+ * block counts with its median time, which leaves out the interruptions by other programs. */
+typedef struct {
+    double mean, worst; /* 0 if the cue was not timed */
+} CueTiming;
 
 typedef struct {
     EngineInfo info;
@@ -28,6 +46,7 @@ typedef struct {
     double cpu;                 /* seconds for a period, over all threads */
     double pairs;               /* active at a time, on average */
     double stages[STAGE_COUNT]; /* shares of the time, if engine.profile is set */
+    CueTiming cues[CUE_COUNT];
 } Timing;
 
 bool load_time(const Load *load, Timing *timing, Error *error);

@@ -51,7 +51,7 @@ def test_reflections_arrive_when_and_whence_and_as_loud_as_geometry_says(tmp_pat
         assert array.arrival(alone) == pytest.approx(due, abs=0.0002)
         level = field.db(array.pressure(alone, np.linspace(500, 900, 9), [0, 0])).mean()
         assert level == pytest.approx(arrays.law_db(position) + 10 * bounces * np.log10(0.8), abs=1)
-        assert field.degrees_between(array.travel(alone, [0, 0]), -position)[0] < 2
+        assert field.degrees_between(array.travel(alone, [0, 0]), -position)[0] < (2 if bounces == 1 else 5)
 
 
 def energy_by_octave(feeds):
