@@ -30,7 +30,7 @@ wfs_layer(analysis wfs_engine PkgConfig::CAIRO)
 wfs_layer(web wfs_osc PkgConfig::MICROHTTPD)
 
 wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)
-wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural)
+wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural PkgConfig::JACK)
 
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)

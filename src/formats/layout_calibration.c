@@ -10,6 +10,9 @@ struct FirFile {
     int first, channels;
 };
 
+const char *const eq_type_names[] = {"peak",     "low_shelf", "high_shelf",
+                                     "low_pass", "high_pass", NULL};
+
 static bool read_band(JsonNode node, EqBand *band)
 {
     const JsonNode frequency = json_member(node, "frequency");
@@ -17,9 +20,7 @@ static bool read_band(JsonNode node, EqBand *band)
     int type = EQ_PEAK;
     *band = (EqBand){.q = M_SQRT1_2};
     if (!json_object(node, JSON_KEYS("type", "frequency", "gain_db", "q")) ||
-        !json_choice(json_member(node, "type"),
-                     JSON_KEYS("peak", "low_shelf", "high_shelf", "low_pass", "high_pass"),
-                     &type) ||
+        !json_choice(json_member(node, "type"), eq_type_names, &type) ||
         !json_require(frequency, "1000") || !json_number(frequency, 10, 20000, &band->frequency) ||
         !json_number(json_member(node, "q"), 0.1, 50, &band->q)) {
         return false;
@@ -64,6 +65,10 @@ static bool load(Layout *layout, JsonNode node, struct FirFile *entry)
                                     set->length, set->rate);
     }
     free(set);
+    if (ok) {
+        layout->firs[entry->first]->file = strdup(entry->path);
+        ok = layout->firs[entry->first]->file;
+    }
     return ok || json_fail(node, "out of memory");
 }
 

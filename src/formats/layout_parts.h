@@ -32,6 +32,9 @@ typedef struct {
 int fir_read(FirCache *cache, JsonNode object, int count, int *first);
 void fir_cache_clear(FirCache *cache);
 
+/* By EqType, and then NULL. */
+extern const char *const eq_type_names[];
+
 /* An entry's gain, delay, polarity and EQ. */
 bool calibration_read(JsonNode entry, Speaker *speaker);
 

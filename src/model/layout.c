@@ -21,6 +21,7 @@ void layout_free(Layout *layout)
     }
     for (int i = 0; i < layout->fir_count; i++) {
         free(layout->firs[i]->taps);
+        free(layout->firs[i]->file);
         free(layout->firs[i]);
     }
     for (int i = 0; i < layout->array_count; i++) {
@@ -72,7 +73,7 @@ const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rat
         free(taps);
         return NULL;
     }
-    *fir = (Fir){taps, length, rate};
+    *fir = (Fir){taps, length, rate, NULL};
     layout->firs[layout->fir_count++] = fir;
     return fir;
 }

@@ -17,6 +17,7 @@ typedef struct {
     float *taps;
     size_t length;
     double rate;
+    char *file; /* its path, if it is the first channel of one; otherwise NULL */
 } Fir;
 
 typedef struct {

@@ -7,6 +7,8 @@ int render_main(int argc, char **argv);
 int check_main(int argc, char **argv);
 int drive_main(int argc, char **argv);
 int import_main(int argc, char **argv);
+int measure_main(int argc, char **argv);
+int calibrate_main(int argc, char **argv);
 int plot_main(int argc, char **argv);
 int ctl_main(int argc, char **argv);
 int bench_main(int argc, char **argv);

@@ -15,6 +15,8 @@ static const struct {
     {"drive", drive_main, "show each loudspeaker's delay and gain for one position"},
     {"import", import_main, "convert another system's layout, or a spreadsheet"},
     {"plot", plot_main, "draw the sound field of a layout"},
+    {"measure", measure_main, "record each loudspeaker's impulse response at a microphone"},
+    {"calibrate", calibrate_main, "correct a layout from measured responses"},
     {"ctl", ctl_main, "set, query or watch a running wfsd"},
     {"bench", bench_main, "measure how many sources this machine carries"},
 };
@@ -27,7 +29,7 @@ static void print_help(FILE *stream)
           "Tools for the wfsd Wave Field Synthesis renderer.\n\n",
           stream);
     for (int i = 0; i < COMMAND_COUNT; i++) {
-        fprintf(stream, "  %-8s%s\n", commands[i].name, commands[i].summary);
+        fprintf(stream, "  %-11s%s\n", commands[i].name, commands[i].summary);
     }
     fputs("\n`wfs COMMAND --help` lists a command's options; `wfs --version` prints the version.\n",
           stream);

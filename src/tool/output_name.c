@@ -27,6 +27,15 @@ bool output_name_differs(const char *out, const char *input, Error *error)
            error_at(error, out, 0, NULL, "this is an input; choose another name for the output");
 }
 
+bool output_name_spares_layout(const char *out, const Layout *layout, Error *error)
+{
+    bool spared = output_name_differs(out, layout->file, error);
+    for (int i = 0; spared && i < layout->fir_count; i++) {
+        spared = output_name_differs(out, layout->firs[i]->file, error);
+    }
+    return spared;
+}
+
 bool output_name_is_writable(const char *out, Error *error)
 {
     AtomicFile *file = atomic_open(out, error);

@@ -1,9 +1,9 @@
 /* wfs plot: reads the command line, and saves what src/analysis draws. */
 #include "drive/preview.h"
-#include "formats/atomic_file.h"
 #include "formats/layout_file.h"
 #include "tool/commands.h"
 #include "tool/options.h"
+#include "tool/plot_file.h"
 #include "tool/plot_values.h"
 
 #include <stdlib.h>
@@ -60,10 +60,8 @@ static bool check_option(const Job *job, bool given, const char *option, Error *
 
 static bool check_options(Job *job, Error *error)
 {
-    const char *extension = strrchr(job->out, '.');
-    job->plot.svg = extension && strcasecmp(extension, ".svg") == 0;
-    if (!job->plot.svg && !(extension && strcasecmp(extension, ".png") == 0)) {
-        return error_set(error, "--out: \"%.200s\" must end in .png or .svg", job->out);
+    if (!plot_file_choose(&job->plot, "--out", job->out, error)) {
+        return false;
     }
     if (job->csv && (strcmp(job->csv, job->out) == 0 || strcmp(job->csv, job->layout) == 0)) {
         return error_set(error, "--csv would overwrite \"%.200s\"; give it another name", job->csv);
@@ -131,34 +129,17 @@ static bool place_view(Job *job, const Layout *layout, Error *error)
            error_set(error, "--seats: give the two ends of a row at least 0.1 m long, as -2,0:2,0");
 }
 
-/* A file is drawn in memory and saved whole, so a failure leaves the old one as it was. */
-typedef struct {
-    char *bytes;
-    size_t size;
-} Draft;
-
-static bool close_draft(FILE *stream)
-{
-    const bool whole = !ferror(stream);
-    return fclose(stream) == 0 && whole;
-}
-
 static bool draw_and_save(Job *job, Error *error)
 {
     Plot *plot = &job->plot;
-    Draft image = {0};
-    Draft csv = {0};
-    plot->image = open_memstream(&image.bytes, &image.size);
-    plot->csv = job->csv ? open_memstream(&csv.bytes, &csv.size) : NULL;
+    MemoryFile image = {0};
+    MemoryFile csv = {0};
+    plot->image = memory_file_open(&image);
+    plot->csv = job->csv ? memory_file_open(&csv) : NULL;
     error_set(error, "out of memory");
-    bool ok = plot->image && (plot->csv || !job->csv) && job->kind->draw(plot, error);
-    ok = plot->image && close_draft(plot->image) && ok;
-    ok = (!plot->csv || close_draft(plot->csv)) && ok;
-    ok = ok && atomic_write(job->out, image.bytes, image.size, error) &&
-         (!job->csv || atomic_write(job->csv, csv.bytes, csv.size, error));
-    free(image.bytes);
-    free(csv.bytes);
-    return ok;
+    const bool drawn = plot->image && (plot->csv || !job->csv) && job->kind->draw(plot, error);
+    const bool saved = memory_file_close(&image, drawn, job->out, error);
+    return memory_file_close(&csv, saved, job->csv, error);
 }
 
 static bool run(Job *job, Error *error)

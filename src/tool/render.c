@@ -31,7 +31,7 @@ typedef struct {
 static bool check_output(const Job *job, Error *error)
 {
     bool ok = output_name_is_wav(job->out, error) &&
-              output_name_differs(job->out, job->layout_file, error) &&
+              output_name_spares_layout(job->out, job->layout, error) &&
               output_name_differs(job->out, job->scene_file, error) &&
               output_name_differs(job->out, job->headphones.hrtf_file, error);
     for (int i = 0; ok && i < MAX_SOURCES; i++) {

@@ -1,0 +1,7 @@
+/* What `wfs calibrate` found, in words. */
+#pragma once
+
+#include "analysis/calibrate/survey.h"
+
+/* To stderr. */
+void calibrate_report(const Survey *survey);
