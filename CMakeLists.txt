@@ -35,6 +35,7 @@ wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural PkgConfig::JACK)
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)
 include(cmake/Web.cmake)
+include(cmake/Plugin.cmake)
 include(cmake/Packaging.cmake)
 
 if(WFS_TESTS)

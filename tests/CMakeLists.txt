@@ -15,6 +15,9 @@ foreach(source ${unit_tests})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()
 
+target_link_libraries(test_panner PRIVATE PkgConfig::LV2 ${CMAKE_DL_LIBS})
+add_dependencies(test_panner panner)
+
 add_subdirectory(helpers)
 add_subdirectory(library)
 

@@ -1,7 +1,8 @@
-/* Preloaded into wfsd, counts the calls that its JACK process callback must never make.
+/* Preloaded into wfsd or a plug-in's host, counts the calls that its JACK process callback must
+ * never make.
  *
  * The counts go to the file GUARD_COUNTS as four 64-bit numbers: cycles, allocations, locks and
- * file calls. With GUARD_PROVOKE set, the callback is made to commit each offence. */
+ * file or socket calls. With GUARD_PROVOKE set, the callback is made to commit each offence. */
 #include "helpers/preload.h"
 
 #include <fcntl.h>
@@ -14,6 +15,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 enum { CYCLES, ALLOCATIONS, LOCKS, FILE_CALLS, COUNTS };
@@ -83,6 +85,9 @@ WATCH(LOCKS, int, pthread_join, (pthread_t t, void **r), (t, r))
 WATCH(FILE_CALLS, ssize_t, read, (int d, void *b, size_t n), (d, b, n))
 WATCH(FILE_CALLS, ssize_t, write, (int d, const void *b, size_t n), (d, b, n))
 WATCH(FILE_CALLS, off_t, lseek, (int d, off_t o, int w), (d, o, w))
+WATCH(FILE_CALLS, int, socket, (int d, int t, int p), (d, t, p))
+WATCH(FILE_CALLS, ssize_t, send, (int d, const void *b, size_t n, int f), (d, b, n, f))
+WATCH(FILE_CALLS, ssize_t, recv, (int d, void *b, size_t n, int f), (d, b, n, f))
 WATCH(FILE_CALLS, int, close, (int d), (d))
 WATCH(FILE_CALLS, FILE *, fopen, (const char *p, const char *m), (p, m))
 WATCH(FILE_CALLS, size_t, fread, (void *b, size_t s, size_t n, FILE *f), (b, s, n, f))
@@ -124,6 +129,18 @@ EXPORT void *jack_port_get_buffer(jack_port_t *port, jack_nframes_t frames)
         pthread_mutex_unlock(&mutex);
     }
     return NEXT(jack_port_get_buffer)(port, frames);
+}
+
+/* jalv 1.6 itself allocates in this call, in every cycle. That is no plug-in's offence. */
+bool lilv_port_has_property(const void *plugin, const void *port, const void *property);
+
+EXPORT bool lilv_port_has_property(const void *plugin, const void *port, const void *property)
+{
+    const bool was_in_callback = in_callback;
+    in_callback = false;
+    const bool result = NEXT(lilv_port_has_property)(plugin, port, property);
+    in_callback = was_in_callback;
+    return result;
 }
 
 static int guarded(jack_nframes_t frames, void *context)

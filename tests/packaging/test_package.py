@@ -26,6 +26,7 @@ def run(*command, **options):
 def check_contents(root):
     for pattern in ["usr/bin/wfs", "usr/include/wfs/*.h", "usr/lib/**/libwfs.so.*",
                     "usr/lib/**/pkgconfig/*.pc", "usr/lib/**/cmake/wfs/*.cmake",
+                    "usr/lib/lv2/wfsd.lv2/panner.so",
                     "usr/lib/sysusers.d/wfsd.conf", "usr/share/bash-completion/completions/wfsd",
                     "usr/share/wfsd/schemas/layout.schema.json", "usr/share/wfsd/scenes/demo.json",
                     "usr/share/man/man5/wfs-layout.5.gz", "usr/share/man/man5/wfs-scene.5.gz",

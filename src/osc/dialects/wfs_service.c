@@ -25,6 +25,16 @@ static void get_ping(Request *request)
     request_reply(request, &(Message){"/wfs/pong", NULL, 0});
 }
 
+/* The millisecond at which it was first asked for, which no other run of the program shares. */
+static void get_instance(Request *request)
+{
+    static double instance = -1;
+    if (instance < 0) {
+        instance = floor(fmod(1000 * clock_wall(), INT32_MAX));
+    }
+    request_answer(request, VALUES(INTEGER(instance)));
+}
+
 static bool reload(Request *request)
 {
     const ShowHost *host = &request->show->host;
@@ -69,6 +79,7 @@ static bool lease(Request *request)
 const Route wfs_service_routes[] = {
     {"/wfs/status", .get = get_status, .literal = true},
     {"/wfs/ping", .get = get_ping, .literal = true},
+    {"/wfs/instance", .get = get_instance, .literal = true},
     {"/wfs/reload", reload, .literal = true},
     {"/wfs/subscribe", lease, .tag = LISTEN_CHANGES, .literal = true},
     {"/wfs/watch", lease, .tag = LISTEN_WATCH, .literal = true},
