@@ -214,6 +214,15 @@ static void set_port(Backend *backend, Side side, int number, jack_port_t *port)
     pthread_mutex_unlock(&backend->ports_lock);
 }
 
+static bool refuse_port(const char *name, Error *error)
+{
+    const bool pipewire = strstr(jack_get_version_string(), "PipeWire") != NULL;
+    return error_set(error, "%s has no room for the port %s; %s, or render a share with --channels",
+                     pipewire ? "PipeWire" : "JACK", name,
+                     pipewire ? "raise jack.max-client-ports in PipeWire's jack.conf"
+                              : "raise jackd's --port-max");
+}
+
 static bool add_ports(Backend *backend, Side side, int first, int count, void **ports, Error *error)
 {
     static const char *const prefixes[SIDE_COUNT] = {"in", "receive", "monitor", "out", "send"};
@@ -226,10 +235,7 @@ static bool add_ports(Backend *backend, Side side, int first, int count, void **
                                       side_is_input(side) ? JackPortIsInput : JackPortIsOutput, 0);
         }
         if (!port) {
-            return error_set(error,
-                             "JACK has no room for the port %s; raise jackd's --port-max, or "
-                             "render a share with --channels",
-                             name);
+            return refuse_port(name, error);
         }
         set_port(backend, side, number, port);
         ports[number - first] = port;

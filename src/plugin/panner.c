@@ -116,7 +116,10 @@ static void deactivate(LV2_Handle handle)
 
 static double atom_number(const PannerUrids *urids, const LV2_Atom *atom, double otherwise)
 {
-    const LV2_URID type = atom ? atom->type : 0;
+    if (!atom) {
+        return otherwise;
+    }
+    const LV2_URID type = atom->type;
     if (type == urids->int_type) {
         return ((const LV2_Atom_Int *)atom)->body;
     }

@@ -3,6 +3,7 @@
  *   FAULT_WRAP_IN=N   JACK's 32-bit frame counters wrap N frames after the first cycle, and the
  *                     transport's N frames after its zero
  *   FAULT_HANG=FILE   the audio thread stands still for as long as FILE exists
+ *   FAULT_PORTS=N     no more than N ports can be registered
  *   FAULT_SLOW=FILE   reading FILE waits for as long as FILE.hold exists */
 #include "helpers/preload.h"
 
@@ -61,6 +62,17 @@ EXPORT jack_transport_state_t jack_transport_query(const jack_client_t *client,
     const jack_transport_state_t state = NEXT(jack_transport_query)(client, position);
     position->frame -= frames_to_wrap();
     return state;
+}
+
+EXPORT jack_port_t *jack_port_register(jack_client_t *client, const char *name, const char *type,
+                                       unsigned long flags, unsigned long size)
+{
+    static long count;
+    const char *limit = getenv("FAULT_PORTS");
+    if (limit && ++count > strtol(limit, NULL, 10)) {
+        return NULL;
+    }
+    return NEXT(jack_port_register)(client, name, type, flags, size);
 }
 
 static JackSyncCallback sync_callback;

@@ -99,3 +99,13 @@ def test_it_renders_and_follows_every_change(live):
     live.jack()
     daemon.wait_status(lambda s: s["state"] == "running" and s["jack"]["connected_outputs"] == 2)
     hear(daemon, plays(FRONT, 48000))
+
+
+def test_too_many_ports_draw_advice_for_pipewire(live, preload):
+    """Later versions than Debian 12's allow a client 768 ports, so a limit is put in here."""
+    venue = Venue(live)
+    daemon = venue.start(environment=preload("faults", FAULT_PORTS=20))
+    venue.layout(ring(24))
+    daemon.process.send_signal(signal.SIGHUP)
+    advice = daemon.wait_status(lambda status: status["last_error"])["last_error"]
+    assert "jack.max-client-ports" in advice and "--port-max" not in advice
