@@ -1,5 +1,7 @@
 // Building and updating elements. Text only ever goes in as text, never as markup.
 
+import { pixelRatio } from "./pace.js";
+
 /**
  * @template {HTMLElement} T
  * @param {string} id
@@ -33,6 +35,13 @@ export function setText(element, text) {
   }
 }
 
+/** @param {Element} element @param {string} name @param {string} value */
+export function setAttribute(element, name, value) {
+  if (element.getAttribute(name) !== value) {
+    element.setAttribute(name, value);
+  }
+}
+
 /** @param {HTMLElement} element @param {boolean} hidden */
 export function setHidden(element, hidden) {
   element.toggleAttribute("hidden", hidden);
@@ -52,9 +61,7 @@ export function isPressed(button) {
 
 /** @param {Element} button @param {boolean} pressed */
 export function setPressed(button, pressed) {
-  if (isPressed(button) !== pressed) {
-    button.setAttribute("aria-pressed", String(pressed));
-  }
+  setAttribute(button, "aria-pressed", String(pressed));
 }
 
 // A box has the class "typing" from the first key until its text is sent or dropped.
@@ -94,11 +101,6 @@ export function setValue(control, value) {
   if (control instanceof HTMLInputElement && control.defaultValue !== text) {
     control.defaultValue = text;
   }
-}
-
-/** Canvas pixels to a CSS pixel. More than two look no better, and cost their square. */
-export function pixelRatio() {
-  return Math.min(devicePixelRatio, 2);
 }
 
 /**

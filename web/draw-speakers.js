@@ -2,10 +2,10 @@
 // be told apart are drawn as one block, so the work follows the size of the picture, not the venue.
 
 import { colours } from "./colours.js";
-import { pixelRatio } from "./dom.js";
 import { writeLabel } from "./draw-venue.js";
 import { add, distance, dot, subtract, unit } from "./geometry.js";
 import { HOT_DB, meterShare, mutedChannels } from "./levels.js";
+import { pixelRatio } from "./pace.js";
 
 /** @import { Labels } from "./labels.js" */
 /** @import { Show, Speaker, Vec, Venue } from "./types.js" */

@@ -11,6 +11,8 @@ import { add, distance } from "./geometry.js";
 const FRONTS = 8;
 const SECONDS_PER_FRONT = 1.1;
 const MOST_WAVELETS = 10;
+const BRIGHTNESS_STEPS = 6;
+const APPROACH_BRIGHTNESS = 0.35;
 
 /** The share of its reach that a front has run. @param {number} front @param {number} seconds */
 function age(front, seconds) {
@@ -23,10 +25,31 @@ function clipTo(context, view, outline) {
   context.clip();
 }
 
-/** @param {CanvasRenderingContext2D} context @param {View} view @param {Vec[]} points */
-function strokeLine(context, view, points) {
-  trace(context, view, points);
-  context.stroke();
+/**
+ * Strokes the pieces of a front. Those that join and are about as bright make one line, which is
+ * several times quicker to draw than its pieces.
+ * @param {CanvasRenderingContext2D} context @param {View} view
+ * @param {Wave} wave @param {number} run metres past the earliest loudspeaker
+ * @param {(from: Ray, to: Ray) => number} brightness of a piece, from 0 to 1
+ */
+function strokeFront(context, view, wave, run, brightness) {
+  /** @type {{alpha: number, rays: Ray[]}[]} */
+  const lines = [];
+  for (const [from, to] of wave.pairs) {
+    const alpha = Math.round(brightness(from, to) * BRIGHTNESS_STEPS) / BRIGHTNESS_STEPS;
+    const last = lines.at(-1);
+    if (last?.alpha === alpha && last.rays.at(-1) === from) {
+      last.rays.push(to);
+    } else if (alpha > 0) {
+      lines.push({ alpha, rays: [from, to] });
+    }
+  }
+  const fading = 1 - (Math.max(run, 0) / wave.reach) ** 2;
+  for (const { alpha, rays } of lines) {
+    context.globalAlpha = alpha * fading;
+    trace(context, view, rays.map((ray) => tip(ray, run)));
+    context.stroke();
+  }
 }
 
 /**
@@ -59,14 +82,10 @@ export function drawListeningArea(context, view, wave, outline) {
  * @param {Wave} wave @param {number} run metres past the earliest loudspeaker
  */
 function drawApproach(context, view, wave, run) {
-  context.globalAlpha = 0.35;
   context.lineWidth = 1;
-  for (const pair of wave.pairs) {
-    const togo = pair[0].lag - run;
-    if (togo > 0 && togo < distance(pair[0].speaker.position, wave.position)) {
-      strokeLine(context, view, pair.map((ray) => tip(ray, run)));
-    }
-  }
+  strokeFront(context, view, wave, run, ({ lag, speaker }) =>
+    lag > run && lag - run < distance(speaker.position, wave.position) ? APPROACH_BRIGHTNESS : 0,
+  );
 }
 
 /** @param {Ray} ray @param {number} run */
@@ -80,13 +99,10 @@ function tip(ray, run) {
  */
 function drawFront(context, view, wave, share) {
   const run = share * wave.reach;
-  context.lineWidth = 2.2;
-  for (const pair of wave.pairs) {
-    if (run > Math.min(pair[0].lag, pair[1].lag)) {
-      context.globalAlpha = (1 - share * share) * Math.sqrt(pair[0].gain);
-      strokeLine(context, view, pair.map((ray) => tip(ray, run)));
-    }
-  }
+  context.lineWidth = 2;
+  strokeFront(context, view, wave, run, (from, to) =>
+    run > Math.min(from.lag, to.lag) ? Math.sqrt(from.gain) : 0,
+  );
 }
 
 /**
@@ -117,6 +133,7 @@ function drawWavelets(context, view, wave, share) {
 export function drawFronts(context, view, wave, outline, seconds) {
   context.save();
   context.strokeStyle = colours.wave;
+  context.lineJoin = "bevel";
   if (!wave.focused && !wave.plane) {
     for (let front = -2 * FRONTS; front < FRONTS; front++) {
       drawApproach(context, view, wave, age(front, seconds) * wave.reach);

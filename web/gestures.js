@@ -30,12 +30,6 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowD
  * @property {Move | null} move
  */
 
-/** @param {Event} event */
-function markerAt({ target }) {
-  const marker = target instanceof Element ? target.closest(".marker") : null;
-  return marker instanceof HTMLElement ? marker : null;
-}
-
 export class Gestures {
   /** @type {Map<number, Press>} */
   presses = new Map();
@@ -53,6 +47,8 @@ export class Gestures {
     element.addEventListener("lostpointercapture", (event) => this.lose(event));
     element.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     element.addEventListener("keydown", (event) => this.key(event));
+    // The browser would move the focus to whichever button is under the pointer.
+    element.addEventListener("mousedown", (event) => event.preventDefault());
     element.addEventListener("contextmenu", (event) => event.preventDefault());
     document.addEventListener("keydown", ({ key }) => {
       if (key === "Escape") {
@@ -72,14 +68,14 @@ export class Gestures {
     if (event.button !== 0) {
       return;
     }
-    const marker = markerAt(event);
     const start = this.pixel(event);
-    const source = Number(marker?.dataset.source ?? 0);
+    const source = this.picture.markers.at(start);
     const adding = isAdding(event);
     const press = { source, adding, start, last: start, move: null };
     this.presses.set(event.pointerId, { ...press, kind: "tap" });
-    (marker ?? this.picture.element).setPointerCapture(event.pointerId);
-    marker?.focus({ preventScroll: true });
+    const { element, markers } = this.picture;
+    element.setPointerCapture(event.pointerId);
+    (markers.all[source - 1]?.button ?? element).focus({ preventScroll: true });
   }
 
   /** A selected source takes the others along, but not those that another finger holds.
@@ -211,7 +207,7 @@ export class Gestures {
   key(event) {
     const { picture } = this;
     const arrow = ARROWS[event.key];
-    const source = Number(markerAt(event)?.dataset.source ?? 0);
+    const source = event.target instanceof HTMLElement && Number(event.target.dataset.source);
     if (event.ctrlKey || event.metaKey || event.altKey) {
       return;
     }

@@ -7,7 +7,9 @@ import { announce, expected, state } from "./state.js";
 
 /** @import { Command, Settings } from "./types.js" */
 
-const POLL_MS = 50;
+const POLL_MS = 62;
+/** The wave of a moving source follows it less often, since requests are costly. */
+const PREVIEW_MS = 120;
 const HIDDEN_POLL_MS = 1000;
 const LISTING_MS = 2000;
 const RETRY_MS = 500;
@@ -154,6 +156,7 @@ export class Listing {
 /** An answer that is asked for again only when what it depends on has changed. */
 class Kept {
   cause = "";
+  time = -Infinity;
   /** @type {any} */
   answer = null;
 
@@ -162,6 +165,7 @@ class Kept {
     if (cause !== this.cause) {
       this.answer = await request(path);
       this.cause = cause;
+      this.time = performance.now();
     }
     return this.answer;
   }
@@ -173,6 +177,8 @@ export class Follower {
   venue = new Kept();
   paths = new Kept();
   preview = new Kept();
+  /** Of the source that was previewed. */
+  place = [0, 0, 0];
 
   /** @param {number} selected the source to preview */
   async read(selected) {
@@ -189,7 +195,11 @@ export class Follower {
     const paths = await this.paths.get("paths", settings.sources.map(({ path }) => path).join());
     const id = Math.min(selected, settings.sources.length);
     const { position } = readings.sources[id - 1];
-    const cause = JSON.stringify([venue.stamp, id, settings.sources[id - 1], position]);
+    const recent = performance.now() - this.preview.time < PREVIEW_MS;
+    this.place = recent ? this.place : position;
+    const { keys, sends } = settings.sources[id - 1];
+    const shape = { ...keys, position: this.place, sends, arrays: settings.arrays };
+    const cause = JSON.stringify([venue.stamp, id, shape]);
     const preview = await this.preview.get(`preview?source=${id}`, cause);
     state.show = { venue, settings, readings, status, cue, paths, preview };
     state.online = true;

@@ -2,10 +2,11 @@
 
 import { Arrays } from "./arrays.js";
 import { CueBar, CueList } from "./cues.js";
-import { find, setHidden } from "./dom.js";
+import { find, setAttribute, setHidden } from "./dom.js";
 import { Groups } from "./groups.js";
 import { Header } from "./header.js";
 import { Follower, setToken } from "./link.js";
+import { Frames } from "./pace.js";
 import { Room } from "./room.js";
 import { leadingSource, select, selection } from "./selection.js";
 import { SourceEditor } from "./source-editor.js";
@@ -15,9 +16,6 @@ import { Stage } from "./stage.js";
 import { announce, changes, state } from "./state.js";
 
 /** @import { Show } from "./types.js" */
-
-/** The wave needs no more than 30 pictures a second, and a tablet's battery lasts longer. */
-const FRAME_MS = 30;
 
 /** On a phone the plan is one of the tabs. page.css has the same condition. */
 const phone = matchMedia("(max-width: 639px), (max-height: 479px)");
@@ -33,7 +31,8 @@ const panels = {
   speakers: [new Arrays(), new Speakers()],
   room: [new Room()],
 };
-const frame = { wanted: false, changed: false, time: -Infinity };
+const frames = new Frames(draw);
+let changed = false;
 
 /** A link may carry the token after "#token=". It is then taken out of the address bar. */
 function takeToken() {
@@ -53,7 +52,7 @@ function showTabs() {
   const front = showsPanel() ? selection.tab : "stage";
   for (const tab of ["stage", ...Object.keys(panels)]) {
     setHidden(find(tab, HTMLElement), tab !== front && (tab !== "stage" || phone.matches));
-    find(`${tab}-tab`, HTMLElement).ariaSelected = String(tab === front);
+    setAttribute(find(`${tab}-tab`, HTMLElement), "aria-selected", String(tab === front));
   }
   setHidden(find("panels", HTMLElement), !showsPanel());
 }
@@ -75,29 +74,11 @@ function update(show) {
 
 /** @param {number} time */
 function draw(time) {
-  frame.wanted = false;
-  if (!state.show) {
-    return;
-  }
-  if (time - frame.time < FRAME_MS) {
-    wantFrame();
-    return;
-  }
-  frame.time = time;
-  if (frame.changed) {
-    frame.changed = false;
+  if (state.show && changed) {
+    changed = false;
     update(state.show);
   }
-  if (stage.draw(state.show, time)) {
-    wantFrame();
-  }
-}
-
-function wantFrame() {
-  if (!frame.wanted) {
-    frame.wanted = true;
-    requestAnimationFrame(draw);
-  }
+  return state.show !== null && stage.draw(state.show, time);
 }
 
 for (const tab of Object.keys(panels)) {
@@ -106,8 +87,8 @@ for (const tab of Object.keys(panels)) {
 find("stage-tab", HTMLElement).onclick = () => select({ tab: "sources", planInFront: true });
 find("editor", HTMLDetailsElement).open = !phone.matches;
 changes.addEventListener("change", () => {
-  frame.changed = true;
-  wantFrame();
+  changed = true;
+  frames.want();
 });
 phone.addEventListener("change", announce);
 addEventListener("hashchange", takeToken);

@@ -61,7 +61,7 @@ export class Picture {
     }
   }
 
-  /** Returns whether the backdrop is new. @param {Show} show */
+  /** Returns whether the picture must be drawn again. @param {Show} show */
   update(show) {
     const { view } = this;
     const newVenue = show.venue !== this.show?.venue;
@@ -87,8 +87,7 @@ export class Picture {
       drawPaths(context, view, show.paths);
       drawReference(context, view, show.venue.reference);
     }
-    this.markers.update(show, this.labels.taken);
-    return stale;
+    return this.markers.update(show, this.labels.taken) || stale;
   }
 
   /** Starts a frame with the backdrop. */

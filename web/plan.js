@@ -1,5 +1,6 @@
 // The venue from above, with its meters and the wave of the selected source.
 
+import { drawMarkers } from "./draw-markers.js";
 import { drawSpeakerStates, drawSpeakers, ringSpeaker, speakerBlocks } from "./draw-speakers.js";
 import { audienceOutline, drawFloor, roomCorners } from "./draw-venue.js";
 import { drawFronts, drawListeningArea } from "./draw-wave.js";
@@ -14,6 +15,9 @@ import { Wave } from "./wave.js";
 /** @import { Show, Vec } from "./types.js" */
 
 const TAP_REACH = 22;
+
+/** How much of the sources shows while loudspeakers are being chosen. */
+const DIMMED = 0.25;
 
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -115,7 +119,10 @@ export class Plan {
     }
     if (selection.tab === "speakers") {
       ringSpeaker(context, view.toScreen(show.venue.speakers[selection.speaker].position));
+      context.globalAlpha = DIMMED;
     }
+    drawMarkers(context, picture.markers.shown);
+    context.globalAlpha = 1;
     return moving;
   }
 }

@@ -1,6 +1,7 @@
 // The venue from its right side, with the front to the right. A drag here changes only height.
 
 import { colours } from "./colours.js";
+import { drawMarkers } from "./draw-markers.js";
 import { writeLabel } from "./draw-venue.js";
 import { Picture } from "./picture.js";
 import { nearbyPlaces } from "./plan.js";
@@ -65,5 +66,6 @@ export class Side {
       fillDot(context, picture.view.toScreen(show.venue.speakers[index].position));
     }
     context.globalAlpha = 1;
+    drawMarkers(context, picture.markers.shown);
   }
 }

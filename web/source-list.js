@@ -10,15 +10,15 @@ import { isAdding, leadingSource, select, selection, toggleSource } from "./sele
 import { soloed, sourceAddress } from "./state.js";
 import { sourceName } from "./words.js";
 
-/** @import { Show } from "./types.js" */
+/** @import { Reading, Show } from "./types.js" */
 
 class Row {
   name = make("span", { className: "name clipped" });
-  input = make("span", { className: "input" });
-  level = make("span", { className: "level" });
+  meter = make("span", { className: "meter" });
   fault = make("p", { className: "fault", hidden: true });
   /** Rows that are scrolled out of sight cost nothing but their faults. */
   inSight = true;
+  levels = "";
 
   /** @param {number} id */
   constructor(id) {
@@ -33,12 +33,21 @@ class Row {
     this.number = make("button", { className: "number" }, String(id));
     this.number.ariaLabel = `Add ${owner} to the selection`;
     this.number.onclick = () => toggleSource(id);
-    const meter = make("span", { className: "meter" }, this.input, this.level);
-    const title = make("button", { className: "title" }, this.name, meter);
+    const title = make("button", { className: "title" }, this.name, this.meter);
     title.ariaLabel = `Select ${owner}`;
     title.onclick = (event) => (isAdding(event) ? toggleSource(id) : select({ sources: [id] }));
     const controls = lockable(...elementsOf(this.controls));
     this.element = make("li", {}, this.number, title, controls, this.fault);
+  }
+
+  /** @param {Reading} reading */
+  showLevels({ input_db, level_db }) {
+    if (this.levels !== `${input_db} ${level_db}`) {
+      this.levels = `${input_db} ${level_db}`;
+      this.meter.style.setProperty("--input", String(meterShare(input_db)));
+      this.meter.style.setProperty("--heard", String(meterShare(level_db)));
+      this.meter.classList.toggle("hot", level_db >= HOT_DB);
+    }
   }
 
   /** @param {Show} show @param {boolean} solo whether any source is soloed */
@@ -58,9 +67,7 @@ class Row {
     setPressed(this.number, selected);
     setText(this.name, sourceName(this.id));
     updateAll(this.controls);
-    this.input.style.transform = `scaleX(${meterShare(reading.input_db)})`;
-    this.level.style.transform = `scaleX(${meterShare(reading.level_db)})`;
-    this.level.classList.toggle("hot", reading.level_db >= HOT_DB);
+    this.showLevels(reading);
   }
 }
 

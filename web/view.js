@@ -1,11 +1,12 @@
 // Which part of the venue a picture shows.
 
-import { pixelRatio } from "./dom.js";
 import { add, bounds, clamp, subtract } from "./geometry.js";
+import { pixelRatio } from "./pace.js";
 
 /** @import { Vec } from "./types.js" */
 
-const MARGIN = 44;
+/** Round what is fitted: this share of the picture, up to so many pixels. */
+const MARGIN = { share: 0.08, most: 44 };
 
 export class View {
   width = 0;
@@ -50,9 +51,10 @@ export class View {
   fit(points) {
     const { low, high } = bounds(points.map((point) => this.flatten(point)));
     const size = subtract(high, low);
-    const scales = [this.width, this.height].map(
-      (pixels, axis) => Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(size[axis], 1),
-    );
+    const scales = [this.width, this.height].map((pixels, axis) => {
+      const margin = Math.min(MARGIN.share * pixels, MARGIN.most);
+      return Math.max(pixels - 2 * margin, 1) / Math.max(size[axis], 1);
+    });
     this.center = add(low, size, 0.5);
     this.scale = Math.min(...scales);
     this.moved = false;

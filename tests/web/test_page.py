@@ -106,7 +106,7 @@ def test_every_source_key_has_a_field_and_the_mixer_works(site, page):
     keys = {param["name"] for param in site.get("/api/venue")["params"]}
     assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == keys | {
         "file"}
-    wait_for(lambda: "scaleX(0." in page.one("#source-list .level").get_attribute("style"), "level")
+    wait_for(lambda: "--heard: 0." in page.one("#source-list .meter").get_attribute("style"), "level")
 
     page.one('[aria-label="Mute source 2"]').click()
     wait_value(daemon, "/wfs/source/2/mute", [1])
@@ -152,8 +152,9 @@ def test_names_stay_text(site, page):
     daemon = site.start(layout={**RING, "name": markup})
     daemon.set("/wfs/source/1/name", markup)
     page.open(site.url)
-    for selector in ["#venue-name", "#caption", "#source-list .name", ".marker span"]:
+    for selector in ["#venue-name", "#caption", "#source-list .name"]:
         page.wait_text(selector, markup)
+    assert page.marker(1).get_attribute("title") == markup
     assert not page.all("#leak")
 
 
@@ -179,7 +180,7 @@ def test_a_large_show_fits_a_tablet(site, page, size):
                         for n in range(64)])
     page.driver.set_window_size(*size)
     page.open(site.url)
-    assert len(page.all(".marker[style]:not(.beyond)")) == 64
+    wait_for(lambda: len(page.all(".marker[style]")) == 64, "all markers")
     assert page.driver.execute_script("""
         return [...document.querySelectorAll("#plan, #master-mute, #editor, nav, #plan .marker")]
             .map((element) => element.getBoundingClientRect())
