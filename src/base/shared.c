@@ -54,3 +54,8 @@ void shared_drop(const void *memory)
         free(block);
     }
 }
+
+bool shared_has_one_owner(const void *memory)
+{
+    return block_of(memory)->owners == 1;
+}

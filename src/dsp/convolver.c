@@ -293,6 +293,18 @@ size_t convolver_ring_out(size_t length)
 
 /* --- Inputs -------------------------------------------------------------------------------- */
 
+void convolver_input_clear(ConvolverInput *input)
+{
+    for (int tier = 0; tier < input->tier_count; tier++) {
+        bool *sounds = input->tier[tier].sounds;
+        if (sounds[0] || sounds[1]) {
+            memset(input->tier[tier].window, 0, sizeof(float) * 2 * tiers[tier].block);
+        }
+        sounds[0] = sounds[1] = false;
+        memset(input->tier[tier].past.sounds, 0, sizeof(bool) * input->tier[tier].past.count);
+    }
+}
+
 /* Block `number` of a tier has just been filled. */
 INLINE void close_block(ConvolverInput *input, int tier, ConvolverScratch *scratch, int64_t number)
 {
@@ -479,11 +491,8 @@ void convolver_free(Convolver *convolver)
 
 void convolver_reset(Convolver *convolver, int64_t frame)
 {
-    ConvolverInput *input = convolver->input;
-    for (int tier = 0; tier < input->tier_count; tier++) {
-        memset(input->tier[tier].window, 0, sizeof(float) * 2 * tiers[tier].block);
-        memset(input->tier[tier].sounds, 0, sizeof input->tier[tier].sounds);
-        memset(input->tier[tier].past.sounds, 0, sizeof(bool) * input->tier[tier].past.count);
+    convolver_input_clear(convolver->input);
+    for (int tier = 0; tier < TIERS; tier++) {
         memset(convolver->sum->tier[tier].sounds, 0, sizeof convolver->sum->tier[tier].sounds);
     }
     /* Only its place within the longest block matters, so it may be negative. */

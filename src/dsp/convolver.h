@@ -60,7 +60,10 @@ static inline int convolver_span(int64_t frame, int frames)
     return frames < left ? frames : left;
 }
 
-/* Each call goes on where the last one ended. The first may be at any frame. */
+/* Forgets the signal so far. Real-time safe. */
+void convolver_input_clear(ConvolverInput *input);
+
+/* Each call goes on where the last one ended. The first after clearing may be at any frame. */
 void convolver_input_take(ConvolverInput *input, ConvolverScratch *scratch, const float *signal,
                           int64_t frame, int frames);
 

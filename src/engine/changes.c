@@ -56,6 +56,9 @@ static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
         motion_follow(&engine->motions[change->index - 1], change,
                       mailed->frame >= 0 ? mailed->frame : start, moment.rate);
         break;
+    case CHANGE_FILTERS:
+        filtering_change(engine->filtering, change->index - 1, change->data, &moment);
+        break;
     case CHANGE_ACOUSTICS:
         changes_set_space(engine, change->data);
         reverb_set(engine->reverb, change->data);

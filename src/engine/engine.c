@@ -58,12 +58,13 @@ static bool make_channels(Engine *engine, double ceiling_db)
 {
     const EngineInfo *info = &engine->info;
     engine->outputs = outputs_new(engine->tables, info->first_channel, info->channels, ceiling_db);
+    engine->filtering = filtering_new(engine->tables, info->sources, info->threads);
     engine->spare = lanes_alloc((size_t)engine->output_count * LANES, sizeof(float));
     engine->spare_rows = lanes_alloc(engine->output_count, sizeof(float *));
     for (int i = 0; engine->spare && engine->spare_rows && i < engine->output_count; i++) {
         engine->spare_rows[i] = engine->spare + i * LANES;
     }
-    return engine->outputs && engine->spare && engine->spare_rows;
+    return engine->outputs && engine->filtering && engine->spare && engine->spare_rows;
 }
 
 static bool make_role(Engine *engine, const Layout *layout, const EngineRole *role)
@@ -168,6 +169,7 @@ void engine_free(Engine *engine)
     reverb_free(engine->reverb);
     pool_release(&engine->pool);
     outputs_free(engine->outputs);
+    filtering_free(engine->filtering);
     mailbox_free(engine->mailbox);
     tables_free(engine->tables);
     free(engine->scratches);
@@ -230,6 +232,17 @@ bool engine_send_scene(Engine *engine, const Scene *scene, double seconds)
         }
     }
     return whole;
+}
+
+bool engine_admit_filters(Engine *engine, int id, const Filters *filters)
+{
+    return id < 1 || id > engine->info.sources ||
+           filtering_admit(engine->filtering, id - 1, filters);
+}
+
+void engine_tidy(Engine *engine)
+{
+    filtering_tidy(engine->filtering);
 }
 
 bool engine_commit(Engine *engine)

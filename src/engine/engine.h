@@ -6,6 +6,7 @@
  * effect: not on block size, thread count or channel share. */
 #pragma once
 
+#include "engine/filters.h"
 #include "model/change.h"
 #include "model/layout.h"
 #include "model/role.h"
@@ -66,6 +67,12 @@ bool engine_send_path(Engine *engine, int id, const Path *path, double seconds, 
 
 /* Stages the acoustics, and every key and path of every source, with paths at `seconds`. */
 bool engine_send_scene(Engine *engine, const Scene *scene, double seconds);
+
+/* Makes room for a source's filters, before a CHANGE_FILTERS with them is sent or scheduled. The
+ * engine holds them until they have rung out, and engine_tidy() then lets them go. False without
+ * memory. */
+bool engine_admit_filters(Engine *engine, int id, const Filters *filters);
+void engine_tidy(Engine *engine);
 
 /* Hands all that is staged to the audio thread, to take effect in one piece at its next tick.
  * False if that thread has fallen behind: nothing is lost, so call again soon. */

@@ -115,6 +115,7 @@ static void tile_job(void *context, int tile, int thread)
     stopwatch_start(&scratch->voices.watch);
     clear_sums(scratch, &engine->stretch);
     sum_tile(engine, tile, scratch);
+    filtering_add(engine->filtering, tile, thread, scratch->sums, &engine->stretch);
     stopwatch_lap(&scratch->voices.watch, STAGE_SUM);
     scratch->limited += outputs_finish(engine->outputs, tile, scratch->sums, &engine->stretch);
     stopwatch_lap(&scratch->voices.watch, STAGE_OUTPUTS);
@@ -246,7 +247,9 @@ size_t engine_tail(const Engine *engine)
         const int64_t own = track_done(engine, i, last_sound);
         const int64_t room =
             i < engine->info.sources ? reverb_end(engine->reverb, i, last_sound) : 0;
+        const int64_t filtered = filtering_end(engine->filtering, i, last_sound);
         end = own > end ? own : end;
+        end = filtered > end ? filtered : end;
         end = room > end ? room : end;
     }
     end += end > 0 ? outputs_tail(engine->outputs) : 0;

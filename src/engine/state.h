@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/fan.h"
+#include "engine/filtering.h"
 #include "engine/mailbox.h"
 #include "engine/motion.h"
 #include "engine/outputs.h"
@@ -26,6 +27,7 @@ struct Engine {
     EngineInfo info;
     EngineTables *tables;
     Mailbox *mailbox;
+    Filtering *filtering;
     Outputs *outputs;
     Workers *workers;
     Scratch *scratches; /* by thread */

@@ -36,6 +36,7 @@ static void move_sources(Engine *engine, int64_t start)
         }
         track_prefetch_steer(&engine->tracks[i]);
         motion_advance(&engine->motions[i], &tick);
+        filtering_steer(engine->filtering, i, &engine->tracks[i].input, start);
         if (engine->reverberant) {
             reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
         }
@@ -71,6 +72,7 @@ static void take_sources(Engine *engine)
     const int frames = stretch->to - stretch->from;
     const int sources = engine->info.sources;
     unsigned nonfinite = 0;
+    filtering_begin(engine->filtering);
     for (int i = 0; i < sources; i++) {
         Input *input = &engine->tracks[i].input;
         if (i + AHEAD < sources) {
@@ -79,6 +81,7 @@ static void take_sources(Engine *engine)
         }
         nonfinite += input_take(input, engine->inputs[i], engine->input_offset,
                                 start + stretch->from, frames, stretch->fall);
+        filtering_take(engine->filtering, i, input, stretch);
         if (engine->reverberant) {
             reverb_feed(engine->reverb, i, input, start, stretch->from, stretch->to);
         }

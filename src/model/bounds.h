@@ -12,6 +12,7 @@ enum {
     MAX_JSON_BYTES = 16 << 20,
     MAX_EQ_BANDS = 16,
     MAX_FIR_TAPS = 65536,
+    MAX_FILTER_TAPS = 131072,      /* of a source's filters */
     MAX_RESPONSE_FRAMES = 1 << 20, /* of a measured impulse response */
     MAX_MICROPHONES = 256,         /* the places at which responses were measured */
     MAX_SPATIAL_TAPS = 15,

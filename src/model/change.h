@@ -17,6 +17,7 @@ typedef enum {
     /* These carry `data`. */
     CHANGE_PATH,      /* a Path, in place of the source's position; value.x is 1 for transport */
     CHANGE_ACOUSTICS, /* Acoustics */
+    CHANGE_FILTERS,   /* a source's Filters; NULL for none */
     CHANGE_SOUND,     /* a Sound; NULL for the source's JACK input */
     CHANGE_SCENE,     /* the Scene whose events play */
     CHANGE_NAME,      /* of a source: text */
