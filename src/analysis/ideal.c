@@ -1,6 +1,6 @@
 #include "analysis/ideal.h"
 
-#include "analysis/audience.h"
+#include "analysis/interior.h"
 #include "model/units.h"
 
 static bool is_flat(const Source *source)

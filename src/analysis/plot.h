@@ -1,10 +1,10 @@
 /* The plots of `wfs plot`. docs/plots.md describes each, and the columns of its CSV. */
 #pragma once
 
-#include "analysis/audience.h"
 #include "analysis/field.h"
 #include "analysis/grid.h"
 #include "analysis/ideal.h"
+#include "analysis/interior.h"
 
 #include <stdio.h>
 

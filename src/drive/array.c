@@ -8,10 +8,17 @@
 
 #include <stdlib.h>
 
-enum { COLUMNS = 16 };
+enum { COLUMNS = 19 };
 
-/* About a head and shoulders: wide enough that one notch does not steer the pre-filter. */
+/* About a head and shoulders: wide enough that one notch does not steer the level. In a small array
+ * it is at most this share of the way to the nearest loudspeaker. */
 static const double SEAT_RADIUS = 0.35;
+static const double SEAT_RADIUS_SHARE = 0.4;
+static const double ONE_LISTENER_RADIUS = 0.4;
+
+/* Between these, an array's blur is half the angle from one loudspeaker to the next. */
+static const double LEAST_BLUR = 6 * DEGREE;
+static const double MOST_BLUR = 45 * DEGREE;
 
 typedef struct {
     double angle;
@@ -34,15 +41,21 @@ static int by_angle(const void *a, const void *b)
 
 static void set_lane(Array *array, int lane, const Speaker *speaker)
 {
-    const Vec offset = vec_sub(speaker->position, array->reference);
-    const Vec at = array_vector(array, offset);
+    const Vec offset =
+        geometry_local(array->geometry, vec_sub(speaker->position, array->reference));
+    const Vec normal = geometry_local(array->geometry, speaker->normal);
+    const Vec at = array_point(array, speaker->position);
     array->speakers[lane] = speaker;
     array->x[lane] = (float)at.x;
     array->y[lane] = (float)at.y;
     array->z[lane] = (float)at.z;
-    array->nx[lane] = (float)speaker->normal.x;
-    array->ny[lane] = (float)speaker->normal.y;
-    array->nz[lane] = (float)speaker->normal.z;
+    array->nx[lane] = (float)normal.x;
+    array->ny[lane] = (float)normal.y;
+    array->nz[lane] = (float)normal.z;
+    const Vec direction = vec_unit(vec_sub(speaker->position, array->reference), (Vec){0});
+    array->ux[lane] = (float)direction.x;
+    array->uy[lane] = (float)direction.y;
+    array->uz[lane] = (float)direction.z;
     array->present[lane] = 1;
     array->weight[lane] = (float)(speaker->weight * speaker->taper);
     array->taper[lane] = (float)speaker->taper;
@@ -64,7 +77,7 @@ static bool set_lanes(Array *array, Speaker *const *speakers)
         return false;
     }
     for (int i = 0; i < count; i++) {
-        const Vec at = vec_sub(speakers[i]->position, array->reference);
+        const Vec at = array_point(array, speakers[i]->position);
         ranks[i] = (Ranked){atan2(-at.x, at.y), speakers[i]};
     }
     qsort(ranks, count, sizeof *ranks, by_angle);
@@ -80,17 +93,39 @@ static bool set_lanes(Array *array, Speaker *const *speakers)
     return true;
 }
 
+static void set_seat(const Array *array, Seats *seats, int seat, Vec offset)
+{
+    const Vec at = geometry_local(array->geometry, offset);
+    seats->x[seat] = (float)at.x;
+    seats->y[seat] = (float)at.y;
+    seats->z[seat] = (float)at.z;
+    seats->present[seat] = 1;
+}
+
 /* Four rings of equal area with four seats each, the same when mirrored left to right or front to
  * back, so that a mirrored scene gets a mirrored result. */
-static void set_seats(Array *array)
+static void set_close_seats(Array *array)
 {
-    static const double DEGREES[4] = {56, 11, 79, 34};
-    const double radius = fmin(SEAT_RADIUS, 0.4 * array->geometry->nearest);
+    static const double AZIMUTHS[4] = {56, 11, 79, 34};
+    const Layout *layout = array->layout;
+    const double nearest =
+        array->listed->own_reference ? array->geometry->nearest : layout->geometry.nearest;
+    const double radius = fmin(SEAT_RADIUS, SEAT_RADIUS_SHARE * nearest);
     for (int seat = 0; seat < SEATS; seat++) {
         const int ring = seat / 4;
-        const Vec at = vec_scale(vec_from_azimuth(DEGREES[ring]), radius * sqrt((ring + 0.5) / 4));
-        array->seat_x[seat] = (float)(seat & 1 ? at.x : -at.x);
-        array->seat_y[seat] = (float)(seat & 2 ? at.y : -at.y);
+        const Vec at = vec_scale(vec_from_azimuth(AZIMUTHS[ring]), radius * sqrt((ring + 0.5) / 4));
+        set_seat(array, &array->close, seat,
+                 (Vec){seat & 1 ? at.x : -at.x, seat & 2 ? at.y : -at.y, 0});
+    }
+}
+
+static void spread_seats(const Array *array, const Audience *audience, Seats *groups,
+                         int group_count)
+{
+    Vec places[SEAT_GROUPS * SEATS];
+    const int count = audience_seats(audience, places, group_count * SEATS);
+    for (int i = 0; i < count; i++) {
+        set_seat(array, &groups[i / SEATS], i % SEATS, vec_sub(places[i], array->reference));
     }
 }
 
@@ -166,7 +201,8 @@ static Array *new_lanes(const Layout *layout, const LayoutArray *listed, Speaker
     float **columns[COLUMNS] = {&array->x,     &array->y,       &array->z,       &array->nx,
                                 &array->ny,    &array->nz,      &array->present, &array->weight,
                                 &array->taper, &array->reach,   &array->height,  &array->range,
-                                &array->carry, &array->azimuth, &array->lot,     &array->parity};
+                                &array->carry, &array->azimuth, &array->lot,     &array->parity,
+                                &array->ux,    &array->uy,      &array->uz};
     for (int i = 1; array->x && i < COLUMNS; i++) {
         *columns[i] = array->x + i * array->lanes;
     }
@@ -185,11 +221,20 @@ Array *array_new(const Layout *layout, const LayoutArray *listed)
         return NULL;
     }
     const Geometry *geometry = array->geometry;
-    array->curve = listed->own_reference ? (ReferenceCurve){0} : layout->curve;
+    array->curve = listed->own_reference || geometry->tilted ? (ReferenceCurve){0} : layout->curve;
+    array->focused = layout->focused && !listed->own_reference && !geometry->sparse;
+    array->blur =
+        clamp(geometry->spacing / (2 * hypot(geometry->mean, array->lift)), LEAST_BLUR, MOST_BLUR);
     array->crossing = fmin(fmax(geometry->spacing, 0.1), 0.25 * geometry->nearest);
+    array->gain = gain_from_db(listed->gain_db);
+    array->delay = listed->delay_ms / 1000 * layout->speed_of_sound;
     array->fir_lag = fir_lag(layout);
     array->whole_wave = geometry->surface || layout->model == MODEL_LINE;
-    set_seats(array);
+    array->one_listener =
+        listed->audience.radius > 0 && listed->audience.radius <= ONE_LISTENER_RADIUS;
+    set_close_seats(array);
+    spread_seats(array, &listed->audience, array->audience, SEAT_GROUPS);
+    spread_seats(array, &layout->audience, &array->common, 1);
     return array;
 }
 
@@ -222,5 +267,6 @@ Vec array_point(const Array *array, Vec position)
 
 Vec array_vector(const Array *array, Vec direction)
 {
-    return array->geometry->surface ? direction : vec_flat(direction);
+    return array->geometry->surface ? direction
+                                    : vec_flat(geometry_local(array->geometry, direction));
 }

@@ -2,21 +2,34 @@
 
 #include "drive/directivity.h"
 #include "drive/hoa.h"
+#include "drive/overlap.h"
+#include "drive/share.h"
 #include "drive/spatial.h"
 #include "drive/subwoofer.h"
 #include "drive/width.h"
+#include "model/units.h"
 
-static const double LEEWAY = 0.1;
+/* A filter holds while the source moves by this share of its distance from the array. A focus's
+ * changes faster, as seats enter and leave its beam. */
+static const double LEEWAY = 0.2;
+static const double FOCUS_LEEWAY = 0.08;
 
-static int subwoofer_beams(const Array *array)
+/* Where arrays share a source, it holds for at most this share of its distance from the reference.
+ */
+static const double SHARED_LEEWAY = 0.05;
+
+static int subwoofer_beams(const Venue *venue)
 {
-    return array->layout->subwoofer_count > 0;
+    return venue->subwoofers != NULL;
 }
 
 int beams_least(const Venue *venue)
 {
-    const Array *array = venue->main;
-    return spatial_taps(array) + subwoofer_beams(array);
+    int count = subwoofer_beams(venue);
+    for (int i = 0; i < venue->array_count; i++) {
+        count += spatial_taps(venue->arrays[i]);
+    }
+    return count;
 }
 
 static const DriveMethod *wanted_method(const Array *array, const Pose *pose)
@@ -29,32 +42,55 @@ static const DriveMethod *wanted_method(const Array *array, const Pose *pose)
     return method == &method_wfs && pose->diffusion ? &method_diffuse : method;
 }
 
+/* What a source has on each array, from the most beams to the fewest. */
+typedef enum { WITH_BASS, OWN_METHOD, PLAIN_WFS } Allowed;
+
+static void plan_arrays(const Venue *venue, const Pose *pose, Allowed allowed, BeamPlan *plan)
+{
+    plan->each = 0;
+    for (int i = 0; i < venue->array_count; i++) {
+        const Array *array = venue->arrays[i];
+        ArrayPlan *part = &plan->arrays[i];
+        part->method = allowed == PLAIN_WFS ? &method_wfs : wanted_method(array, pose);
+        part->own = part->method->count(array);
+        const bool wfs_bass = part->method != &method_pan && part->method != &method_hoa;
+        part->bass = allowed == WITH_BASS && wfs_bass ? hoa_bass_count(array) : 0;
+        part->each = (part->own + part->bass) * spatial_taps(array);
+        plan->each += part->each;
+    }
+}
+
+/* Without subwoofers, the arrays play the effects channel. */
+static BeamPlan plan_effects(const Venue *venue)
+{
+    if (subwoofer_beams(venue)) {
+        return (BeamPlan){.count = 1};
+    }
+    BeamPlan plan = {.each = venue->array_count, .copies = 1, .count = venue->array_count};
+    for (int i = 0; i < venue->array_count; i++) {
+        plan.arrays[i] = (ArrayPlan){.method = &method_wfs, .own = 1, .each = 1};
+    }
+    return plan;
+}
+
 BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, int allowance)
 {
-    const Array *array = venue->main;
-    const int room = (allowance < MAX_BEAMS ? allowance : MAX_BEAMS) - subwoofer_beams(array);
-    const int taps = spatial_taps(array);
     if (pose->type == SOURCE_LFE) {
-        /* Without subwoofers, the array plays it. */
-        const int own = !subwoofer_beams(array);
-        return (BeamPlan){
-            .method = &method_wfs, .own = own, .each = own, .copies = own, .count = 1};
+        return plan_effects(venue);
     }
-    BeamPlan plan = {.method = wanted_method(array, pose), .space = *space};
-    if (plan.method->count(array) * taps > room) {
-        plan.method = &method_wfs;
+    const int room = (allowance < MAX_BEAMS ? allowance : MAX_BEAMS) - subwoofer_beams(venue);
+    BeamPlan plan = {.space = *space};
+    plan_arrays(venue, pose, WITH_BASS, &plan);
+    for (Allowed allowed = OWN_METHOD; allowed <= PLAIN_WFS && plan.each > room; allowed++) {
+        plan_arrays(venue, pose, allowed, &plan);
     }
-    plan.own = plan.method->count(array);
-    const bool wfs_bass = plan.method != &method_pan && plan.method != &method_hoa;
-    if (wfs_bass && (plan.own + hoa_bass_count(array)) * taps <= room) {
-        plan.bass = hoa_bass_count(array);
-    }
-    plan.each = (plan.own + plan.bass) * taps;
     plan.copies = pose->wide && WIDTH_COPIES * plan.each <= room ? WIDTH_COPIES : 1;
     if (pose->reflects && pose->type == SOURCE_POINT) {
-        plan.mirrors = (int)fmin(space->count, room - plan.each * plan.copies);
+        const int fitting = (room - plan.each * plan.copies) / venue->array_count;
+        plan.mirrors = fitting < space->count ? fitting : space->count;
     }
-    plan.count = plan.each * plan.copies + plan.mirrors + subwoofer_beams(array);
+    plan.count =
+        plan.each * plan.copies + plan.mirrors * venue->array_count + subwoofer_beams(venue);
     return plan;
 }
 
@@ -63,45 +99,126 @@ static bool has_pattern(const Pose *pose)
     return pose->directivity > 0 && pose->type == SOURCE_POINT;
 }
 
-static void drive_copy(Work *work, const BeamPlan *plan, const Pose *pose, int copy,
-                       Drive *const *drives)
+/* Until leave_array(), the work and the drives see only this array's lanes. */
+static void enter_array(Work *work, const Array *array, Drive *const *drives, int count)
+{
+    work->array = array;
+    for (int i = 0; i < count; i++) {
+        drives[i]->gain += array->first_lane;
+        drives[i]->delay += array->first_lane;
+        drives[i]->uneven = drives[i]->depth = 0;
+        drives[i]->source = (Vec){0};
+    }
+}
+
+static void leave_array(Work *work, Drive *const *drives, int count)
 {
     const Array *array = work->array;
-    const int count = plan->own + plan->bass;
     for (int i = 0; i < count; i++) {
-        drives[i]->uneven = drives[i]->depth = 0;
+        drives[i]->gain -= array->first_lane;
+        drives[i]->delay -= array->first_lane;
+        drives[i]->first = array->first_lane;
+        drives[i]->last = array->first_lane + array->lanes;
     }
-    plan->method->drive(work, pose, drives);
-    if (plan->bass > 0) {
-        hoa_bass_drive(work, pose, drives, plan->own);
+    work->array = work->venue->main;
+}
+
+/* The beams of an array without a share keep their filters and keep time, ready to come back. */
+static void keep_silent(const Array *array, const Pose *pose, Drive *const *drives, int count)
+{
+    const double base = drive_target(array, pose).base;
+    for (int i = 0; i < count; i++) {
+        memset(drives[i]->gain, 0, sizeof(float) * array->lanes);
+        drives[i]->base = base;
     }
+}
+
+/* Gives an array's beams their share, and the array's own gain and delay. */
+static void apply_share(const Array *array, double share, Drive *const *drives, int count)
+{
+    const double gain = share * array->gain;
+    for (int i = 0; gain != 1 && i < count; i++) {
+        drive_scale(drives[i], gain);
+    }
+    for (int i = 0; array->delay > 0 && i < count; i++) {
+        drives[i]->base = fmin(drives[i]->base + array->delay, array->latency + MAX_TRAVEL);
+    }
+}
+
+static void drive_array(Work *work, const ArrayPlan *part, const Pose *pose, Drive *const *drives)
+{
+    part->method->drive(work, pose, drives);
+    if (part->bass > 0) {
+        hoa_bass_drive(work, pose, drives, part->own);
+    }
+    const int count = part->own + part->bass;
     for (int i = 0; has_pattern(pose) && i < count; i++) {
-        directivity_apply(array, pose, drives[i]);
+        directivity_apply(work->array, pose, drives[i]);
     }
-    for (int i = 0; work->design && i < count; i++) {
-        if (plan->copies > 1) {
-            width_filter(&drives[i]->filter, copy);
-        }
-        if (subwoofer_beams(array)) {
-            drive_crossover(&drives[i]->filter, array->layout->crossover_hz, true);
-        }
-    }
-    if (plan->each > count) {
+    if (part->each > count) {
         spatial_spread(work, drives, count);
     }
 }
 
+/* One place of the source on every array: a copy of it, or with `mirror` from 0 up a mirror source.
+ */
+static void drive_place(Work *work, const BeamPlan *plan, const Pose *pose, int mirror,
+                        Drive *const *drives)
+{
+    const Venue *venue = work->venue;
+    const Pose place = mirror < 0 ? *pose : space_mirror_pose(&plan->space, venue, pose, mirror);
+    const Shares shares = share_source(venue, &place);
+    const bool quick = work->quick;
+    int starts[MAX_ARRAYS + 1] = {0};
+    for (int i = 0; i < venue->array_count; i++) {
+        const int count = mirror < 0 ? plan->arrays[i].each : 1;
+        Drive *const *own = drives + starts[i];
+        starts[i + 1] = starts[i] + count;
+        enter_array(work, venue->arrays[i], own, count);
+        work->quick = quick || shares.of[i] == 0;
+        if (shares.of[i] == 0 && !work->design) {
+            keep_silent(work->array, &place, own, count);
+        } else if (mirror < 0) {
+            drive_array(work, &plan->arrays[i], pose, own);
+        } else {
+            space_drive_mirror(work, &plan->space, pose, mirror, own[0]);
+        }
+        leave_array(work, own, count);
+    }
+    work->quick = quick;
+    if (work->design && venue->sharing_count > 1) {
+        overlap_correct(work, &shares, drives, starts);
+    }
+    for (int i = 0; i < venue->array_count; i++) {
+        apply_share(venue->arrays[i], shares.of[i], drives + starts[i], starts[i + 1] - starts[i]);
+    }
+}
+
+/* The array's beam that the subwoofers must keep in phase with. */
+static const Drive *main_beam(const Venue *venue, const BeamPlan *plan, Drive *const *drives)
+{
+    int start = 0;
+    for (int i = 0; i < venue->layout->main_array; i++) {
+        start += plan->arrays[i].each;
+    }
+    return plan->copies > 0 ? drives[start] : NULL;
+}
+
 static void drive_direct(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
 {
-    const Array *array = work->array;
+    const Venue *venue = work->venue;
     for (int copy = 0; copy < plan->copies; copy++) {
-        const Pose place = plan->copies > 1 ? width_pose(array, pose, copy) : *pose;
-        drive_copy(work, plan, &place, copy, drives + copy * plan->each);
+        const Pose place = plan->copies > 1 ? width_pose(venue->main, pose, copy) : *pose;
+        Drive *const *own = drives + copy * plan->each;
+        drive_place(work, plan, &place, -1, own);
+        for (int i = 0; work->design && plan->copies > 1 && i < plan->each; i++) {
+            width_filter(&own[i]->filter, copy);
+        }
     }
-    if (subwoofer_beams(array)) {
-        subwoofer_drive(work, pose, plan->copies > 0 ? drives[0] : NULL, drives[plan->count - 1]);
+    if (subwoofer_beams(venue)) {
+        subwoofer_drive(work, pose, main_beam(venue, plan, drives), drives[plan->count - 1]);
         if (has_pattern(pose)) {
-            directivity_apply(work->venue->subwoofers, pose, drives[plan->count - 1]);
+            directivity_apply(venue->subwoofers, pose, drives[plan->count - 1]);
         }
     }
 }
@@ -109,13 +226,16 @@ static void drive_direct(Work *work, const BeamPlan *plan, const Pose *pose, Dri
 /* A bed's centre is a point just behind the array, with the level and time of its plane waves. */
 static void drive_center(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
 {
-    const Array *array = work->array;
-    const Target plane = drive_target(array, pose);
-    const Vec outward = vec_scale(plane.travel, -(array->geometry->farthest + 1));
-    const Pose point = {.position = vec_add(array->reference, outward),
-                        .width = pose->width,
-                        .law = {.rolloff = 0, .near = 1},
-                        .type = SOURCE_POINT};
+    const Layout *layout = work->venue->layout;
+    const Target plane = drive_target(work->venue->main, pose);
+    const Vec travel = layout_is_flat(layout) ? plane.travel : drive_travel(layout, pose);
+    Pose point = *pose;
+    point.position = vec_sub(layout->reference, vec_scale(travel, layout->geometry.farthest + 1));
+    point.direction = (Vec){0};
+    point.directivity = 0;
+    point.law = (DistanceLaw){.rolloff = 0, .near = 1};
+    point.type = SOURCE_POINT;
+    point.doppler = false;
     drive_direct(work, plan, &point, drives);
     for (int i = 0; i < plan->count; i++) {
         drive_scale(drives[i], plane.level);
@@ -127,37 +247,53 @@ static void drive_effects(Work *work, const BeamPlan *plan, const Pose *pose, Dr
     Pose plane = *pose;
     plane.type = SOURCE_PLANE;
     drive_direct(work, plan, &plane, drives);
-    if (work->design && plan->copies > 0) {
-        drive_crossover(&drives[0]->filter, LFE_HZ, false);
+    for (int i = 0; work->design && i < plan->each; i++) {
+        drive_crossover(&drives[i]->filter, LFE_HZ, false);
+    }
+}
+
+static void drive_with_room(Work *work, const BeamPlan *plan, const Pose *pose,
+                            Drive *const *drives)
+{
+    const Venue *venue = work->venue;
+    drive_direct(work, plan, pose, drives);
+    const int direct = plan->each * plan->copies;
+    for (int i = 0; work->design && i < direct; i++) {
+        space_absorb(&plan->space, venue->main, pose, &drives[i]->filter);
+    }
+    for (int i = 0; i < plan->mirrors; i++) {
+        drive_place(work, plan, pose, i, drives + direct + i * venue->array_count);
     }
 }
 
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
 {
-    const Array *array = work->array;
-    if (pose->type == SOURCE_CENTER || pose->type == SOURCE_LFE) {
-        (pose->type == SOURCE_LFE ? drive_effects : drive_center)(work, plan, pose, drives);
-        return;
+    if (pose->type == SOURCE_LFE) {
+        drive_effects(work, plan, pose, drives);
+    } else if (pose->type == SOURCE_CENTER) {
+        drive_center(work, plan, pose, drives);
+    } else {
+        drive_with_room(work, plan, pose, drives);
     }
-    drive_direct(work, plan, pose, drives);
-    const int direct = plan->each * plan->copies;
-    for (int i = 0; work->design && i < direct; i++) {
-        space_absorb(&plan->space, array, pose, &drives[i]->filter);
-    }
-    for (int i = 0; i < plan->mirrors; i++) {
-        space_drive_mirror(work, &plan->space, pose, i, drives[direct + i]);
-        if (work->design && subwoofer_beams(array)) {
-            drive_crossover(&drives[direct + i]->filter, array->layout->crossover_hz, true);
-        }
+    for (int i = 0; work->design && subwoofer_beams(work->venue) && i + 1 < plan->count; i++) {
+        drive_crossover(&drives[i]->filter, work->venue->layout->crossover_hz, true);
     }
 }
 
 /* A whole wavefront changes its timbre only as its distance from the array changes. */
 double beams_leeway(const BeamPlan *plan, Drive *const *drives)
 {
-    double clearance = MAX_TRAVEL;
+    double leeway = MAX_TRAVEL;
     for (int i = 0; i < plan->each * plan->copies; i++) {
-        clearance = fmin(clearance, drives[i]->uneven > 0 ? 0 : fabs(drives[i]->depth));
+        const Drive *drive = drives[i];
+        const bool sounds = lanes_peak(drive->gain + drive->first, drive->last - drive->first) > 0;
+        if (sounds) {
+            const double share = drive->depth > 0 ? LEEWAY : FOCUS_LEEWAY;
+            leeway = fmin(leeway, share * (1 - drive->uneven) * fabs(drive->depth));
+        }
+        if (sounds && plan->arrays[1].each > 0) {
+            leeway = fmin(leeway, SHARED_LEEWAY * vec_length(drive->source));
+        }
     }
-    return LEEWAY * clearance;
+    return leeway;
 }

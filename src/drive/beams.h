@@ -1,5 +1,6 @@
-/* All the beams of one source: its method's, once for each copy, its mirror sources', and the
- * subwoofers'. */
+/* All the beams of one source: its method's on every array, once for each copy; one on every array
+ * for each mirror source; and the subwoofers'. A beam's gains are all 0 while its array has no
+ * share. */
 #pragma once
 
 #include "drive/method.h"
@@ -7,16 +8,21 @@
 
 enum { MAX_BEAMS = 160 }; /* of one source */
 
-/* Holds for one epoch of a pose. */
 typedef struct {
     const DriveMethod *method;
-    int own;    /* the method's beams */
-    int bass;   /* beams of Ambisonics below them */
-    int each;   /* beams in a copy: those, for each tap of the spatial filter */
+    int own;  /* the method's beams */
+    int bass; /* beams of Ambisonics below them */
+    int each; /* beams in a copy: those, for each tap of the spatial filter */
+} ArrayPlan;
+
+/* Holds for one epoch of a pose. */
+typedef struct {
+    int each;   /* beams in a copy, over all arrays */
     int copies; /* more than one for a wide source */
     int mirrors;
     int count; /* in all */
     Space space;
+    ArrayPlan arrays[MAX_ARRAYS];
 } BeamPlan;
 
 /* The fewest beams that any source can do with. */
@@ -27,7 +33,7 @@ int beams_least(const Venue *venue);
  * the array. */
 BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, int allowance);
 
-/* Sets plan->count drives. The first is the source's main beam. */
+/* Sets plan->count drives. Each array's start with its main beam. */
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);
 
 /* How many metres the source can move before the filters of these drives change by much. */

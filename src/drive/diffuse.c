@@ -43,7 +43,7 @@ static void drive_diffuse(Work *work, const Pose *pose, Drive *const *drives)
     Drive *whole = drives[0];
     const Vec listener = wfs_wavefront(work, pose, &target, &array->curve, whole);
     if (work->design) {
-        prefilter_design_diffuse(array, listener, target.level, whole);
+        prefilter_design_diffuse(work, listener, target.level, whole);
     }
     /* Group 0 is last, for it overwrites the whole. */
     for (int group = LOTS - 1; group >= 0; group--) {

@@ -18,24 +18,51 @@ void work_release(Work *work)
     *work = (Work){0};
 }
 
+/* The metres that the wave travels to the array's reference. Where time does not follow distance, a
+ * constant takes the place of the way to the venue's reference. That constant is large enough that
+ * no loudspeaker has to play early. */
+static double travel_to(const Array *array, const Pose *pose, double distance)
+{
+    const Layout *layout = array->layout;
+    if (pose->type == SOURCE_POINT && pose->doppler) {
+        return distance;
+    }
+    if (!array->listed->own_reference) {
+        return layout->geometry.farthest;
+    }
+    const double further =
+        pose->type == SOURCE_POINT
+            ? distance - vec_distance(pose->position, layout->reference)
+            : vec_dot(drive_travel(layout, pose), vec_sub(array->reference, layout->reference));
+    return fmax(layout->geometry.farthest + further, 0);
+}
+
+Vec drive_travel(const Layout *layout, const Pose *pose)
+{
+    const Vec inward = vec_unit(vec_sub(layout->reference, pose->position), (Vec){0, -1, 0});
+    return vec_unit(pose->direction, inward);
+}
+
 Target drive_target(const Array *array, const Pose *pose)
 {
-    const Geometry *geometry = array->geometry;
+    static const double LEAST_DISTANCE = 0.01; /* metres */
+    const Layout *layout = array->layout;
     Target target = {.at = array_point(array, pose->position)};
     target.distance = vec_length(target.at);
-    /* In place of R: a constant large enough that no loudspeaker has to play early. */
-    double travel = geometry->farthest;
+    double distance =
+        layout_is_flat(layout) ? target.distance : vec_distance(pose->position, array->reference);
+    const double travel = travel_to(array, pose, distance);
     if (pose->type != SOURCE_POINT) {
-        const Vec inward = vec_unit(vec_scale(target.at, -1), (Vec){0, -1, 0});
-        target.travel = vec_unit(array_vector(array, pose->direction), inward);
-        target.at = vec_scale(target.travel, -2 * geometry->farthest);
-        target.distance = geometry->mean;
-    } else if (pose->doppler) {
-        travel = fmin(target.distance, MAX_TRAVEL);
+        const Vec toward = array_vector(array, vec_sub(layout->reference, pose->position));
+        target.travel =
+            vec_unit(array_vector(array, pose->direction), vec_unit(toward, (Vec){0, -1, 0}));
+        target.at = vec_scale(target.travel, -2 * array->geometry->farthest);
+        target.distance = array->geometry->mean;
+        distance = layout->geometry.mean;
     }
-    const double distance = fmax(fmax(target.distance, pose->law.near), 0.01);
+    distance = fmax(fmax(distance, pose->law.near), LEAST_DISTANCE);
     target.level = pose->law.rolloff == 1 ? 1 / distance : pow(distance, -pose->law.rolloff);
-    target.base = array->latency + travel;
+    target.base = array->latency + fmin(travel, MAX_TRAVEL);
     return target;
 }
 

@@ -59,6 +59,7 @@ typedef struct {
      * in a shadow, in a focus, and from a few loudspeakers. */
     double uneven;
     double depth; /* metres behind the array; negative inside */
+    Vec source;   /* where its wave spreads from, in the array's space */
     Filter filter;
 } Drive;
 
@@ -81,12 +82,15 @@ void work_release(Work *work);
 typedef struct {
     Vec at;          /* a point source, in the array's space; for a plane wave, far upstream */
     Vec travel;      /* a plane wave's unit direction */
-    double distance; /* R; for a plane wave, the loudspeakers' mean distance */
+    double distance; /* of `at`; for a plane wave, the loudspeakers' mean distance */
     double level;    /* pressure */
     double base;     /* when it arrives */
 } Target;
 
 Target drive_target(const Array *array, const Pose *pose);
+
+/* The unit direction of a plane wave, in the venue. */
+Vec drive_travel(const Layout *layout, const Pose *pose);
 
 /* The pose of a source that stands still. */
 Pose drive_pose(const Source *source, const Acoustics *acoustics);

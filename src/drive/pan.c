@@ -81,7 +81,7 @@ static void drive_pan(Work *work, const Pose *pose, Drive *const *drives)
     drive_in_step(work, &target, level, drive);
     if (work->design && sure < 1) {
         /* At constant power, the bass of a whole array in step would be far too loud. */
-        prefilter_flatten(array, (Vec){0}, target.level, drive);
+        prefilter_flatten(work, (Vec){0}, target.level, drive);
         for (int band = 0; band < BANDS; band++) {
             drive->filter.band_db[band] *= (float)smoothstep(1 - sure, 0, 0.3);
         }

@@ -17,27 +17,183 @@ typedef struct {
 static const PhaseFade PLAIN = {1, 2.75};
 static const PhaseFade DIFFUSE = {0, 1};
 
-/* A fixed filter's level is set from these octaves: 125 Hz to 8 kHz. */
-enum { FIRST_LEVEL_BAND = 2, LAST_LEVEL_BAND = 8 };
+/* The first of these cosines is 55 degrees from a focus's axis, and the second 35. Between them
+ * lies the edge of its beam, outside which seats have no say. */
+static const float BEAM_EDGE_OUTER = 0.57F;
+static const float BEAM_EDGE_INNER = 0.82F;
 
-static void flatten(const Array *array, Vec listener, double level, PhaseFade phase, Drive *drive)
+/* Seats have no say within the first of these distances from a source, in metres, and their full
+ * say beyond the second. */
+static const float TOO_NEAR = 0.5F;
+static const float FAR_ENOUGH = 1.1F;
+
+/* The listener counts as this many seats of the audience, and so decides if no seat has a say. */
+static const float LISTENER_WEIGHT = 0.5F;
+
+/* Keeps the logarithm of silence finite: 120 dB below the level that is wanted. */
+static const float FLOOR = 1e-12F;
+
+/* What is the same for every seat of one design. */
+typedef struct {
+    const Array *array;
+    const Drive *drive;
+    Vec listener;
+    float scale;       /* of squared pressure, to 1 for the level that is wanted */
+    int bands;         /* in which phase counts at all */
+    float fade[BANDS]; /* the share of an octave's power that is taken without phase */
+} Fitting;
+
+static Fitting start_fitting(const Work *work, Vec listener, double level, PhaseFade phase,
+                             const Drive *drive)
 {
-    const double aliasing_band = log2(array->geometry->aliasing_hz / LOWEST_BAND_HZ);
-    const int bands =
-        drive->uneven > 0 ? BANDS : (int)clamp(ceil(aliasing_band + phase.to), 0, BANDS);
-    Hearing hearing;
-    seats_listen(array, listener, drive, bands, &hearing);
-
-    const double wanted = fmax(level * level, 1e-30);
+    const double aliasing_band = log2(work->array->geometry->aliasing_hz / LOWEST_BAND_HZ);
+    const double uneven = work->quick ? 0 : drive->uneven;
+    Fitting fitting = {work->array, drive, listener,
+                       .scale = (float)(1 / fmax(level * level, 1e-30))};
     for (int band = 0; band < BANDS; band++) {
-        const double fade =
-            (1 - drive->uneven) * smoothstep(band - aliasing_band, phase.from, phase.to);
-        const double power = (1 - fade) * hearing.octaves[band] + fade * hearing.without_phase;
-        const double db = -10 / M_LN10 * logf((float)(power / wanted) + 1e-9F);
-        drive->filter.band_db[band] = (float)clamp(db, -MAX_CUT_DB, MAX_BOOST_DB);
+        fitting.fade[band] =
+            (float)((1 - uneven) * smoothstep(band - aliasing_band, phase.from, phase.to));
+        fitting.bands += fitting.fade[band] < 1;
     }
-    drive->filter.layout_fir = false;
-    drive->filter.branch = drive->filter.count = 0;
+    return fitting;
+}
+
+/* 10 log10(x) to within 0.001 dB, in a form that vectorises. */
+INLINE float decibels(float x)
+{
+    union {
+        float value;
+        int32_t bits;
+    } number = {x};
+    const float exponent = (float)((number.bits >> 23) - 127);
+    number.bits = (number.bits & 0x7FFFFF) | 0x3F800000;
+    const float t = (number.value - 1) / (number.value + 1);
+    const float natural = 2 * t * (1 + t * t * (1 / 3.0F + t * t / 5));
+    return (float)(10 / M_LN10) * (exponent * (float)M_LN2 + natural);
+}
+
+INLINE float tone_power(const Hearing *hearing, int tone, int band, int seat)
+{
+    const float real = hearing->real[tone][band][seat];
+    const float imaginary = hearing->imaginary[tone][band][seat];
+    return real * real + imaginary * imaginary;
+}
+
+/* Each octave's level around the listener, as a mean in power. */
+static VECTORISED void listen_close(const Fitting *fitting, int tones, float db[BANDS])
+{
+    const Listening listening = {&fitting->array->close, fitting->listener, tones, fitting->bands};
+    Hearing hearing;
+    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &listening, &hearing);
+    const float without_phase = lanes_sum(hearing.without_phase) / SEATS;
+    for (int band = 0; band < BANDS; band++) {
+        float powers[SEATS] = {0};
+        for (int tone = 0; tone < tones; tone++) {
+#pragma omp simd
+            for (int seat = 0; seat < SEATS; seat++) {
+                powers[seat] += tone_power(&hearing, tone, band, seat);
+            }
+        }
+        const float with_phase = lanes_sum(powers) / (float)(SEATS * tones);
+        const float power = with_phase + fitting->fade[band] * (without_phase - with_phase);
+        db[band] = decibels(power * fitting->scale + FLOOR);
+    }
+}
+
+INLINE float step_between(float value, float from, float to)
+{
+    const float t = lesser(greater((value - from) / (to - from), 0), 1);
+    return t * t * (3 - 2 * t);
+}
+
+/* How much each seat counts. A focus is fitted to the seats in its beam, once it is far enough from
+ * the array and from the listener to have one. */
+INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weights)
+{
+    const Drive *drive = fitting->drive;
+    const double zone = fitting->array->crossing;
+    const Vec onward = vec_sub(fitting->listener, drive->source);
+    const Vec axis = vec_unit(onward, (Vec){0});
+    const float beam =
+        (float)(drive->focus * (1 - drive->nearest) * smoothstep(-drive->depth, zone, 3 * zone) *
+                smoothstep(vec_length(onward), 0, FAR_ENOUGH));
+#pragma omp simd
+    for (int seat = 0; seat < SEATS; seat++) {
+        const float x = seats->x[seat] - (float)drive->source.x;
+        const float y = seats->y[seat] - (float)drive->source.y;
+        const float z = seats->z[seat] - (float)drive->source.z;
+        const float distance = sqrtf(x * x + y * y + z * z + FLOOR);
+        const float cosine = (x * (float)axis.x + y * (float)axis.y + z * (float)axis.z) / distance;
+        const float outside = 1 - step_between(cosine, BEAM_EDGE_OUTER, BEAM_EDGE_INNER);
+        weights[seat] = seats->present[seat] * step_between(distance, TOO_NEAR, FAR_ENOUGH) *
+                        (1 - beam * outside);
+    }
+}
+
+/* Adds each seat's octave levels to `sums`, weighted, and returns the sum of the weights. */
+static VECTORISED float listen_to_group(const Fitting *fitting, const Seats *seats,
+                                        float sums[BANDS])
+{
+    const Listening listening = {.seats = seats, .tones = TONES, .bands = fitting->bands};
+    Hearing hearing;
+    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &listening, &hearing);
+    float weights[SEATS];
+    weigh_seats(fitting, seats, weights);
+    for (int band = 0; band < BANDS; band++) {
+        const float fade = fitting->fade[band];
+        float levels[SEATS];
+#pragma omp simd
+        for (int seat = 0; seat < SEATS; seat++) {
+            const float a = tone_power(&hearing, 0, band, seat) * fitting->scale;
+            const float b = tone_power(&hearing, 1, band, seat) * fitting->scale;
+            const float c = tone_power(&hearing, 2, band, seat) * fitting->scale;
+            const float mean = (a + b + c) / TONES + FLOOR;
+            /* The logarithm of a mean of few tones is too low by half its relative variance. */
+            const float spread =
+                ((a * a + b * b + c * c) / (TONES * mean * mean) - 1) / (TONES - 1);
+            const float with_phase = decibels(mean) + (float)(5 / M_LN10) * spread;
+            const float without_phase =
+                decibels(hearing.without_phase[seat] * fitting->scale + FLOOR);
+            levels[seat] = weights[seat] * (with_phase + fade * (without_phase - with_phase));
+        }
+        sums[band] += lanes_sum(levels);
+    }
+    return lanes_sum(weights);
+}
+
+static float broadband(const float db[BANDS])
+{
+    float sum = 0;
+    for (int band = FIRST_LEVEL_BAND; band < BANDS; band++) {
+        sum += db[band];
+    }
+    return sum / LEVEL_BANDS;
+}
+
+/* Puts in place of the listener's octave levels the audience's, at the same broadband level. */
+static void take_audience_timbre(const Fitting *fitting, float db[BANDS])
+{
+    float sums[BANDS];
+    float weight = LISTENER_WEIGHT;
+    for (int band = 0; band < BANDS; band++) {
+        sums[band] = weight * db[band];
+    }
+    for (int group = 0; group < SEAT_GROUPS; group++) {
+        weight += listen_to_group(fitting, &fitting->array->audience[group], sums);
+    }
+    const float offset = broadband(db) - broadband(sums) / weight;
+    for (int band = 0; band < BANDS; band++) {
+        db[band] = sums[band] / weight + offset;
+    }
+}
+
+static void set_filter(const float heard_db[BANDS], Filter *filter)
+{
+    for (int band = 0; band < BANDS; band++) {
+        filter->band_db[band] = (float)clamp(-heard_db[band], -MAX_CUT_DB, MAX_BOOST_DB);
+    }
+    filter->layout_fir = false;
+    filter->branch = filter->count = 0;
 }
 
 static double fixed_db(const Array *array, int band)
@@ -52,9 +208,7 @@ static double fixed_db(const Array *array, int band)
 
 static void keep_fixed_shape(const Array *array, Filter *filter)
 {
-    if (array->layout->prefilter.kind == PREFILTER_AUTO) {
-        return;
-    }
+    enum { LAST_LEVEL_BAND = BANDS - 2 }; /* a file's level is measured up to 8 kHz */
     double offset = 0;
     for (int band = FIRST_LEVEL_BAND; band <= LAST_LEVEL_BAND; band++) {
         offset += filter->band_db[band] - fixed_db(array, band);
@@ -66,19 +220,36 @@ static void keep_fixed_shape(const Array *array, Filter *filter)
     filter->layout_fir = array->layout->prefilter.kind == PREFILTER_FIR;
 }
 
-void prefilter_flatten(const Array *array, Vec listener, double level, Drive *drive)
+static void design(const Work *work, Vec listener, double level, PhaseFade phase, Drive *drive)
 {
-    flatten(array, listener, level, PLAIN, drive);
+    const bool fixed = work->array->layout->prefilter.kind != PREFILTER_AUTO;
+    const Fitting fitting = start_fitting(work, listener, level, phase, drive);
+    float db[BANDS];
+    const bool close_only = fixed || work->array->one_listener;
+    listen_close(&fitting, close_only && !work->quick ? TONES : 1, db);
+    if (!close_only && !work->quick) {
+        take_audience_timbre(&fitting, db);
+    }
+    set_filter(db, &drive->filter);
+    if (fixed) {
+        keep_fixed_shape(work->array, &drive->filter);
+    }
 }
 
-void prefilter_design(const Array *array, Vec listener, double level, Drive *drive)
+void prefilter_design(const Work *work, Vec listener, double level, Drive *drive)
 {
-    flatten(array, listener, level, PLAIN, drive);
-    keep_fixed_shape(array, &drive->filter);
+    design(work, listener, level, PLAIN, drive);
 }
 
-void prefilter_design_diffuse(const Array *array, Vec listener, double level, Drive *drive)
+void prefilter_design_diffuse(const Work *work, Vec listener, double level, Drive *drive)
 {
-    flatten(array, listener, level, DIFFUSE, drive);
-    keep_fixed_shape(array, &drive->filter);
+    design(work, listener, level, DIFFUSE, drive);
+}
+
+void prefilter_flatten(const Work *work, Vec listener, double level, Drive *drive)
+{
+    const Fitting fitting = start_fitting(work, listener, level, PLAIN, drive);
+    float db[BANDS];
+    listen_close(&fitting, TONES, db);
+    set_filter(db, &drive->filter);
 }

@@ -5,18 +5,31 @@
 
 _Static_assert((int)PREVIEW_BANDS == (int)BANDS, "a preview shows the filter's own bands");
 
-static void describe(const Venue *venue, const Drive *drive, Preview *preview)
+/* Shows each array's main beam, and the filter of the one that has most of the power. */
+static void describe(const Venue *venue, const BeamPlan *plan, const Drive *drive, Preview *preview)
 {
     const Layout *layout = venue->layout;
-    preview->focus = drive->focus;
-    preview->nearest = drive->nearest;
-    for (int band = 0; band < BANDS; band++) {
-        preview->prefilter_db[band] = drive->filter.band_db[band];
-    }
-    for (int lane = 0; lane < venue->main->count; lane++) {
-        const ptrdiff_t index = venue->speakers[lane] - layout->speakers;
-        preview->gain[index] = drive->gain[lane];
-        preview->delay[index] = (drive->base + drive->delay[lane]) / layout->speed_of_sound;
+    double most = -1;
+    for (int i = 0; i < venue->array_count; drive += plan->arrays[i++].each) {
+        const Array *array = venue->arrays[i];
+        double power = 0;
+        for (int lane = 0; lane < array->count; lane++) {
+            const ptrdiff_t index = array->speakers[lane] - layout->speakers;
+            const double gain = drive->gain[array->first_lane + lane];
+            preview->gain[index] = gain;
+            preview->delay[index] =
+                (drive->base + drive->delay[array->first_lane + lane]) / layout->speed_of_sound;
+            power += gain * gain / (array->range[lane] * array->range[lane]);
+        }
+        if (power > most && !array->listed->own_reference) {
+            most = power;
+            preview->array = i;
+            preview->focus = drive->focus;
+            preview->nearest = drive->nearest;
+            for (int band = 0; band < BANDS; band++) {
+                preview->prefilter_db[band] = drive->filter.band_db[band];
+            }
+        }
     }
 }
 
@@ -36,7 +49,7 @@ static bool preview_pose(Work *work, const Pose *pose, Preview *preview)
         }
         work->design = true;
         beams_drive(work, &plan, pose, pointers);
-        describe(venue, drives, preview);
+        describe(venue, &plan, drives, preview);
     }
     free(drives);
     free(columns);

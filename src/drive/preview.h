@@ -7,6 +7,7 @@
 enum { PREVIEW_BANDS = 10 }; /* octaves from 31.25 Hz to 16 kHz */
 
 typedef struct {
+    int array;      /* the one that plays most of the source, and that the next three describe */
     double focus;   /* 0 behind the array, 1 inside it, between while crossing */
     double nearest; /* the share given to the nearest loudspeakers, 0 to 1 */
     double prefilter_db[PREVIEW_BANDS];
@@ -18,6 +19,7 @@ typedef struct {
  * the cause and the cure. */
 bool preview_method_suits(const Layout *layout, Method method, Error *error);
 
-/* The source's main beam, before each loudspeaker's calibration. False without memory. */
+/* The source's main beam on each array, before each loudspeaker's calibration. False without
+ * memory. */
 bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
                     Preview *preview);

@@ -76,7 +76,7 @@ static void drive_sdm(Work *work, const Pose *pose, Drive *const *drives)
     if (!work->design) {
         return;
     }
-    prefilter_design(array, listener, target.level, drives[0]);
+    prefilter_design(work, listener, target.level, drives[0]);
     if (pose->type == SOURCE_PLANE && array->layout->prefilter.kind == PREFILTER_AUTO) {
         divide_spectrum(array, &target, drives[0]);
     }

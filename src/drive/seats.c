@@ -5,13 +5,16 @@
 #include "base/widened.h"
 #include "drive/radiator.h"
 
-enum { TONES = 3, BATCH = 4 }; /* a batch of loudspeakers shares each load and store of a sum */
+enum { BATCH = 4 }; /* a batch of loudspeakers shares each load and store of a sum */
 
-typedef struct {
-    _Alignas(64) float real[TONES][BANDS][SEATS];
-    float imaginary[TONES][BANDS][SEATS];
-    float power[SEATS];
-} Sums;
+/* The tones' frequencies, as factors of the middle of their octave. */
+static const float THIRDS[TONES] = {0.7937F, 1, 1.2599F};
+static const float QUARTERS[SEATS] = {0.917F, 0.917F, 0.917F, 0.917F, 1.297F, 1.297F,
+                                      1.297F, 1.297F, 0.771F, 0.771F, 0.771F, 0.771F,
+                                      1.091F, 1.091F, 1.091F, 1.091F};
+
+/* Squared metres added to every distance, for a seat right at a loudspeaker. */
+static const float CORE = 1e-3F;
 
 typedef struct {
     _Alignas(64) float pressure[BATCH][SEATS];
@@ -31,20 +34,23 @@ INLINE void phasor(Vector turns, Vector pressure, Vector *cosine, Vector *sine)
     *cosine = c * c - 2;
 }
 
-INLINE void add_batch(Sums *sums, const Batch *batch, int bands)
+INLINE void add_batch(Hearing *sums, const Batch *batch, int tones, int bands)
 {
-    static const float RATIOS[TONES] = {0.7937F, 1, 1.2599F};
 #pragma GCC unroll 1
-    for (int part = 0; part < TONES * SEATS / WIDTH; part++) {
+    for (int part = 0; part < tones * SEATS / WIDTH; part++) {
         const int tone = part / (SEATS / WIDTH);
         const int seat = part % (SEATS / WIDTH) * WIDTH;
+        Vector ratio = vector_load(QUARTERS + seat);
+        if (tones > 1) {
+            ratio = (Vector){0} + THIRDS[tone];
+        }
         Vector cosine[BATCH];
         Vector sine[BATCH];
         Vector pressure[BATCH];
         for (int k = 0; k < BATCH; k++) {
             pressure[k] = vector_load(batch->pressure[k] + seat);
-            phasor(vector_load(batch->turns[k] + seat) * RATIOS[tone], pressure[k], &cosine[k],
-                   &sine[k]);
+            phasor(vector_load(batch->turns[k] + seat) * ratio, pressure[k], &cosine[k], &sine[k]);
+            pressure[k] /= 2; /* for the cosine is doubled */
         }
         for (int band = 0; band < bands; band++) {
             float *real = sums->real[tone][band] + seat;
@@ -63,79 +69,70 @@ INLINE void add_batch(Sums *sums, const Batch *batch, int bands)
     }
 }
 
-INLINE void reach_seats(const Array *array, Vec listener, const Drive *drive, int lane,
+/* One loudspeaker's gain and delay. */
+typedef struct {
+    int lane;
+    float gain, delay;
+} LaneFeed;
+
+INLINE void reach_seats(const Array *array, const Listening *listening, LaneFeed feed,
                         SpeakerModel model, float *pressure, float *turns)
 {
+    const Seats *seats = listening->seats;
     const float turns_per_metre = (float)(LOWEST_BAND_HZ / array->layout->speed_of_sound);
-    const float x = array->x[lane] - (float)listener.x;
-    const float y = array->y[lane] - (float)listener.y;
-    const float z = array->height[lane] - (float)listener.z;
-    const float nx = array->nx[lane];
-    const float ny = array->ny[lane];
-    const float nz = array->nz[lane];
-    const float gain = drive->gain[lane];
-    const float delay = drive->delay[lane];
+    const float x = array->x[feed.lane] - (float)listening->shift.x;
+    const float y = array->y[feed.lane] - (float)listening->shift.y;
+    const float z = array->height[feed.lane] - (float)listening->shift.z;
+    const float nx = array->nx[feed.lane];
+    const float ny = array->ny[feed.lane];
+    const float nz = array->nz[feed.lane];
 #pragma omp simd
     for (int seat = 0; seat < SEATS; seat++) {
-        const float dx = array->seat_x[seat] - x;
-        const float dy = array->seat_y[seat] - y;
-        const float distance = sqrtf(dx * dx + dy * dy + z * z + 1e-3F);
-        const float ahead = dx * nx + dy * ny - z * nz;
+        const float dx = seats->x[seat] - x;
+        const float dy = seats->y[seat] - y;
+        const float dz = seats->z[seat] - z;
+        const float distance = sqrtf(dx * dx + dy * dy + dz * dz + CORE);
+        const float ahead = dx * nx + dy * ny + dz * nz;
         const float factor = model == MODEL_MONOPOLE ? 1 : radiator_factor(model, ahead, distance);
-        pressure[seat] = gain * factor / distance;
-        turns[seat] = (distance + delay) * turns_per_metre;
+        pressure[seat] = feed.gain * factor / distance;
+        turns[seat] = (distance + feed.delay) * turns_per_metre;
     }
 }
 
-INLINE void add_up(const Array *array, Vec listener, const Drive *drive, int bands, Sums *sums)
+WIDENED(seats_listen,
+        (const Array *array, const float *gain, const float *delay, const Listening *listening,
+         Hearing *hearing),
+        (array, gain, delay, listening, hearing))
 {
+    memset(hearing->real, 0, sizeof *hearing->real * listening->tones);
+    memset(hearing->imaginary, 0, sizeof *hearing->imaginary * listening->tones);
+    memset(hearing->without_phase, 0, sizeof hearing->without_phase);
     Batch batch = {0};
     int filled = 0;
     for (int lane = 0; lane < array->count; lane++) {
-        if (drive->gain[lane] == 0) {
+        if (gain[lane] == 0) {
             continue;
         }
+        const LaneFeed feed = {lane, gain[lane], delay[lane]};
         float *pressure = batch.pressure[filled];
         /* Compiled twice, so that monopoles do not pay for the other models. */
         if (array->layout->model == MODEL_MONOPOLE) {
-            reach_seats(array, listener, drive, lane, MODEL_MONOPOLE, pressure,
-                        batch.turns[filled]);
+            reach_seats(array, listening, feed, MODEL_MONOPOLE, pressure, batch.turns[filled]);
         } else {
-            reach_seats(array, listener, drive, lane, array->layout->model, pressure,
+            reach_seats(array, listening, feed, array->layout->model, pressure,
                         batch.turns[filled]);
         }
 #pragma omp simd
         for (int seat = 0; seat < SEATS; seat++) {
-            sums->power[seat] += pressure[seat] * pressure[seat];
+            hearing->without_phase[seat] += pressure[seat] * pressure[seat];
         }
         if (++filled == BATCH) {
-            add_batch(sums, &batch, bands);
+            add_batch(hearing, &batch, listening->tones, listening->bands);
             filled = 0;
         }
     }
     if (filled > 0) {
         memset(batch.pressure[filled], 0, sizeof *batch.pressure * (BATCH - filled));
-        add_batch(sums, &batch, bands);
-    }
-}
-
-WIDENED(seats_listen,
-        (const Array *array, Vec listener, const Drive *drive, int bands, Hearing *hearing),
-        (array, listener, drive, bands, hearing))
-{
-    Sums sums = {0};
-    add_up(array, listener, drive, bands, &sums);
-    *hearing = (Hearing){.without_phase = lanes_sum(sums.power) / SEATS};
-    for (int band = 0; band < bands; band++) {
-        float squares[SEATS] = {0};
-        for (int tone = 0; tone < TONES; tone++) {
-            const float *real = sums.real[tone][band];
-            const float *imaginary = sums.imaginary[tone][band];
-#pragma omp simd
-            for (int seat = 0; seat < SEATS; seat++) {
-                squares[seat] += real[seat] * real[seat] / 4 + imaginary[seat] * imaginary[seat];
-            }
-        }
-        hearing->octaves[band] = lanes_sum(squares) / (SEATS * TONES);
+        add_batch(hearing, &batch, listening->tones, listening->bands);
     }
 }

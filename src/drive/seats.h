@@ -1,14 +1,24 @@
-/* What a beam adds up to at the seats around a listener. */
+/* What a beam adds up to at a group of seats. */
 #pragma once
 
 #include "drive/drive.h"
 
-/* Squared pressure, as a mean over the seats. */
+enum { TONES = 3 }; /* in each octave, a third of an octave apart */
+
 typedef struct {
-    float octaves[BANDS]; /* and over three tones in each octave */
-    float without_phase;  /* if the loudspeakers added in power */
+    const Seats *seats;
+    Vec shift; /* added to each seat */
+    int tones; /* TONES, or 1 for a tone that differs from seat to seat */
+    int bands; /* how many of the octaves, from the lowest */
+} Listening;
+
+/* Pressure before the beam's filter. */
+typedef struct {
+    _Alignas(64) float real[TONES][BANDS][SEATS];
+    float imaginary[TONES][BANDS][SEATS];
+    float without_phase[SEATS]; /* its square, if the loudspeakers added in power */
 } Hearing;
 
-/* `listener` is in the array's space. Only the lowest `bands` octaves are set. */
-void seats_listen(const Array *array, Vec listener, const Drive *drive, int bands,
-                  Hearing *hearing);
+/* `gain` and `delay` are by lane of the array. Sets only the tones and bands that are asked for. */
+void seats_listen(const Array *array, const float *gain, const float *delay,
+                  const Listening *listening, Hearing *hearing);

@@ -175,13 +175,20 @@ static void take_air(const Space *space, const Array *array, double distance, fl
     }
 }
 
+Pose space_mirror_pose(const Space *space, const Venue *venue, const Pose *pose, int index)
+{
+    const signed char *mirror = space->mirrors[index];
+    const Vec at = image_of(space, mirror, venue_point(venue, pose->position));
+    return image_pose(pose, mirror, vec_add(venue->layout->reference, at));
+}
+
 void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive)
 {
     const Array *array = work->array;
     const signed char *mirror = space->mirrors[index];
-    const Vec source = array_point(array, pose->position);
-    const Vec at = image_of(space, mirror, source);
-    const Pose image = image_pose(pose, mirror, vec_add(array->reference, at));
+    const Pose image = space_mirror_pose(space, work->venue, pose, index);
+    const Vec source = venue_point(work->venue, pose->position);
+    const Vec at = venue_point(work->venue, image.position);
     method_wfs.drive(work, &image, &drive);
     if (pose->directivity > 0) {
         directivity_apply(array, &image, drive);
@@ -190,7 +197,7 @@ void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int in
     drive_scale(drive, pose->room * inside_share(space, source));
     if (work->design) {
         take_walls(space, mirror, drive->filter.band_db);
-        space_absorb(space, array, &image, &drive->filter);
+        space_absorb(space, work->venue->main, &image, &drive->filter);
     }
 }
 
@@ -205,7 +212,7 @@ Reflection space_late_reflection(const Space *space, const Venue *venue, const P
     const double pattern =
         pose->directivity > 0 ? directivity_at_reference(venue->main, &image) : 1;
     return (Reflection){.at = at,
-                        .distance = target.distance,
+                        .distance = vec_length(at),
                         .base = target.base + extra_travel(pose, source, at),
                         .gain = target.level * pattern * pose->room * inside_share(space, source)};
 }

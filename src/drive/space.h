@@ -46,7 +46,10 @@ Reflection space_late_reflection(const Space *space, const Venue *venue, const P
 void space_late_losses(const Space *space, const Venue *venue, int index, double distance,
                        float band_db[BANDS]);
 
-/* Sets the one beam of a mirror source. */
+/* Where a mirror source is, and which way it faces. */
+Pose space_mirror_pose(const Space *space, const Venue *venue, const Pose *pose, int index);
+
+/* Sets the one beam of a mirror source on the work's array. */
 void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive);
 
 /* Takes from a filter what the air takes from a source at `pose`. */

@@ -3,7 +3,7 @@
 int spatial_taps(const Array *array)
 {
     const int count = array->layout->spatial_filter.count;
-    return count > 1 ? 2 * count - 1 : 1;
+    return count > 1 && !array->geometry->surface ? 2 * count - 1 : 1;
 }
 
 /* Each loudspeaker of `to` plays what its neighbour plays in `from`. */

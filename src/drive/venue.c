@@ -1,5 +1,17 @@
 #include "drive/venue.h"
 
+static void add_sharing(Venue *venue, int index)
+{
+    const Array *array = venue->arrays[index];
+    double lowest = venue->lowest_slope;
+    for (int lane = 0; lane < array->count; lane++) {
+        lowest =
+            fmin(lowest, array->uz[lane] / fmax(hypot(array->ux[lane], array->uy[lane]), 0.01));
+    }
+    venue->lowest_slope = lowest;
+    venue->sharing[venue->sharing_count++] = index;
+}
+
 static bool add_arrays(Venue *venue)
 {
     const Layout *layout = venue->layout;
@@ -13,6 +25,9 @@ static bool add_arrays(Venue *venue)
         venue->lanes += array->lanes;
         venue->crossing = fmax(venue->crossing, array->crossing);
         venue->lift = fmax(venue->lift, array->lift);
+        if (!array->listed->own_reference) {
+            add_sharing(venue, i);
+        }
     }
     venue->main = venue->arrays[layout->main_array];
     venue->all_lanes = venue->lanes;
@@ -91,5 +106,5 @@ Vec venue_point(const Venue *venue, Vec position)
 
 Vec venue_vector(const Venue *venue, Vec direction)
 {
-    return array_vector(venue->main, direction);
+    return layout_is_flat(venue->layout) ? vec_flat(direction) : direction;
 }

@@ -15,6 +15,11 @@ typedef struct {
     const Array *main;         /* one of them, which has the venue's reference */
     Array *subwoofers;         /* NULL if there are none */
 
+    int sharing_count;
+    int sharing[MAX_ARRAYS]; /* the indices of the arrays that have the venue's reference */
+    double lowest_slope; /* of their loudspeakers, seen from there: height over distance in plan, 0
+                            at most */
+
     double crossing; /* the widest of the arrays' */
     double predelay; /* metres: lets a wave start before its source sounds */
     double lift;     /* metres: lets a high loudspeaker start before one at ear height */

@@ -3,6 +3,8 @@
 #include "drive/curve.h"
 #include "model/units.h"
 
+#include <float.h>
+
 /* Squared metres added to every distance, so that a source on a loudspeaker divides by no zero. */
 static const float CORE = 1e-4F;
 
@@ -71,9 +73,36 @@ INLINE void set_detour(Wave *wave, Paths paths)
     wave->late = paths.late / (paths.weight + 1e-36);
 }
 
+/* Behind a loudspeaker's tangent is behind a convex array. For any other, only the tangents of the
+ * loudspeakers near the source tell. */
+INLINE double local_depth(const Array *array, Point source)
+{
+    const float soft = (float)(array->geometry->spacing * array->geometry->spacing);
+    float least = FLT_MAX;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
+        least = lesser(least, dot(ray(array, i, source), ray(array, i, source)));
+    }
+    float weights = 0;
+    float depth = 0;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
+        const Point to = ray(array, i, source);
+        const float closeness = (least + soft) / (dot(to, to) + soft);
+        const float square = closeness * closeness;
+        const float weight = array->present[i] * square * square;
+        weights += weight;
+        depth += weight * dot(to, normal(array, i));
+    }
+    return depth / weights;
+}
+
 VECTORISED double wave_depth(const Array *array, Vec at)
 {
     const Point source = point(at);
+    if (array->geometry->concave) {
+        return local_depth(array, source);
+    }
     float depth = -1e9F;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {

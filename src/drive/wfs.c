@@ -6,6 +6,7 @@
 #include "drive/wfs.h"
 
 #include "drive/method.h"
+#include "drive/precedence.h"
 #include "drive/prefilter.h"
 #include "drive/radiator.h"
 #include "drive/wave.h"
@@ -55,13 +56,6 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
     wave->late += share * (other->late - wave->late);
 }
 
-/* max(x, 0) with its corner rounded over `knee` on each side. */
-static double soft_positive(double x, double knee)
-{
-    const double within = fmax(knee - fabs(x), 0);
-    return fmax(x, 0) + within * within / (4 * knee);
-}
-
 /* An aimed focus is heard along its own direction, wherever the reference is. */
 static Vec listening_point(const Array *array, const Pose *pose, const Target *target,
                            double inside)
@@ -83,7 +77,7 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
     const double zone = array->crossing;
 
     const double inside = 1 - smoothstep(depth, -zone, zone);
-    const bool focused = array->layout->focused;
+    const bool focused = array->focused;
     if (inside > 0 && focused && vec_dot(pose->direction, pose->direction) > 0) {
         const double deep = 1 - smoothstep(depth, -3 * zone, -zone / 2);
         wave_move_listener(array, listener, listening_point(array, pose, target, deep),
@@ -126,11 +120,13 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
         drive->depth = wave_depth(array, target->at);
         inside = point_source(work, pose, target, drive->depth, &listener, &wave);
     }
-    drive->focus = array->layout->focused ? inside : 0;
+    drive->source = target->at;
+    drive->focus = array->focused ? inside : 0;
 
     /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
      * no power would be all rounding error once it was scaled up. */
-    const double spacing = fmin(array->geometry->spacing, 0.5);
+    const double spacing = array->geometry->sparse ? array->geometry->spacing
+                                                   : fmin(array->geometry->spacing, SPARSE_SPACING);
     const double clearance =
         pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
     const double allowance = 0.4 * spacing * spacing / hypot(spacing, clearance);
@@ -157,6 +153,9 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
     if (array->layout->model != MODEL_MONOPOLE) {
         wave.power = radiator_power(array, &listener, wave.gain);
     }
+    if (array->geometry->sparse) {
+        precedence_set_delays(array, pose, target, drive);
+    }
     drive_finish(array, target, target->level * scale_of(&wave), drive);
     return listener.at;
 }
@@ -167,7 +166,7 @@ static void drive_wfs(Work *work, const Pose *pose, Drive *const *drives)
     const Target target = drive_target(array, pose);
     const Vec listener = wfs_wavefront(work, pose, &target, &array->curve, drives[0]);
     if (work->design) {
-        prefilter_design(array, listener, target.level, drives[0]);
+        prefilter_design(work, listener, target.level, drives[0]);
     }
 }
 

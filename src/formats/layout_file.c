@@ -2,6 +2,7 @@
 
 #include "formats/layout_parts.h"
 
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
@@ -9,11 +10,13 @@ typedef struct {
     FirCache firs;
     int channel; /* of the last loudspeaker */
     int highest;
+    int array;     /* the index of the one being read, */
+    Vec reference; /* and its reference */
 } Reader;
 
 /* "speakers" or "subwoofers". */
 typedef struct {
-    const char *key, *what;
+    const char *what;
     int limit;
     Speaker *(*add)(Layout *layout);
 } List;
@@ -36,14 +39,26 @@ static bool read_first_channel(const Reader *reader, JsonNode entry, int count, 
                       MAX_CHANNEL));
 }
 
+/* The loudspeakers of a group are numbered after its name: "Lip 1", "Lip 2". */
+enum { SPEAKER_NAME_BYTES = LABEL_BYTES - sizeof " 4096" + 1 };
+
+static void number_speaker(Speaker *speaker, int number)
+{
+    const size_t length = strlen(speaker->name);
+    if (length > 0) {
+        snprintf(speaker->name + length, sizeof speaker->name - length, " %d", number);
+    }
+}
+
 /* `room` counts down the loudspeakers that the list may still take. */
 static bool read_entry(Reader *reader, JsonNode entry, const List *list, int *room)
 {
     Shape shape;
-    Speaker common = {.origin = json_origin(entry)};
-    if (!json_object(entry,
-                     JSON_KEYS("position", "line", "arc", "ring", "grid", "facing", "channel",
-                               "gain_db", "delay_ms", "invert", "eq", "fir", "fir_channel")) ||
+    Speaker common = {.origin = json_origin(entry), .array = reader->array};
+    if (!json_object(entry, JSON_KEYS("position", "line", "arc", "ring", "grid", "facing",
+                                      "channel", "gain_db", "delay_ms", "invert", "eq", "fir",
+                                      "fir_channel", "name")) ||
+        !json_text(json_member(entry, "name"), common.name, SPEAKER_NAME_BYTES) ||
         !shape_read(entry, &shape)) {
         return false;
     }
@@ -66,7 +81,10 @@ static bool read_entry(Reader *reader, JsonNode entry, const List *list, int *ro
             return json_fail(entry, "out of memory");
         }
         *speaker = common;
-        shape_place(&shape, i, reader->layout, speaker);
+        shape_place(&shape, i, reader->reference, speaker);
+        if (shape.count > 1) {
+            number_speaker(speaker, i + 1);
+        }
         speaker->facing = vec_unit(common.facing, speaker->facing);
         speaker->fir = firs ? reader->layout->firs[first_fir + i % firs] : NULL;
         reader->channel = speaker->channel += i;
@@ -75,16 +93,56 @@ static bool read_entry(Reader *reader, JsonNode entry, const List *list, int *ro
     return true;
 }
 
-static bool read_list(Reader *reader, JsonNode top, const List *list)
+static bool read_list(Reader *reader, JsonNode node, const List *list, int *room)
 {
-    const JsonNode node = json_member(top, list->key);
-    int room = list->limit;
-    reader->channel = reader->highest;
     bool ok = json_list(node, list->limit, list->what);
     for (JsonNode entry = json_first(node); ok && entry.item; entry = json_next(entry)) {
-        ok = read_entry(reader, entry, list, &room);
+        ok = read_entry(reader, entry, list, room);
     }
     return ok;
+}
+
+static bool read_speakers(Reader *reader, JsonNode owner)
+{
+    static const List speakers = {"loudspeakers", MAX_SPEAKERS, layout_add_speaker};
+    const JsonNode node = json_member(owner, "speakers");
+    int room = MAX_SPEAKERS - reader->layout->speaker_count;
+    return json_require(node, "[{\"ring\": {\"radius\": 1.5, \"count\": 56}}]") &&
+           read_list(reader, node, &speakers, &room) &&
+           (json_first(node).item || json_fail(node, "there are none; list at least one"));
+}
+
+static bool read_arrays(Reader *reader, JsonNode top)
+{
+    Layout *layout = reader->layout;
+    const JsonNode node = json_member(top, "arrays");
+    reader->reference = layout->reference;
+    if (!node.item) {
+        return read_speakers(reader, top);
+    }
+    if (json_member(top, "speakers").item) {
+        return json_fail(node, "\"speakers\" is given too; move them into an array");
+    }
+    bool ok = json_list(node, MAX_ARRAYS, "arrays") &&
+              (json_first(node).item || json_fail(node, "there are none; list at least one"));
+    for (JsonNode entry = json_first(node); ok && entry.item; entry = json_next(entry)) {
+        const LayoutArray *array = &layout->arrays[entry.index];
+        ok = layout_read_array(entry, layout);
+        reader->array = entry.index;
+        reader->reference = array->own_reference ? array->reference : layout->reference;
+        ok = ok && read_speakers(reader, entry);
+    }
+    return ok;
+}
+
+static bool read_subwoofers(Reader *reader, JsonNode top)
+{
+    static const List subwoofers = {"subwoofers", MAX_SUBWOOFERS, layout_add_subwoofer};
+    int room = MAX_SUBWOOFERS;
+    reader->channel = reader->highest;
+    reader->array = 0;
+    reader->reference = reader->layout->reference;
+    return read_list(reader, json_member(top, "subwoofers"), &subwoofers, &room);
 }
 
 static bool read_air(JsonNode top, Layout *layout)
@@ -177,26 +235,23 @@ static bool read_prefilter(Reader *reader, JsonNode node)
 
 static bool read_top(Reader *reader, JsonNode top)
 {
-    static const List speakers = {"speakers", "loudspeakers", MAX_SPEAKERS, layout_add_speaker};
-    static const List subwoofers = {"subwoofers", "subwoofers", MAX_SUBWOOFERS,
-                                    layout_add_subwoofer};
     Layout *layout = reader->layout;
     if (json_member(top, "sources").item && !json_member(top, "speakers").item) {
         return json_fail(json_member(top, "sources"), "this is not a layout; is it the scene?");
     }
-    return json_header(top, JSON_KEYS("name", "speakers", "subwoofers", "crossover_hz", "reference",
-                                      "reference_line", "reference_arc", "speed_of_sound",
-                                      "temperature", "focused", "taper", "prefilter",
-                                      "speaker_model", "spatial_filter", "hoa_below_hz")) &&
+    return json_header(top,
+                       JSON_KEYS("name", "speakers", "arrays", "audience", "subwoofers",
+                                 "crossover_hz", "reference", "reference_line", "reference_arc",
+                                 "speed_of_sound", "temperature", "focused", "taper", "prefilter",
+                                 "speaker_model", "spatial_filter", "hoa_below_hz")) &&
            json_text(json_member(top, "name"), layout->name, sizeof layout->name) &&
            read_reference(top, layout) && read_air(top, layout) &&
            json_flag(json_member(top, "focused"), &layout->focused) &&
            json_number(json_member(top, "taper"), 0, MAX_LAYOUT_SPAN, &layout->taper) &&
            json_number(json_member(top, "crossover_hz"), 30, 500, &layout->crossover_hz) &&
            read_prefilter(reader, json_member(top, "prefilter")) && radiation_read(top, layout) &&
-           json_require(json_member(top, "speakers"),
-                        "[{\"ring\": {\"radius\": 1.5, \"count\": 56}}]") &&
-           read_list(reader, top, &speakers) && read_list(reader, top, &subwoofers);
+           layout_read_audience(json_member(top, "audience"), &layout->audience) &&
+           read_arrays(reader, top) && read_subwoofers(reader, top);
 }
 
 Layout *layout_from_json(JsonNode top, Error *error)

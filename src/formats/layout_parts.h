@@ -19,7 +19,11 @@ typedef struct {
 
 bool shape_read(JsonNode entry, Shape *shape);
 /* Sets the position, and the facing where the shape has one. */
-void shape_place(const Shape *shape, int index, const Layout *layout, Speaker *speaker);
+void shape_place(const Shape *shape, int index, Vec reference, Speaker *speaker);
+
+/* Adds an array to the layout, with all of its entry in "arrays" but its loudspeakers. */
+bool layout_read_array(JsonNode entry, Layout *layout);
+bool layout_read_audience(JsonNode node, Audience *audience);
 
 /* The FIR files read so far, so that each is loaded once. Starts zeroed but for `layout`. */
 typedef struct {

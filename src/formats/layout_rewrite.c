@@ -87,7 +87,7 @@ static cJSON *write_speaker(LayoutRewriter *rewriter, JsonNode entry, const Shap
 {
     const Speaker *speaker = &rewriter->outputs[rewriter->next++];
     Speaker placed = {0};
-    shape_place(shape, index, rewriter->layout, &placed);
+    shape_place(shape, index, rewriter->layout->arrays[speaker->array].reference, &placed);
     const cJSON *position = json_member(entry, "position").item;
     const cJSON *facing = json_member(entry, "facing").item;
     const bool as_given = position && vec_same(placed.position, speaker->position);

@@ -122,7 +122,7 @@ static double share(int index, int count)
     return count > 1 ? (double)index / (count - 1) : 0;
 }
 
-void shape_place(const Shape *shape, int index, const Layout *layout, Speaker *speaker)
+void shape_place(const Shape *shape, int index, Vec reference, Speaker *speaker)
 {
     if (shape->kind == SHAPE_ARC) {
         const Vec outward = vec_from_azimuth(shape->from + index * shape->step);
@@ -136,6 +136,6 @@ void shape_place(const Shape *shape, int index, const Layout *layout, Speaker *s
     speaker->position = vec_add(shape->start, vec_add(across, up));
 
     const Vec normal = vec_unit(vec_cross(shape->across, shape->up), (Vec){0});
-    const bool away = vec_dot(normal, vec_sub(layout->reference, shape->start)) < 0;
+    const bool away = vec_dot(normal, vec_sub(reference, shape->start)) < 0;
     speaker->facing = away ? vec_scale(normal, -1) : normal;
 }

@@ -1,6 +1,7 @@
 #include "model/layout.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 Layout *layout_new(void)
 {
@@ -76,4 +77,41 @@ const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rat
     *fir = (Fir){taps, length, rate, NULL};
     layout->firs[layout->fir_count++] = fir;
     return fir;
+}
+
+int layout_find_array(const Layout *layout, const char *name)
+{
+    for (int i = 0; i < layout->array_count; i++) {
+        if (strcmp(layout->arrays[i].name, name) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+const Speaker *layout_across_gap(const Layout *layout, const Speaker *edge)
+{
+    const LayoutArray *array = &layout->arrays[edge->array];
+    const double sense = edge->next < 0 ? 1 : -1;
+    const Vec from =
+        vec_flat(geometry_local(&array->geometry, vec_sub(edge->position, array->reference)));
+    const Speaker *found = NULL;
+    double least = OPEN_TURN;
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Speaker *other = array->speakers[i];
+        const Vec to =
+            vec_flat(geometry_local(&array->geometry, vec_sub(other->position, array->reference)));
+        const double turn = sense * atan2(vec_cross(from, to).z, vec_dot(from, to));
+        if ((sense > 0 ? other->previous : other->next) < 0 && other != edge && turn > 0 &&
+            turn <= least) {
+            least = turn;
+            found = other;
+        }
+    }
+    return found;
+}
+
+const char *geometry_shape_name(const Geometry *geometry)
+{
+    return geometry->surface ? "surface" : (geometry->closed ? "closed contour" : "open contour");
 }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "base/error.h"
+#include "model/audience.h"
 #include "model/bounds.h"
+#include "model/units.h"
 #include "model/vec.h"
 
 typedef enum { EQ_PEAK, EQ_LOW_SHELF, EQ_HIGH_SHELF, EQ_LOW_PASS, EQ_HIGH_PASS } EqType;
@@ -76,9 +78,19 @@ typedef struct {
     double weights[MAX_SPATIAL_WEIGHTS]; /* its own, its two neighbours', the next two's... */
 } SpatialFilter;
 
+/* An array with its loudspeakers more metres apart than this aliases from about 340 Hz up. */
+#define SPARSE_SPACING 0.5
+
+/* Seen from the reference, a wider turn than this between two loudspeakers is an open side. */
+#define OPEN_TURN (150 * DEGREE)
+
 /* Set by layout_prepare(). */
 typedef struct {
-    bool surface;       /* 3D WFS; otherwise a contour, seen in plan */
+    bool surface;       /* driven in 3D; otherwise a contour, driven in its plane */
+    bool sparse;        /* too far apart for WFS: direction comes from level and precedence */
+    bool concave;       /* a contour that bows towards the listeners */
+    bool tilted;        /* a contour whose plane is not horizontal, such as a line overhead */
+    Vec axes[3];        /* of a tilted contour: x and y lie in its plane, and z across it */
     bool closed;        /* the loudspeakers surround the reference */
     int runs;           /* unbroken stretches of contour; gaps lie between them */
     int channels;       /* the highest channel in use */
@@ -99,6 +111,7 @@ typedef struct {
     Vec reference;      /* the venue's, unless it has its own */
     bool own_reference; /* a fill or a delay, which takes no part in sharing a source */
     double gain_db, delay_ms;
+    Audience audience; /* layout_prepare() fills in the venue's or the default */
 
     /* Set by layout_prepare(). */
     Speaker **speakers; /* into the layout's, in their order */
@@ -111,6 +124,7 @@ typedef struct {
     char name[NAME_BYTES];
     Vec reference;
     bool has_reference; /* false: layout_prepare() chooses one */
+    Audience audience;  /* layout_prepare() fills in the default */
     bool focused;
     ReferenceCurve curve;
     double speed_of_sound;
@@ -128,6 +142,7 @@ typedef struct {
 
     LayoutArray arrays[MAX_ARRAYS]; /* if there are none, layout_prepare() finds them */
     int array_count;
+    bool split; /* it found more than one */
 
     /* Of the venue as a whole. Its shape and spacing are those of the main array. */
     Geometry geometry;
@@ -158,7 +173,35 @@ Speaker *layout_add_subwoofer(Layout *layout);
 /* Takes over `taps`, which came from malloc(), even when it returns NULL. */
 const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rate);
 
-/* Checks the loudspeakers as a whole and derives the geometry. Refuses no loudspeakers, a
- * channel used twice, two loudspeakers in one place, a concave contour, a span that looks like
- * millimetres, and a reference that is missing or outside. Call it once, before any other use. */
+/* The index of the array with this name, or -1. */
+int layout_find_array(const Layout *layout, const char *name);
+
+/* For a loudspeaker at the end of a run, the one of its array on the other side of the gap. NULL
+ * where that is the open side of the array. */
+const Speaker *layout_across_gap(const Layout *layout, const Speaker *edge);
+
+/* Whether it is one level contour, for which a source's height means nothing. */
+static inline bool layout_is_flat(const Layout *layout)
+{
+    return layout->array_count == 1 && !layout->geometry.surface && !layout->geometry.tilted;
+}
+
+/* "surface", "closed contour" or "open contour". */
+const char *geometry_shape_name(const Geometry *geometry);
+
+/* A direction in the venue along the axes of a tilted contour; for other arrays, as it is. */
+static inline Vec geometry_local(const Geometry *geometry, Vec direction)
+{
+    const Vec *axes = geometry->axes;
+    if (!geometry->tilted) {
+        return direction;
+    }
+    return (Vec){vec_dot(direction, axes[0]), vec_dot(direction, axes[1]),
+                 vec_dot(direction, axes[2])};
+}
+
+/* Checks the loudspeakers as a whole, finds the arrays if none are listed, and derives the
+ * geometry. Refuses no loudspeakers, a channel used twice, two loudspeakers in one place, a dented
+ * contour, a span that looks like millimetres, and a reference that is missing or outside. Call it
+ * once, before any other use. */
 bool layout_prepare(Layout *layout, Error *error) __attribute__((warn_unused_result));

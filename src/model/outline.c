@@ -4,25 +4,26 @@
 
 static int by_angle(const void *a, const void *b)
 {
-    const Corner *left = a;
-    const Corner *right = b;
+    const OutlineCorner *left = a;
+    const OutlineCorner *right = b;
     if (left->angle != right->angle) {
         return left->angle < right->angle ? -1 : 1;
     }
     return left->speaker->channel - right->speaker->channel;
 }
 
-void outline_from(Outline *outline, const Layout *layout, Vec viewpoint)
+void outline_from(Outline *outline, const LayoutArray *array, Vec viewpoint)
 {
-    outline->count = layout->speaker_count;
+    outline->count = array->speaker_count;
     for (int i = 0; i < outline->count; i++) {
-        const Vec at = vec_flat(vec_sub(layout->speakers[i].position, viewpoint));
-        outline->corners[i] = (Corner){at, atan2(at.y, at.x), &layout->speakers[i]};
+        const Vec offset = vec_sub(array->speakers[i]->position, viewpoint);
+        const Vec at = vec_flat(geometry_local(&array->geometry, offset));
+        outline->corners[i] = (OutlineCorner){at, atan2(at.y, at.x), array->speakers[i]};
     }
-    qsort(outline->corners, outline->count, sizeof(Corner), by_angle);
+    qsort(outline->corners, outline->count, sizeof(OutlineCorner), by_angle);
 }
 
-const Corner *outline_at(const Outline *outline, int index)
+const OutlineCorner *outline_at(const Outline *outline, int index)
 {
     return &outline->corners[(index % outline->count + outline->count) % outline->count];
 }
@@ -34,7 +35,7 @@ double outline_edge(const Outline *outline, int index)
 
 double outline_turn(const Outline *outline, int index)
 {
-    const Corner *next = outline_at(outline, index + 1);
+    const OutlineCorner *next = outline_at(outline, index + 1);
     const double turn = next->angle - outline_at(outline, index)->angle;
     return next == outline->corners ? turn + 2 * M_PI : turn;
 }
@@ -48,6 +49,11 @@ int outline_widest(const Outline *outline)
         }
     }
     return widest;
+}
+
+bool outline_is_closed(const Outline *outline)
+{
+    return outline_turn(outline, outline_widest(outline)) <= OPEN_TURN;
 }
 
 bool outline_middle(const Outline *outline, Vec *middle)
@@ -100,9 +106,14 @@ double outline_concavity(const Outline *outline, const Speaker **deepest)
     double concavity = 0;
     for (int side = 0; side + 1 < size; side++) {
         for (int i = hull[side] + 1; i < hull[side + 1]; i++) {
-            const double depth =
-                outline_offset(outline_at(outline, hull[side])->at,
-                               outline_at(outline, hull[side + 1])->at, outline_at(outline, i)->at);
+            /* Seen at a slant, a corner can come in the order of one side and be nearer the next.
+             */
+            double depth = INFINITY;
+            for (int near = side > 0 ? side - 1 : 0; near <= side + 1 && near + 1 < size; near++) {
+                depth = fmin(depth, outline_offset(outline_at(outline, hull[near])->at,
+                                                   outline_at(outline, hull[near + 1])->at,
+                                                   outline_at(outline, i)->at));
+            }
             if (depth > concavity) {
                 concavity = depth;
                 *deepest = outline_at(outline, i)->speaker;

@@ -2,22 +2,24 @@
 #pragma once
 
 #include "model/layout.h"
+#include "model/units.h"
 
 typedef struct {
     Vec at; /* from the viewpoint, in plan */
     double angle;
     Speaker *speaker;
-} Corner;
+} OutlineCorner;
 
 typedef struct {
     int count;
-    Corner corners[MAX_SPEAKERS];
+    OutlineCorner corners[MAX_SPEAKERS];
 } Outline;
 
-void outline_from(Outline *outline, const Layout *layout, Vec viewpoint);
+/* The plan is the array's own plane if its geometry is tilted. */
+void outline_from(Outline *outline, const LayoutArray *array, Vec viewpoint);
 
 /* Any index: the outline wraps round. */
-const Corner *outline_at(const Outline *outline, int index);
+const OutlineCorner *outline_at(const Outline *outline, int index);
 
 /* From corner `index` to the next, in metres and in radians. */
 double outline_edge(const Outline *outline, int index);
@@ -25,6 +27,9 @@ double outline_turn(const Outline *outline, int index);
 
 /* The index of the widest turn. */
 int outline_widest(const Outline *outline);
+
+/* Whether the loudspeakers stand all round the viewpoint. */
+bool outline_is_closed(const Outline *outline);
 
 /* The polygon's centre of area, from the viewpoint. False if it has no area to speak of. */
 bool outline_middle(const Outline *outline, Vec *middle);

@@ -2,21 +2,39 @@
 
 #include <stdlib.h>
 
-ShapeResult shape_needs_reference(const Layout *layout, Error *error)
-{
-    error_at(error, layout->file, layout->speakers[0].origin.line, "reference",
-             "missing, and the loudspeakers enclose no area to take it from; add the middle of the "
-             "audience, such as \"reference\": [0, 0]");
-    return SHAPE_REFUSED;
-}
-
-Vec shape_centroid(const Layout *layout)
+Vec shape_centroid(const LayoutArray *array)
 {
     Vec sum = {0};
-    for (int i = 0; i < layout->speaker_count; i++) {
-        sum = vec_add(sum, layout->speakers[i].position);
+    for (int i = 0; i < array->speaker_count; i++) {
+        sum = vec_add(sum, array->speakers[i]->position);
     }
-    return vec_scale(sum, 1.0 / layout->speaker_count);
+    return vec_scale(sum, 1.0 / array->speaker_count);
+}
+
+bool shape_is_level(const LayoutArray *array)
+{
+    static const double TOLERANCE = 0.12; /* metres */
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (int i = 0; i < array->speaker_count; i++) {
+        low = fmin(low, array->speakers[i]->position.z);
+        high = fmax(high, array->speakers[i]->position.z);
+    }
+    return high - low < TOLERANCE;
+}
+
+Vec shape_nearest(const LayoutArray *array, const Speaker *from)
+{
+    Vec best = {0};
+    double least = INFINITY;
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Vec step = vec_sub(array->speakers[i]->position, from->position);
+        if (array->speakers[i] != from && vec_dot(step, step) < least) {
+            least = vec_dot(step, step);
+            best = step;
+        }
+    }
+    return best;
 }
 
 static int by_value(const void *a, const void *b)
@@ -26,10 +44,15 @@ static int by_value(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-double shape_median(double *values, int count)
+double shape_quantile(double *values, int count, double share)
 {
     qsort(values, count, sizeof *values, by_value);
-    return values[count / 2];
+    return values[(int)(share * count)];
+}
+
+double shape_median(double *values, int count)
+{
+    return shape_quantile(values, count, 0.5);
 }
 
 double shape_taper(double from_edge, double length)

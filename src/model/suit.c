@@ -71,7 +71,7 @@ static const char *row_problem(const LayoutArray *array)
     if (array->speaker_count < 2) {
         return "needs a row or a flat wall, but there is only one loudspeaker";
     }
-    if (array->geometry.concavity > CONVEX_TOLERANCE) {
+    if (array->geometry.concave || array->geometry.concavity > CONVEX_TOLERANCE) {
         return "needs a straight or convex row, but this one bows towards the audience by more "
                "than 10 cm";
     }

@@ -4,13 +4,17 @@
 /* Rows further apart than this many spacings are not one surface. */
 static const double MAX_ROW_RATIO = 10;
 
+/* A loudspeaker stands in a row if the next row is this many times further off than its neighbours.
+ */
+static const double ROW_RATIO = 2.5;
+
 /* The step to the nearest neighbour that lies well off the line `avoid`; zero if there is none. */
-static Vec nearest_step(const Layout *layout, const Speaker *from, Vec avoid)
+static Vec nearest_step(const LayoutArray *array, const Speaker *from, Vec avoid)
 {
     Vec best = {0};
     double least = INFINITY;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Vec step = vec_sub(layout->speakers[i].position, from->position);
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Vec step = vec_sub(array->speakers[i]->position, from->position);
         const double square = vec_dot(step, step);
         const double along = vec_dot(step, avoid);
         if (square > 0 && square < least && along * along < 0.4 * square) {
@@ -22,13 +26,13 @@ static Vec nearest_step(const Layout *layout, const Speaker *from, Vec avoid)
 }
 
 /* Sets spacing, area and an unoriented normal from the cell that two neighbours span. */
-static bool span_cells(Layout *layout)
+static bool span_cells(const LayoutArray *array)
 {
     int spanned = 0;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        Speaker *speaker = &layout->speakers[i];
-        const Vec first = nearest_step(layout, speaker, (Vec){0});
-        const Vec second = nearest_step(layout, speaker, vec_unit(first, (Vec){0}));
+    for (int i = 0; i < array->speaker_count; i++) {
+        Speaker *speaker = array->speakers[i];
+        const Vec first = shape_nearest(array, speaker);
+        const Vec second = nearest_step(array, speaker, vec_unit(first, (Vec){0}));
         const Vec cell = vec_cross(first, second);
         const double near = vec_length(first);
         const bool has_cell = vec_length(cell) > 0 && vec_length(second) <= MAX_ROW_RATIO * near;
@@ -38,16 +42,16 @@ static bool span_cells(Layout *layout)
         speaker->previous = speaker->next = -1;
         spanned += has_cell;
     }
-    return 2 * spanned > layout->speaker_count;
+    return 2 * spanned > array->speaker_count;
 }
 
 /* Turns the normals to the reference. Returns how many loudspeakers see it off their own plane. */
-static int orient(Layout *layout)
+static int orient(const LayoutArray *array)
 {
     int facing = 0;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        Speaker *speaker = &layout->speakers[i];
-        const Vec inward = vec_unit(vec_sub(layout->reference, speaker->position), (Vec){0, -1, 0});
+    for (int i = 0; i < array->speaker_count; i++) {
+        Speaker *speaker = array->speakers[i];
+        const Vec inward = vec_unit(vec_sub(array->reference, speaker->position), (Vec){0, -1, 0});
         const double cosine = vec_dot(speaker->normal, inward);
         facing += fabs(cosine) > 0.1;
         if (vec_dot(speaker->facing, inward) > 0) {
@@ -63,12 +67,12 @@ static int orient(Layout *layout)
 /* At an edge, the neighbours within `length` lie to one side: their centre is 4/(3 pi) of `length`
  * away, as in half a disc. Walls that meet at a corner count as unfolded, so corners get no taper.
  */
-static double taper_at(const Layout *layout, const Speaker *speaker, double length)
+static double taper_at(const LayoutArray *array, const Speaker *speaker, double length)
 {
     Vec moment = {0};
     double area = 0;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Speaker *other = &layout->speakers[i];
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Speaker *other = array->speakers[i];
         const Vec step = vec_sub(other->position, speaker->position);
         if (vec_dot(step, step) < length * length) {
             const Vec tangent =
@@ -85,50 +89,121 @@ static double taper_at(const Layout *layout, const Speaker *speaker, double leng
     return shape_taper((1 - lopsided) * length + speaker->spacing / 2, length);
 }
 
-static double greatest_distance(const Layout *layout, Vec from)
+static double greatest_distance(const LayoutArray *array, Vec from)
 {
     double greatest = 0;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        greatest = fmax(greatest, vec_distance(from, layout->speakers[i].position));
+    for (int i = 0; i < array->speaker_count; i++) {
+        greatest = fmax(greatest, vec_distance(from, array->speakers[i]->position));
     }
     return greatest;
 }
 
-ShapeResult surface_prepare(Layout *layout, Error *error)
+static double usual_nearest(const LayoutArray *array)
 {
-    if (!span_cells(layout)) {
-        return SHAPE_DIFFERS;
+    double distances[MAX_SPEAKERS];
+    for (int i = 0; i < array->speaker_count; i++) {
+        distances[i] = vec_length(shape_nearest(array, array->speakers[i]));
     }
-    const Vec centroid = shape_centroid(layout);
-    if (!layout->has_reference) {
-        layout->reference = centroid;
-    }
-    if (2 * orient(layout) <= layout->speaker_count) {
-        const bool upright = fabs(layout->speakers[0].normal.z) < 0.9;
-        double lowest = INFINITY;
-        for (int i = 0; i < layout->speaker_count; i++) {
-            lowest = fmin(lowest, layout->speakers[i].position.z);
-        }
-        const bool wall = upright && centroid.z - lowest > 0.02;
-        return wall && !layout->has_reference ? shape_needs_reference(layout, error)
-                                              : SHAPE_DIFFERS;
-    }
+    return shape_median(distances, array->speaker_count);
+}
 
-    const double length =
-        layout->taper < 0 ? fmin(0.3 * greatest_distance(layout, centroid), 1) : layout->taper;
+static void set_geometry(LayoutArray *array)
+{
+    Geometry *geometry = &array->geometry;
+    *geometry =
+        (Geometry){.surface = true, .runs = 1, .sparse = usual_nearest(array) > SPARSE_SPACING};
     double spacings[MAX_SPEAKERS];
     Vec pull = {0};
-    for (int i = 0; i < layout->speaker_count; i++) {
-        Speaker *speaker = &layout->speakers[i];
-        speaker->taper = length > speaker->spacing ? taper_at(layout, speaker, length) : 1;
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Speaker *speaker = array->speakers[i];
         spacings[i] = speaker->spacing;
         pull = vec_add(pull, speaker->normal);
-        layout->geometry.widest = fmax(layout->geometry.widest, speaker->spacing);
+        geometry->widest = fmax(geometry->widest, speaker->spacing);
     }
-    layout->geometry.surface = true;
-    layout->geometry.runs = 1;
-    layout->geometry.closed = vec_length(vec_flat(pull)) < 0.2 * layout->speaker_count &&
-                              fabs(pull.z) < 0.8 * layout->speaker_count;
-    layout->geometry.spacing = shape_median(spacings, layout->speaker_count);
-    return SHAPE_FITS;
+    geometry->closed = vec_length(vec_flat(pull)) < 0.2 * array->speaker_count &&
+                       fabs(pull.z) < 0.8 * array->speaker_count;
+    geometry->spacing = shape_median(spacings, array->speaker_count);
+}
+
+bool surface_fit(const Layout *layout, LayoutArray *array)
+{
+    if (!span_cells(array) || 2 * orient(array) <= array->speaker_count) {
+        return false;
+    }
+    const double automatic = fmin(0.3 * greatest_distance(array, shape_centroid(array)), 1);
+    const double length = layout->taper < 0 ? automatic : layout->taper;
+    for (int i = 0; i < array->speaker_count; i++) {
+        Speaker *speaker = array->speakers[i];
+        speaker->taper = length > speaker->spacing ? taper_at(array, speaker, length) : 1;
+    }
+    set_geometry(array);
+    return true;
+}
+
+bool surface_scatter(LayoutArray *array)
+{
+    for (int i = 0; i < array->speaker_count; i++) {
+        Speaker *speaker = array->speakers[i];
+        speaker->spacing = vec_length(shape_nearest(array, speaker));
+        speaker->weight = speaker->spacing * speaker->spacing;
+        speaker->normal = vec_unit(vec_sub(array->reference, speaker->position), (Vec){0, -1, 0});
+        speaker->taper = 1;
+        speaker->previous = speaker->next = -1;
+    }
+    set_geometry(array);
+    return array->geometry.sparse;
+}
+
+/* Whether a loudspeaker has a neighbour on the other side from `step`, and about as far away. */
+static bool has_opposite(const LayoutArray *array, const Speaker *from, Vec step)
+{
+    const double square = vec_dot(step, step);
+    for (int i = 0; i < array->speaker_count; i++) {
+        const Vec other = vec_sub(array->speakers[i]->position, from->position);
+        const double back = -vec_dot(other, step);
+        const double other_square = vec_dot(other, other);
+        const bool within_45_degrees = back > 0 && 2 * back * back > square * other_square;
+        if (within_45_degrees && other_square < ROW_RATIO * square) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The greatest of the values, as a factor of the median. */
+static double greatest_ratio(double *values, int count)
+{
+    const double median = shape_median(values, count);
+    return values[count - 1] / median;
+}
+
+/* On a dome or a square grid, few loudspeakers stand in rows. On a wall of rows, nearly all do, the
+ * rows are alike, and some lie between others. Neither has loudspeakers far from all the rest. */
+bool surface_is_even(const LayoutArray *array)
+{
+    static const double FEW_IN_ROWS = 0.2;
+    static const double FEWEST_INNER = 0.1;
+    static const double FEWEST_INNER_ROWS = 0.25;
+    static const double MOST_UNEVEN = 3;
+    static const double MOST_UNEVEN_ROWS = 1.6;
+    const int count = array->speaker_count;
+    double along[MAX_SPEAKERS];
+    double across[MAX_SPEAKERS];
+    int in_rows = 0;
+    int inner = 0;
+    for (int i = 0; i < count; i++) {
+        const Speaker *speaker = array->speakers[i];
+        const Vec first = shape_nearest(array, speaker);
+        const Vec second = nearest_step(array, speaker, vec_unit(first, (Vec){0}));
+        along[i] = vec_length(first);
+        across[i] = fmax(vec_length(second), along[i]);
+        in_rows += across[i] > ROW_RATIO * along[i];
+        inner += has_opposite(array, speaker, first) && has_opposite(array, speaker, second);
+    }
+    const double uneven = fmax(greatest_ratio(along, count), greatest_ratio(across, count));
+    if (in_rows > FEW_IN_ROWS * count) {
+        return uneven <= MOST_UNEVEN_ROWS && inner >= FEWEST_INNER_ROWS * count;
+    }
+    const bool sparse_dome = array->geometry.sparse && array->geometry.closed;
+    return uneven <= MOST_UNEVEN && (sparse_dome || inner >= FEWEST_INNER * count);
 }

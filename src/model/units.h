@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#define DEGREE (M_PI / 180) /* in radians */
+
 static inline double clamp(double value, double low, double high)
 {
     return value < low ? low : (value > high ? high : value);
@@ -15,6 +17,13 @@ static inline double smoothstep(double value, double from, double to)
 {
     const double t = clamp((value - from) / (to - from), 0, 1);
     return t * t * (3 - 2 * t);
+}
+
+/* max(x, 0) with its corner rounded over `knee` on each side. */
+static inline double soft_positive(double x, double knee)
+{
+    const double within = fmax(knee - fabs(x), 0);
+    return fmax(x, 0) + within * within / (4 * knee);
 }
 
 static inline double gain_from_db(double db)

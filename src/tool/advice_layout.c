@@ -6,7 +6,6 @@
 
 enum { FEWEST_SPEAKERS = 8, GAPS_TO_NAME = 8 };
 
-static const double SPARSE = 0.5;       /* metres: aliasing starts near 340 Hz */
 static const double IMPLAUSIBLE = 5;    /* metres between neighbours */
 static const double LARGE_TRIM = 12;    /* dB */
 static const double LONG_TRIM = 20;     /* ms */
@@ -60,61 +59,76 @@ static void advise_on_each(const Layout *layout, bool (*odd)(const Speaker *), c
     }
 }
 
+/* Among several arrays, sparse ones are usual and need no warning. */
 static void advise_on_density(const Layout *layout, cJSON *warnings)
 {
     const Geometry *geometry = &layout->geometry;
-    if (geometry->spacing > IMPLAUSIBLE) {
+    double narrowest = geometry->spacing;
+    for (int i = 0; i < layout->array_count; i++) {
+        if (layout->arrays[i].speaker_count > 1) {
+            narrowest = fmin(narrowest, layout->arrays[i].geometry.spacing);
+        }
+    }
+    if (narrowest > IMPLAUSIBLE) {
         advise(warnings, layout->file, NULL,
                "the loudspeakers are %.0f m apart, which looks like centimetres or millimetres; "
                "give metres",
-               geometry->spacing);
+               narrowest);
     } else if (layout->speaker_count < FEWEST_SPEAKERS) {
         advise(warnings, layout->file, NULL,
                "too few loudspeakers for Wave Field Synthesis: %d cannot form a wavefront; add "
                "more, or give sources \"method\": \"pan\"",
                layout->speaker_count);
-    } else if (geometry->spacing > SPARSE) {
+    } else if (geometry->sparse && layout->array_count == 1) {
         advise(warnings, layout->file, NULL,
                "too sparse for Wave Field Synthesis: at %.2f m apart, wavefronts form only below "
-               "%.0f Hz; add loudspeakers, or give sources \"method\": \"pan\"",
+               "%.0f Hz, so sources are placed by level and by which loudspeaker plays first",
                geometry->spacing, geometry->aliasing_hz);
     }
 }
 
-/* The start of the run that comes after the one that `end` ends, going round the reference. */
-static const Speaker *across_gap(const Layout *layout, const Speaker *end, double *turn)
-{
-    const Vec from = vec_flat(vec_sub(end->position, layout->reference));
-    const Speaker *found = end;
-    *turn = 2 * M_PI;
-    for (int i = 0; i < layout->speaker_count; i++) {
-        const Speaker *start = &layout->speakers[i];
-        const Vec to = vec_flat(vec_sub(start->position, layout->reference));
-        const double angle =
-            fmod(atan2(vec_cross(from, to).z, vec_dot(from, to)) + 2 * M_PI, 2 * M_PI);
-        if (start != end && start->previous < 0 && angle < *turn) {
-            *turn = angle;
-            found = start;
-        }
-    }
-    return found;
-}
-
-static void advise_on_gaps(const Layout *layout, cJSON *warnings)
+static void advise_on_gaps(const Layout *layout, const LayoutArray *array, cJSON *warnings)
 {
     int named = 0;
-    for (int i = 0; i < layout->speaker_count && named < GAPS_TO_NAME; i++) {
-        const Speaker *end = &layout->speakers[i];
-        double turn = 0;
-        const Speaker *start = end->next < 0 ? across_gap(layout, end, &turn) : end;
-        const bool open_side = turn > 2.6; /* 150 degrees: behind the listeners of an open array */
-        if (start != end && !open_side) {
+    for (int i = 0; i < array->speaker_count && named < GAPS_TO_NAME; i++) {
+        const Speaker *end = array->speakers[i];
+        const Speaker *start = end->next < 0 ? layout_across_gap(layout, end) : NULL;
+        if (start) {
             advise(warnings, layout->file, &end->origin,
                    "a gap of %.2f m between channels %d and %d; sources behind it come from its "
                    "edges",
                    vec_distance(end->position, start->position), end->channel, start->channel);
             named++;
         }
+    }
+}
+
+static void advise_on_array(const Layout *layout, const LayoutArray *array, cJSON *warnings)
+{
+    const Geometry *geometry = &array->geometry;
+    const Origin *origin = layout->array_count > 1 ? &array->origin : NULL;
+    const bool wavefronts = !geometry->sparse || layout->array_count == 1;
+    if (!geometry->surface && wavefronts && array->speaker_count >= FEWEST_SPEAKERS) {
+        advise_on_gaps(layout, array, warnings);
+    }
+    if (wavefronts && geometry->concavity > SLIGHT_DENT) {
+        advise(warnings, layout->file, origin,
+               "the contour is %.0f cm short of convex, which works; check it against the room",
+               100 * geometry->concavity);
+    }
+    if (geometry->nearest < 2 * geometry->spacing && !geometry->sparse) {
+        advise(warnings, layout->file, origin,
+               "the reference is only %.2f m from a loudspeaker; put it in the middle of the "
+               "audience",
+               geometry->nearest);
+    }
+    if (layout->split && array->own_reference) {
+        advise(
+            warnings, layout->file, origin,
+            "channel %d and %d more play as a delay array for the seats around [%.1f, %.1f]; to "
+            "choose that place, list them under \"arrays\" with a \"reference\" and a \"delay_ms\"",
+            array->speakers[0]->channel, array->speaker_count - 1, array->reference.x,
+            array->reference.y);
     }
 }
 
@@ -129,7 +143,8 @@ static void advise_on_subwoofers(const Layout *layout, cJSON *warnings)
                    subwoofer->channel);
         }
     }
-    if (layout->subwoofer_count && layout->crossover_hz > layout->geometry.aliasing_hz) {
+    if (layout->subwoofer_count && !layout->geometry.sparse &&
+        layout->crossover_hz > layout->geometry.aliasing_hz) {
         advise(warnings, layout->file, NULL,
                "\"crossover_hz\" is above the aliasing frequency of %.0f Hz; lower it",
                layout->geometry.aliasing_hz);
@@ -154,7 +169,6 @@ static void advise_on_height(const Layout *layout, cJSON *warnings)
 
 void advise_on_layout(const Layout *layout, cJSON *warnings)
 {
-    const Geometry *geometry = &layout->geometry;
     advise_on_density(layout, warnings);
     advise_on_each(layout, faces_outward,
                    "facing outward, away from the listeners; reverse \"facing\", or leave it out",
@@ -166,19 +180,8 @@ void advise_on_layout(const Layout *layout, cJSON *warnings)
                    "\"delay_ms\" is over 20; distance is already allowed for, so give only the "
                    "loudspeaker's own delay",
                    warnings);
-    if (!geometry->surface && layout->speaker_count >= FEWEST_SPEAKERS) {
-        advise_on_gaps(layout, warnings);
-    }
-    if (geometry->concavity > SLIGHT_DENT) {
-        advise(warnings, layout->file, NULL,
-               "the contour is %.0f cm short of convex, which works; check it against the room",
-               100 * geometry->concavity);
-    }
-    if (geometry->nearest < 2 * geometry->spacing && geometry->spacing <= SPARSE) {
-        advise(warnings, layout->file, NULL,
-               "the reference is only %.2f m from a loudspeaker; put it in the middle of the "
-               "audience",
-               geometry->nearest);
+    for (int i = 0; i < layout->array_count; i++) {
+        advise_on_array(layout, &layout->arrays[i], warnings);
     }
     advise_on_height(layout, warnings);
     advise_on_subwoofers(layout, warnings);

@@ -7,6 +7,7 @@
 #include "formats/scene_file.h"
 #include "formats/text.h"
 #include "tool/advice.h"
+#include "tool/check_arrays.h"
 #include "tool/commands.h"
 #include "tool/options.h"
 #include "tool/results.h"
@@ -111,11 +112,6 @@ static int count_sources(const Scene *scene, bool with_file)
     return count;
 }
 
-static const char *shape_name(const Geometry *geometry)
-{
-    return geometry->surface ? "surface" : (geometry->closed ? "closed contour" : "open contour");
-}
-
 static cJSON *layout_facts(const Check *check)
 {
     const Layout *layout = check->layout;
@@ -138,8 +134,11 @@ static cJSON *layout_facts(const Check *check)
     };
     cJSON *facts = cJSON_CreateObject();
     bool ok = cJSON_AddStringToObject(facts, "name", layout->name) &&
-              cJSON_AddStringToObject(facts, "shape", shape_name(geometry)) &&
-              json_add(facts, "reference", json_from_vector(layout->reference));
+              cJSON_AddStringToObject(facts, "shape", geometry_shape_name(geometry)) &&
+              json_add(facts, "reference", json_from_vector(layout->reference)) &&
+              cJSON_AddNumberToObject(facts, "audience_area",
+                                      round(100 * audience_area(&layout->audience)) / 100) &&
+              json_add(facts, "arrays", arrays_to_json(layout));
     for (size_t i = 0; ok && i < sizeof numbers / sizeof *numbers; i++) {
         ok = cJSON_AddNumberToObject(facts, numbers[i].key, round(numbers[i].value * 1e6) / 1e6);
     }
@@ -180,6 +179,15 @@ static double tidy(double metres)
     return fabs(metres) < 0.005 ? 0 : metres;
 }
 
+static void print_shape(const Geometry *geometry)
+{
+    printf("  Shape         %s", geometry_shape_name(geometry));
+    printf(geometry->runs > 1 ? " in %d runs\n" : "\n", geometry->runs);
+    printf("  Spacing       %.3f m, at most %.3f m\n", geometry->spacing,
+           fmax(geometry->widest, geometry->spacing));
+    printf("  Aliasing      above %.0f Hz\n", geometry->aliasing_hz);
+}
+
 static void print_layout(const Check *check)
 {
     const Layout *layout = check->layout;
@@ -189,11 +197,12 @@ static void print_layout(const Check *check)
     if (layout->subwoofer_count) {
         printf("  Subwoofers    %d, below %g Hz\n", layout->subwoofer_count, layout->crossover_hz);
     }
-    printf("  Shape         %s", shape_name(geometry));
-    printf(geometry->runs > 1 ? " in %d runs\n" : "\n", geometry->runs);
-    printf("  Spacing       %.3f m, at most %.3f m\n", geometry->spacing,
-           fmax(geometry->widest, geometry->spacing));
-    printf("  Aliasing      above %.0f Hz\n", geometry->aliasing_hz);
+    if (layout->array_count > 1) {
+        arrays_print(layout);
+    } else {
+        print_shape(geometry);
+    }
+    printf("  Audience      %.1f square metres\n", audience_area(&layout->audience));
     printf("  Reference     [%.2f, %.2f, %.2f], %.2f to %.2f m from the loudspeakers\n",
            tidy(layout->reference.x), tidy(layout->reference.y), tidy(layout->reference.z),
            geometry->nearest, geometry->farthest);

@@ -13,7 +13,7 @@ def band_level(array, feeds, seats, low, high):
 
 
 def test_verheijen_fig_2_10_level_off_the_reference_line(tmp_path):
-    array = arrays.line(300, 0.1, y=2.5).having(reference_line={"along": [1, 0]})
+    array = arrays.line(300, 0.1, y=2.5).for_one_listener().having(reference_line={"along": [1, 0]})
     source = np.array([0, 3.5, 0])
     seats = field.xyz([[0, 2.5 - 1.1], [0, 2.5 - 3.9], [0, 0], [2, 0], [-4, 0]])
     error = band_level(array, array.response(tmp_path, source), seats, 300, 1200)
@@ -22,7 +22,7 @@ def test_verheijen_fig_2_10_level_off_the_reference_line(tmp_path):
 
 
 def test_verheijen_fig_4_14_level_is_right_on_a_reference_arc(tmp_path):
-    array = arrays.line(300, 0.1).having(reference_arc={"center": [0, -3]})
+    array = arrays.line(300, 0.1).for_one_listener().having(reference_arc={"center": [0, -3]})
     source = np.array([0, 9, 0])
     angle = np.radians([-50, -25, 0, 25, 50])
     seats = field.xyz(np.c_[3 * np.sin(angle), 3 * np.cos(angle) - 3])

@@ -23,7 +23,7 @@ def reported_latency(folder, array):
 @pytest.mark.parametrize("venue", VENUES)
 @pytest.mark.parametrize("beyond", [20, 1.5, 0.2, 0, -0.1, -0.5])
 def test_a_point_source_keeps_the_law_of_level_direction_and_time(tmp_path, venue, beyond):
-    array = VENUES[venue]()
+    array = VENUES[venue]().for_one_listener()
     position = along_ray(array, beyond)
     feeds = array.response(tmp_path, position)
 
@@ -50,7 +50,7 @@ def test_a_plane_wave_is_as_loud_as_a_source_at_the_mean_distance(tmp_path, venu
     ("doorway", [0, 3.05]), ("doorway", [0.2, 3.6]), ("doorway", [0, 2.7]), ("doorway", [0, 15]),
 ])
 def test_there_are_no_holes(tmp_path, venue, position):
-    array = {**VENUES, "doorway": arrays.doorway}[venue]()
+    array = {**VENUES, "doorway": arrays.doorway}[venue]().for_one_listener()
     error = array.octaves(array.response(tmp_path, position)) - law_db(position)
     assert np.abs(error).max() < 3
 
@@ -92,7 +92,7 @@ def test_a_focus_radiates_along_its_own_direction(tmp_path):
 
 @pytest.mark.parametrize("position", [[0, 1.5], [0, 0.7], [0, 0]])
 def test_without_focusing_the_latency_is_under_a_millisecond(tmp_path, position):
-    array = arrays.ring().having(focused=False)
+    array = arrays.ring().having(focused=False).for_one_listener()
     feeds = array.response(tmp_path, position, rate=44100)
     assert np.abs(feeds).max(axis=0).argmax() / 44100 < 0.0011
     assert reported_latency(tmp_path, array) < 0.001

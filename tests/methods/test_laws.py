@@ -28,7 +28,7 @@ def case(name):
 @pytest.mark.parametrize("source", [point(1, 6), point(-0.8, 3.3), point(0.3, 1), plane(0.3, -1)], ids=str)
 def test_level_and_time_at_the_reference(tmp_path, name, source):
     layout, speakers, keys = case(name)
-    feeds = responses(tmp_path, layout, {**source, **keys})
+    feeds = responses(tmp_path, {**layout, "audience": {"radius": 0.35}}, {**source, **keys})
     ranges = np.linalg.norm(speakers, axis=1)
     distance = np.linalg.norm(source["position"]) if "position" in source else ranges.mean()
     if name == "pan":

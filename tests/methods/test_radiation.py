@@ -27,7 +27,7 @@ def radiated(model, spectrum, frequency, speakers, seats):
 def test_the_field_is_right_with_the_layouts_loudspeakers(tmp_path, model, source):
     """Dipoles are right on the reference line. Columns make a 2D field that is right everywhere."""
     layout, speakers = WIDE
-    layout = {**layout, "reference_line": {"along": [1, 0]}, "taper": 3}
+    layout = {**layout, "reference_line": {"along": [1, 0]}, "taper": 3, "audience": {"radius": 0.3}}
     depths = [0, -1, 1] if model == "line" else [0]
     seats = [[0, 0]] + [[x, y] for y in depths for x in np.linspace(-2, 2, 21)]
     frequencies = [300, 600, 1000]

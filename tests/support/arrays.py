@@ -9,6 +9,7 @@ from support import field
 from support.render import RATE, impulse, render
 
 OCTAVES = 125 * 2.0 ** np.arange(8)
+ONE_LISTENER = {"audience": {"radius": 0.3}}
 
 
 @dataclass
@@ -20,6 +21,10 @@ class Array:
 
     def having(self, **keys):
         return Array(self.positions, {**self.keys, **keys})
+
+    def for_one_listener(self):
+        """Each octave is then right at the reference, and not on average over the room."""
+        return self.having(**ONE_LISTENER)
 
     def layout(self):
         return {"reference": [0, 0, 0],

@@ -78,7 +78,7 @@ Grid *plan_outside(const Plot *plot, const Panel *panel, double margin, double t
     Grid *grid = grid_new_square(panel->x, panel->y, (int)fmax(panel->width, panel->height));
     const double edge = 0.7 / plan_points_per_metre(panel);
     for (int cell = 0; grid && cell < grid_cells(grid); cell++) {
-        const double depth = audience_depth(plot->ideal.layout, plan_seat(plot, grid, cell));
+        const double depth = interior_depth(plot->ideal.layout, plan_seat(plot, grid, cell));
         grid->values[cell] = thickness * (1 - smoothstep(depth, margin - edge, margin + edge));
     }
     return grid;

@@ -13,7 +13,7 @@ double plan_points_per_metre(const Panel *panel);
 /* The centre of a cell of a grid over the plan, at the plot's height. */
 Vec plan_seat(const Plot *plot, const Grid *grid, int cell);
 
-/* For panel_veil() and free(): `thickness` wherever audience_depth() is below `margin`. NULL
+/* For panel_veil() and free(): `thickness` wherever interior_depth() is below `margin`. NULL
  * without memory. */
 Grid *plan_outside(const Plot *plot, const Panel *panel, double margin, double thickness);
 

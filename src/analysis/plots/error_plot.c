@@ -26,7 +26,7 @@ static void mark_unseen(const Plot *plot, Grid *grid)
 {
     const double cell_size = range_size(grid->x) / grid->columns;
     for (int cell = 0; cell < grid_cells(grid); cell++) {
-        const double depth = audience_depth(plot->ideal.layout, plan_seat(plot, grid, cell));
+        const double depth = interior_depth(plot->ideal.layout, plan_seat(plot, grid, cell));
         grid->values[cell] = depth < -2 * cell_size ? NAN : 0;
     }
 }
@@ -55,7 +55,7 @@ static void judge_seat(const Plot *plot, Survey *survey, int cell, const BandSum
     const double direction = ideal_direction_error(&plot->ideal, seat, sum->flow);
     survey->level->values[cell] = level;
     survey->direction->values[cell] = direction;
-    if (audience_depth(plot->ideal.layout, seat) < survey->margin) {
+    if (interior_depth(plot->ideal.layout, seat) < survey->margin) {
         return;
     }
     survey->seats++;

@@ -65,7 +65,7 @@ static void draw_intensity(const Plot *plot, const Panel *panel)
         const Vec seat = plan_seat(plot, &spots, cell);
         const Vec flow = vec_flat(field_intensity(plot->field, seat));
         const double length = 0.65 * pitch * fmin(sqrt(vec_length(flow)) / unit, 1);
-        if (length > 4 && audience_depth(plot->ideal.layout, seat) * metre > length / 2) {
+        if (length > 4 && interior_depth(plot->ideal.layout, seat) * metre > length / 2) {
             const Vec half = vec_scale(vec_unit(flow, flow), length / metre / 2);
             draw_arrow(panel->cr, plan_point(panel, vec_sub(seat, half)),
                        plan_point(panel, vec_add(seat, half)), INK, 1.1);

@@ -57,7 +57,7 @@ static void draw_labels(Labels *labels, const Layout *layout)
     for (int i = 0; i < layout->subwoofer_count; i++) {
         const Speaker *subwoofer = &layout->subwoofers[i];
         const Vec outward = vec_flat(vec_sub(subwoofer->position, layout->reference));
-        const double side = audience_depth(layout, subwoofer->position) > 0 ? -1 : 1;
+        const double side = interior_depth(layout, subwoofer->position) > 0 ? -1 : 1;
         char text[16];
         snprintf(text, sizeof text, "sub %d", subwoofer->channel);
         place_label(labels, plan_point(labels->panel, subwoofer->position),
@@ -86,7 +86,7 @@ static void draw_gaps(Labels *labels, const Layout *layout)
     const Panel *panel = labels->panel;
     for (int i = 0; !layout->geometry.surface && i < layout->speaker_count; i++) {
         const Speaker *end = &layout->speakers[i];
-        const Speaker *start = end->next < 0 ? audience_across_gap(layout, end) : NULL;
+        const Speaker *start = end->next < 0 ? layout_across_gap(layout, end) : NULL;
         if (!start) {
             continue;
         }
