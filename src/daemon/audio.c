@@ -2,6 +2,7 @@
 
 #include "model/units.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define CROSSFADE_SECONDS 0.1
@@ -11,36 +12,22 @@
 #define LONGEST_WARM_UP_SECONDS 3.0
 #define JOINING_SECONDS 0.7
 
-static void take_offers(Audio *audio)
+Audio *audio_new(void)
 {
-    Deck *deck = audio->offered_deck;
-    if (deck != audio->deck) {
-        audio->outgoing = audio->deck;
-        audio->deck = deck;
-        audio->warmed = 0;
-        audio->crossed = 0;
+    Audio *audio = calloc(1, sizeof *audio);
+    if (audio && !(audio->player = player_new())) {
+        free(audio);
+        return NULL;
     }
-    const Playlist *playlist = audio->offered_playlist;
-    if (playlist != audio->settled_playlist) {
-        for (int i = 0; i < MAX_SOURCES; i++) {
-            feed_switch(&audio->feeds[i], playlist->streams[i]);
-        }
-        audio->follow = playlist->transport;
-        audio->settled_playlist = playlist;
-    }
+    return audio;
 }
 
-/* A transport that is where it was expected has not moved, even if its 32 bits have wrapped. */
-bool audio_locate(Audio *audio, uint32_t frame)
+void audio_free(Audio *audio)
 {
-    if (frame != (uint32_t)audio->located) {
-        audio->located = frame;
+    if (audio) {
+        player_free(audio->player);
+        free(audio);
     }
-    bool ready = true;
-    for (int i = 0; audio->follow && i < MAX_SOURCES; i++) {
-        ready = feed_locate(&audio->feeds[i], audio->located) && ready;
-    }
-    return ready;
 }
 
 static void open_deck(Audio *audio, Deck *deck, const Cycle *cycle)
@@ -50,20 +37,6 @@ static void open_deck(Audio *audio, Deck *deck, const Cycle *cycle)
     }
     for (int i = 0; i < deck->sides[SIDE_INPUT].count; i++) {
         audio->live[i] = deck->buffers[deck->sides[SIDE_INPUT].index + i];
-    }
-    deck->origin = cycle->time - (double)engine_frames(deck->engine) / deck->info.rate;
-    engine_transport(deck->engine, (double)audio->located / deck->info.rate, cycle->rolling);
-}
-
-static void read_inputs(Audio *audio, size_t offset, size_t frames, bool rolling)
-{
-    int sources = audio->deck->sides[SIDE_INPUT].count;
-    if (audio->outgoing && audio->outgoing->sides[SIDE_INPUT].count > sources) {
-        sources = audio->outgoing->sides[SIDE_INPUT].count;
-    }
-    for (int i = 0; i < sources; i++) {
-        audio->inputs[i] =
-            feed_read(&audio->feeds[i], audio->live[i] + offset, frames, rolling || !audio->follow);
     }
 }
 
@@ -85,7 +58,7 @@ static void mix_in(Audio *audio, Deck *deck, const float *gains, size_t offset, 
 {
     deck_aim(deck, offset);
     for (int i = 0; i < deck->heard_count; i++) {
-        deck->targets[deck->heard + i] = deck->scratch + (size_t)i * CHUNK_FRAMES;
+        deck->targets[deck->heard + i] = deck->scratch + (size_t)i * FEED_FRAMES;
     }
     deck_run(deck, audio->inputs, frames);
     for (int port = deck->heard; port < deck->heard + deck->heard_count; port++) {
@@ -118,8 +91,8 @@ static double fade(const Audio *audio, size_t frames, double seconds)
 static void render_fading(Audio *audio, size_t offset, size_t frames, bool stopping)
 {
     const bool warming = audio->outgoing && warming_up(audio);
-    float incoming[CHUNK_FRAMES];
-    float outgoing[CHUNK_FRAMES];
+    float incoming[FEED_FRAMES];
+    float outgoing[FEED_FRAMES];
     for (size_t i = 0; i < frames; i++) {
         audio->crossed += !warming;
         audio->stopped += stopping;
@@ -146,14 +119,16 @@ static void render(Audio *audio, const Cycle *cycle)
     const bool stopped = fade(audio, audio->stopped, STOP_SECONDS) >= 1;
     const bool stopping = audio->stop;
 
+    audio->origin = cycle->time - (double)player_frames(audio->player) / audio->deck->info.rate;
+    memset(audio->live, 0, sizeof audio->live);
     open_deck(audio, audio->deck, cycle);
     if (audio->outgoing) {
         open_deck(audio, audio->outgoing, cycle);
     }
-    for (size_t offset = 0; offset < cycle->frames; offset += CHUNK_FRAMES) {
+    for (size_t offset = 0; offset < cycle->frames; offset += FEED_FRAMES) {
         const size_t left = cycle->frames - offset;
-        const size_t frames = left < CHUNK_FRAMES ? left : CHUNK_FRAMES;
-        read_inputs(audio, offset, frames, cycle->rolling);
+        const size_t frames = left < FEED_FRAMES ? left : FEED_FRAMES;
+        audio->inputs = player_read(audio->player, audio->live, offset, frames);
         if (audio->outgoing || stopping) {
             render_fading(audio, offset, frames, stopping);
         } else {
@@ -162,6 +137,7 @@ static void render(Audio *audio, const Cycle *cycle)
     }
     if (crossed || !audio->outgoing) {
         audio->outgoing = NULL;
+        player_retire(audio->player);
         audio->settled_deck = audio->deck;
     }
     audio->silent = stopped;
@@ -169,13 +145,16 @@ static void render(Audio *audio, const Cycle *cycle)
 
 void audio_process(Audio *audio, const Cycle *cycle)
 {
-    take_offers(audio);
-    audio_locate(audio, cycle->transport_frame);
+    const Engine *newest =
+        player_begin(audio->player, cycle->transport_frame, cycle->rolling, cycle->freewheeling);
+    if (newest && (!audio->deck || newest != audio->deck->engine)) {
+        audio->outgoing = audio->deck;
+        audio->deck = audio->offered_deck;
+        audio->warmed = 0;
+        audio->crossed = 0;
+    }
     if (audio->deck) {
         render(audio, cycle);
-    }
-    if (cycle->rolling) {
-        audio->located += cycle->frames;
     }
     audio->cycles++;
 }

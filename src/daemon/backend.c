@@ -13,7 +13,7 @@ struct Backend {
     jack_client_t *client;
     Audio *audio;
     /* JACK's notifications only set these. */
-    atomic_bool lost;
+    atomic_bool lost, freewheeling;
     atomic_int rate, period;
     atomic_uint xruns, port_changes, connection_changes;
 
@@ -47,6 +47,7 @@ static int on_process(jack_nframes_t frames, void *context)
                          .time = 1e-6 * (double)start,
                          .transport_frame = position.frame,
                          .rolling = transport == JackTransportRolling,
+                         .freewheeling = backend->freewheeling,
                          .buffer = port_buffer};
     audio_process(backend->audio, &cycle);
     return 0;
@@ -55,12 +56,17 @@ static int on_process(jack_nframes_t frames, void *context)
 static int on_sync(jack_transport_state_t state, jack_position_t *position, void *context)
 {
     (void)state;
-    return audio_locate(((Backend *)context)->audio, position->frame);
+    return player_locate(((Backend *)context)->audio->player, position->frame);
 }
 
 static void on_shutdown(void *context)
 {
     ((Backend *)context)->lost = true;
+}
+
+static void on_freewheel(int starting, void *context)
+{
+    ((Backend *)context)->freewheeling = starting;
 }
 
 static int on_rate(jack_nframes_t rate, void *context)
@@ -159,6 +165,7 @@ static bool activate(Backend *backend)
     jack_on_shutdown(client, on_shutdown, backend);
     return jack_set_process_callback(client, on_process, backend) == 0 &&
            jack_set_sync_callback(client, on_sync, backend) == 0 &&
+           jack_set_freewheel_callback(client, on_freewheel, backend) == 0 &&
            jack_set_sample_rate_callback(client, on_rate, backend) == 0 &&
            jack_set_buffer_size_callback(client, on_period, backend) == 0 &&
            jack_set_xrun_callback(client, on_xrun, backend) == 0 &&

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/note.h"
+#include "base/shared.h"
 #include "daemon/last_good.h"
 #include "daemon/log.h"
 #include "daemon/servers.h"
@@ -30,11 +31,13 @@ typedef struct {
     State state;
     Service service;
     LastGood last_good;
-    Error fallback;     /* logged while the last good files play */
-    bool may_fall_back; /* nothing has played yet, and they have not been tried */
-    bool reload_wanted;
-    bool reload_awaited; /* by the sender of a SIGHUP */
-    double reload_at;    /* not before */
+    Error fallback;         /* logged while the last good files play */
+    bool may_fall_back;     /* nothing has played yet, and they have not been tried */
+    BackgroundJob *reading; /* of the files, after a SIGHUP */
+    bool read_again;        /* another SIGHUP has come */
+    Setup *next_setup;      /* has been read, and waits for the reload before it */
+    bool reload_awaited;    /* by the sender of a SIGHUP */
+    double reload_at;       /* not before */
     bool stopping;
 } Daemon;
 
@@ -46,26 +49,58 @@ static void reload_with(Daemon *daemon, Setup *setup)
     session_reload(&daemon->session, setup);
 }
 
-static bool read_again(Daemon *daemon, Error *error)
+static void release_setup(void *memory)
 {
-    Setup *setup = setup_read(daemon->flags, NULL, error);
-    daemon->reload_wanted = false;
-    daemon->reload_at = clock_steady() + RELOAD_PAUSE_SECONDS;
-    if (!setup) {
-        session_refuse_reload(&daemon->session, error);
-        return false;
-    }
-    reload_with(daemon, setup);
-    return true;
+    setup_free(*(Setup **)memory);
 }
 
-/* A reload that cannot start yet follows the one before, and reports only to the log. */
-static bool reload(void *context, Error *error)
+/* The job's result points to the setup. */
+static bool read_setup(BackgroundJob *job)
 {
-    Daemon *daemon = context;
-    daemon->reload_wanted = true;
-    return session_reloading(&daemon->session) || clock_steady() < daemon->reload_at ||
-           read_again(daemon, error);
+    Setup **setup = job->result = shared_new(sizeof(Setup *), release_setup);
+    if (!setup) {
+        return error_set(&job->error, "out of memory");
+    }
+    *setup = setup_read(((const Daemon *)job->context)->flags, NULL, &job->error);
+    return *setup;
+}
+
+static void take_setup(BackgroundJob *job)
+{
+    Daemon *daemon = job->context;
+    if (!job->ok) {
+        session_refuse_reload(&daemon->session, &job->error);
+        return;
+    }
+    Setup **setup = job->result;
+    setup_free(daemon->next_setup);
+    daemon->next_setup = *setup;
+    *setup = NULL;
+}
+
+static const BackgroundKind reloading = {read_setup, take_setup, .has_effect = true};
+
+static bool is_reloading(const Daemon *daemon)
+{
+    return daemon->reading || daemon->read_again || daemon->next_setup ||
+           session_reloading(&daemon->session);
+}
+
+static void run_reload(Daemon *daemon)
+{
+    if (daemon->read_again && !daemon->reading) {
+        daemon->reading = background_new(&reloading, daemon);
+        daemon->read_again = !daemon->reading;
+    }
+    if (daemon->reading && background_run(daemon->reading)) {
+        background_drop(&daemon->reading);
+    }
+    if (daemon->next_setup && !session_reloading(&daemon->session) &&
+        clock_steady() >= daemon->reload_at) {
+        reload_with(daemon, daemon->next_setup);
+        daemon->next_setup = NULL;
+        daemon->reload_at = clock_steady() + RELOAD_PAUSE_SECONDS;
+    }
 }
 
 static void accept_setup(Daemon *daemon, const Setup *setup)
@@ -99,7 +134,7 @@ static void fall_back_if_silent(Daemon *daemon)
 /* `systemctl reload` waits for this note. */
 static void answer_reload(Daemon *daemon)
 {
-    if (daemon->reload_awaited && !daemon->reload_wanted && !session_reloading(&daemon->session)) {
+    if (daemon->reload_awaited && !is_reloading(daemon)) {
         daemon->reload_awaited = false;
         note_write(NOTE_RELOAD, daemon->session.refusal.text);
     }
@@ -139,9 +174,13 @@ static bool host_frame_at(void *context, double unix_seconds, uint64_t *frame)
     return session_frame_at(&((Daemon *)context)->session, unix_seconds, frame);
 }
 
-static void host_media(void *context, int id, bool restart)
+static void host_trouble(Error *standing, const char *text)
 {
-    session_media(&((Daemon *)context)->session, id, restart);
+    if (*text) {
+        log_once(LOG_ERR, standing, text);
+    } else {
+        log_over(standing);
+    }
 }
 
 /* --- Starting ------------------------------------------------------------------------------ */
@@ -163,9 +202,7 @@ static int catch_signals(void)
 static void close_show(Daemon *daemon)
 {
     servers_stop(&daemon->servers);
-    if (daemon->show) {
-        show_free(daemon->show);
-    }
+    show_free(daemon->show);
     daemon->show = NULL;
 }
 
@@ -176,12 +213,13 @@ static bool open_show(Daemon *daemon, Setup *setup, Error *error)
     const int needed = setup->scene ? scene_source_count(setup->scene) : 0;
     daemon->sources = needed > DEFAULT_SOURCES ? needed : DEFAULT_SOURCES;
     config->sources = config->sources ? config->sources : daemon->sources;
-    const ShowHost host = {daemon, host_log, host_status, host_frame_at, reload, host_media};
+    const ShowHost host = {daemon, host_log, host_trouble, host_frame_at};
+    const ControlHost control_host = {daemon, host_status, &reloading};
     daemon->show = show_new(setup->scene, config->sources, &host);
     if (!daemon->show) {
         return error_set(error, "out of memory");
     }
-    if (!servers_start(&daemon->servers, daemon->show, config, error)) {
+    if (!servers_start(&daemon->servers, daemon->show, config, &control_host, error)) {
         close_show(daemon);
         return false;
     }
@@ -244,7 +282,7 @@ static void wait_for_work(Daemon *daemon, int timeout_ms)
     struct signalfd_siginfo caught;
     while (watched[0].revents && read(daemon->signals, &caught, sizeof caught) == sizeof caught) {
         if (caught.ssi_signo == SIGHUP) {
-            daemon->reload_wanted = true;
+            daemon->read_again = true;
             daemon->reload_awaited = true;
         } else {
             daemon->stopping = true;
@@ -258,11 +296,8 @@ static void wait_for_work(Daemon *daemon, int timeout_ms)
 static int serve(Daemon *daemon)
 {
     while (!daemon->stopping) {
-        Error logged;
         servers_run(&daemon->servers);
-        if (daemon->reload_wanted) {
-            reload(daemon, &logged);
-        }
+        run_reload(daemon);
         const int session_ms = session_run(&daemon->session);
         if (session_ms < 0) {
             log_line(LOG_ERR, "JACK's library does not let go of its dead server; exiting, so that "
@@ -293,9 +328,11 @@ static bool stop(Daemon *daemon, bool served)
         log_line(LOG_INFO, "stopped");
     }
     servers_stop(&daemon->servers);
-    if (!session_end(&daemon->session) || !whole) {
+    if (!session_end(&daemon->session) || !whole || !background_wait(0)) {
         return false;
     }
+    background_drop(&daemon->reading);
+    setup_free(daemon->next_setup);
     close_show(daemon);
     close(daemon->signals);
     close(daemon->wake);

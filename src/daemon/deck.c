@@ -67,7 +67,7 @@ static bool allocate(Deck *deck, Error *error)
     deck->ports = lanes_alloc(deck->port_count, sizeof *deck->ports);
     deck->buffers = lanes_alloc(deck->port_count, sizeof *deck->buffers);
     deck->targets = lanes_alloc(deck->port_count, sizeof *deck->targets);
-    deck->scratch = lanes_alloc(deck->heard_count, sizeof(float) * CHUNK_FRAMES);
+    deck->scratch = lanes_alloc(deck->heard_count, sizeof(float) * FEED_FRAMES);
     deck->waiting = lanes_alloc(deck->info.channels, sizeof(float) * deck->delay);
     return (deck->ports && deck->buffers && deck->targets && deck->scratch && deck->waiting) ||
            error_set(error, "out of memory");
@@ -80,7 +80,6 @@ Deck *deck_new(const Setup *setup, double rate, int priority, Error *error)
         error_set(error, "out of memory");
         return NULL;
     }
-    deck->origin = NAN;
     if (!make_engine(deck, setup, rate, priority, error) || !make_monitor(deck, setup, error) ||
         !allocate(deck, error)) {
         deck_free(deck);

@@ -3,12 +3,7 @@
 #pragma once
 
 #include "daemon/setup.h"
-#include "engine/engine.h"
-
-#include <stdatomic.h>
-
-/* The audio thread works through a period in pieces of at most this many frames. */
-enum { CHUNK_FRAMES = 1024 };
+#include "show/player.h"
 
 /* The kinds of port, in the order of a deck's list. */
 typedef enum { SIDE_INPUT, SIDE_RECEIVE, SIDE_MONITOR, SIDE_OUTPUT, SIDE_SEND, SIDE_COUNT } Side;
@@ -36,12 +31,9 @@ typedef struct {
     /* The audio thread's. */
     float **buffers; /* by port: its memory in this cycle */
     float **targets; /* by port: where this chunk is */
-    float *scratch;  /* CHUNK_FRAMES for each port that is heard */
+    float *scratch;  /* FEED_FRAMES for each port that is heard */
     float *waiting;  /* a ring of `delay` frames for each channel */
     int waited;
-    /* When frame 0 of the engine would have begun, by the back end's clock, if no cycle had been
-     * lost. NaN before the first cycle. */
-    _Atomic double origin;
 } Deck;
 
 /* Slow. The ports are left for the back end to fill in. The setup's layout outlives the deck. */
@@ -54,5 +46,5 @@ int deck_latency(const Deck *deck, Side side);
 /* Audio thread. Points the targets at the ports' memory, `offset` frames into the cycle. */
 void deck_aim(Deck *deck, size_t offset);
 
-/* Audio thread. Renders at most CHUNK_FRAMES into the targets. A follower ignores `sources`. */
+/* Audio thread. Renders at most FEED_FRAMES into the targets. A follower ignores `sources`. */
 void deck_run(Deck *deck, const float *const *sources, size_t frames);

@@ -1,17 +1,15 @@
 #include "daemon/job.h"
 
-#include <stdlib.h>
-
 static void open_backend(Job *job)
 {
-    job->audio = calloc(1, sizeof *job->audio);
+    job->audio = audio_new();
     if (!job->audio) {
         error_set(&job->error, "out of memory");
         return;
     }
     job->backend = backend_open(job->name, job->audio, &job->error);
     if (!job->backend) {
-        free(job->audio);
+        audio_free(job->audio);
         job->audio = NULL;
     }
 }

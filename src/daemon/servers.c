@@ -32,9 +32,10 @@ static void log_ports(const OscConfig *config)
     }
 }
 
-bool servers_start(Servers *servers, Show *show, const Config *config, Error *error)
+bool servers_start(Servers *servers, Show *show, const Config *config, const ControlHost *host,
+                   Error *error)
 {
-    *servers = (Servers){.show = show, .control = control_new(show, &config->osc, error)};
+    *servers = (Servers){.show = show, .control = control_new(show, &config->osc, host, error)};
     if (!servers->control || !restart_web(servers, &config->web, error)) {
         return false;
     }
@@ -45,9 +46,7 @@ bool servers_start(Servers *servers, Show *show, const Config *config, Error *er
 void servers_stop(Servers *servers)
 {
     web_stop(servers->web);
-    if (servers->control) {
-        control_free(servers->control);
-    }
+    control_free(servers->control);
     *servers = (Servers){0};
 }
 

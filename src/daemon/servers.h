@@ -15,7 +15,8 @@ typedef struct {
 } Servers;
 
 /* Call servers_stop() even if it fails. */
-bool servers_start(Servers *servers, Show *show, const Config *config, Error *error);
+bool servers_start(Servers *servers, Show *show, const Config *config, const ControlHost *host,
+                   Error *error);
 void servers_stop(Servers *servers);
 
 /* On failure the old config holds. Not from inside servers_run(). */

@@ -17,7 +17,7 @@
 #define CLOSE_SECONDS 5.0
 #define STALL_SECONDS 2.0
 #define LONGEST_JOB_SECONDS 120.0
-enum { IDLE_MS = 50, BUSY_MS = 2 };
+enum { IDLE_MS = 50 };
 
 bool session_start(Session *session, Setup *setup, Show *show, int wake)
 {
@@ -26,10 +26,9 @@ bool session_start(Session *session, Setup *setup, Show *show, int wake)
     session->task.wake = wake;
     session->patch_at = INFINITY;
     snprintf(session->name, sizeof session->name, "%s", setup->config.jack.name);
-    session->media = media_new();
     session->patchbay = patchbay_new();
-    show_attach(show, NULL, setup->layout);
-    return session->media && session->patchbay;
+    show_set_venue(show, setup->layout, setup->config.sources);
+    return session->patchbay;
 }
 
 static void start_job(Session *session, JobKind kind, const Setup *setup)
@@ -55,19 +54,6 @@ static void start_job(Session *session, JobKind kind, const Setup *setup)
 
 /* --- Decks and setups ---------------------------------------------------------------------- */
 
-static void set_media(Session *session, int id, double seconds, bool restart)
-{
-    media_set(session->media, id, show_source(session->show, id), session->deck->info.rate, seconds,
-              restart);
-}
-
-void session_media(Session *session, int id, bool restart)
-{
-    if (session->deck) {
-        set_media(session, id, 0, restart);
-    }
-}
-
 static void log_deck(const Session *session)
 {
     const EngineInfo *info = &session->deck->info;
@@ -89,15 +75,11 @@ static void log_deck(const Session *session)
 
 static void play(Session *session, Deck *deck)
 {
-    const double seconds = show_seconds(session->show);
-    show_attach(session->show, deck->engine, session->setup->layout);
     session->outgoing = session->deck;
     session->untidy = session->outgoing != NULL;
     session->deck = deck;
     session->audio->offered_deck = deck;
-    for (int id = 1; id <= MAX_SOURCES; id++) {
-        set_media(session, id, seconds, false);
-    }
+    show_attach(session->show, session->audio->player, deck->engine);
     session->patch_at = 0;
     log_over(&session->trouble);
     log_deck(session);
@@ -131,18 +113,9 @@ static bool adopt_candidate(Session *session)
     session->reloads++;
     log_over(&session->refusal);
     log_forget_error();
-    show_set_source_count(session->show, session->setup->config.sources);
+    show_set_venue(session->show, session->setup->layout, session->setup->config.sources);
     log_line(LOG_NOTICE, "reloaded; the layout is %s", session->setup->config.layout);
     return true;
-}
-
-/* The show drives only the new engine, but the old one is still heard, and a mute cannot wait. */
-static void mute_outgoing(Session *session)
-{
-    if (session->outgoing && show_master(session->show).mute) {
-        engine_send(session->outgoing->engine, &(Change){.kind = CHANGE_MASTER_MUTE, .value.x = 1});
-        engine_commit(session->outgoing->engine);
-    }
 }
 
 /* --- The end of each job ------------------------------------------------------------------- */
@@ -207,11 +180,10 @@ static void patched(Session *session)
 
 static void closed(Session *session)
 {
-    show_attach(session->show, NULL, session->setup->layout);
-    media_stop(session->media);
+    show_detach(session->show);
     deck_free(session->deck);
     deck_free(session->outgoing);
-    free(session->audio);
+    audio_free(session->audio);
     session->deck = session->outgoing = NULL;
     session->audio = NULL;
     session->backend = NULL;
@@ -268,8 +240,8 @@ static void watch_jack(Session *session, double now)
 
 static void step_without_jack(Session *session, double now)
 {
-    if (session->candidate && adopt_candidate(session)) {
-        show_attach(session->show, NULL, session->setup->layout);
+    if (session->candidate) {
+        adopt_candidate(session);
     }
     if (now >= session->retry_at) {
         start_job(session, JOB_OPEN, session->setup);
@@ -282,7 +254,7 @@ static void step_with_jack(Session *session, double now)
     if (deck && now >= session->patch_at) {
         start_job(session, JOB_PATCH, session->setup);
     } else if (session->audio->settled_deck != deck) {
-        mute_outgoing(session);
+        return;
     } else if (session->untidy) {
         start_job(session, JOB_TIDY, session->setup);
     } else if (session->candidate) {
@@ -313,18 +285,16 @@ int session_run(Session *session)
     if (session->task.busy && task_finish(&session->task, 0)) {
         end_job(session);
     }
-    bool hurry = false;
     if (session->backend) {
         watch_jack(session, now);
         link_report_run(&session->link, session->deck, now);
-        hurry = media_run(session->media, session->audio, show_scene(session->show)->transport);
     }
     if (!session->task.busy) {
         step(session, now);
     } else if (session->job.kind == JOB_CLOSE && now > session->task.started + CLOSE_SECONDS) {
         return -1;
     }
-    return hurry ? BUSY_MS : IDLE_MS;
+    return IDLE_MS;
 }
 
 void session_reload(Session *session, Setup *setup)
@@ -355,9 +325,7 @@ bool session_frame_at(const Session *session, double unix_seconds, uint64_t *fra
     if (!session->deck || !session->backend || session->jack.lost) {
         return false;
     }
-    /* A deck that has not run yet starts with the next cycle. */
-    const double origin = session->deck->origin;
-    const double elapsed = isnan(origin) ? 0 : backend_time() - origin;
+    const double elapsed = backend_time() - session->audio->origin;
     const double ahead = unix_seconds - clock_wall();
     *frame = (uint64_t)llround(fmax(elapsed + ahead, 0) * session->deck->info.rate);
     return true;
@@ -394,10 +362,9 @@ bool session_end(Session *session)
             return false;
         }
     }
-    if (session->media) {
+    if (session->show) {
         closed(session);
     }
-    media_free(session->media);
     patchbay_free(session->patchbay);
     setup_free(session->setup);
     setup_free(session->candidate);

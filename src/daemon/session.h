@@ -5,7 +5,6 @@
 
 #include "daemon/job.h"
 #include "daemon/link_report.h"
-#include "daemon/media.h"
 #include "daemon/task.h"
 #include "show/show.h"
 
@@ -27,7 +26,6 @@ typedef struct {
     Deck *deck;     /* the one that the show drives */
     Deck *outgoing; /* fading out, or refused */
     bool untidy;    /* a deck or ports are left over */
-    Media *media;
     Patchbay *patchbay;
     LinkReport link;
 
@@ -72,7 +70,6 @@ Stall session_stall(const Session *session);
 
 /* As in ShowHost. */
 bool session_frame_at(const Session *session, double unix_seconds, uint64_t *frame);
-void session_media(Session *session, int id, bool restart);
 
 /* Waits, but not for long. */
 void session_fade_out(Session *session);

@@ -4,6 +4,7 @@
 #include "daemon/log.h"
 #include "formats/json.h"
 #include "formats/json_write.h"
+#include "show/show_json.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -30,9 +31,7 @@ static bool read_state(const char *path, Show *show, Error *error)
         return false;
     }
     const JsonNode top = json_root(document);
-    const bool valid = check_version(json_member(top, "version")) &&
-                       json_require(json_member(top, "scene"), "{}") &&
-                       show_from_json(show, top.item, path, error);
+    const bool valid = check_version(json_member(top, "version")) && show_from_json(show, top);
     json_close(document);
     return valid;
 }
@@ -74,7 +73,7 @@ void state_restore(State *state, const char *path, Show *show)
 }
 
 /* With "version" first, where people look for it. */
-static cJSON *snapshot(const Show *show)
+static cJSON *snapshot(Show *show)
 {
     cJSON *parts = show_to_json(show);
     cJSON *whole = cJSON_CreateObject();
@@ -101,7 +100,7 @@ static void write_state(void *context)
     cJSON_Delete(state->json);
 }
 
-static void start_writing(State *state, const Show *show)
+static void start_writing(State *state, Show *show)
 {
     state->revision = show_revision(show);
     state->saved_at = clock_steady();
@@ -128,17 +127,17 @@ static bool finish_writing(State *state, double seconds)
 }
 
 /* Whether the scene sounds different as time goes by. If not, the disk is spared. */
-static bool clock_matters(const Show *show)
+static bool clock_matters(Show *show)
 {
     const Scene *scene = show_scene(show);
     bool timed = false;
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        timed = timed || scene->sources[i].file || scene->sources[i].path;
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        timed = timed || show_data(show, CHANGE_SOUND, id) || show_data(show, CHANGE_PATH, id);
     }
     return timed && !scene->transport;
 }
 
-void state_run(State *state, const Show *show)
+void state_run(State *state, Show *show)
 {
     if (!*state->path || !finish_writing(state, 0)) {
         return;
@@ -151,7 +150,7 @@ void state_run(State *state, const Show *show)
     }
 }
 
-bool state_end(State *state, const Show *show)
+bool state_end(State *state, Show *show)
 {
     if (*state->path && finish_writing(state, END_SECONDS)) {
         start_writing(state, show);

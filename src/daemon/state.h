@@ -5,6 +5,7 @@
 #include "daemon/task.h"
 #include "show/show.h"
 
+#include <cjson/cJSON.h>
 #include <limits.h>
 
 /* Starts zeroed, but for `task.wake`. */
@@ -25,7 +26,7 @@ typedef struct {
 void state_restore(State *state, const char *path, Show *show);
 
 /* Saves if it is time to. Call it at least ten times a second. */
-void state_run(State *state, const Show *show);
+void state_run(State *state, Show *show);
 
 /* Saves now, and waits. False if the disk does not answer, and the writer is still running. */
-bool state_end(State *state, const Show *show);
+bool state_end(State *state, Show *show);

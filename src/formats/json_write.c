@@ -109,17 +109,24 @@ char *json_format(const cJSON *value)
     return text;
 }
 
-bool json_write(const char *path, const cJSON *value, Error *error)
+char *json_format_file(const char *path, const cJSON *value, Error *error)
 {
     char *text = json_format(value);
     if (!text) {
-        return error_at(error, path, 0, NULL, "cannot write it: out of memory");
+        error_at(error, path, 0, NULL, "cannot write it: out of memory");
+    } else if (strlen(text) > MAX_JSON_BYTES) {
+        error_at(error, path, 0, NULL, "not written: it passes the limit of %d MiB",
+                 MAX_JSON_BYTES >> 20);
+        free(text);
+        return NULL;
     }
-    const size_t size = strlen(text);
-    const bool ok = size <= MAX_JSON_BYTES ? atomic_write(path, text, size, error)
-                                           : error_at(error, path, 0, NULL,
-                                                      "not written: it passes the limit of %d MiB",
-                                                      MAX_JSON_BYTES >> 20);
+    return text;
+}
+
+bool json_write(const char *path, const cJSON *value, Error *error)
+{
+    char *text = json_format_file(path, value, error);
+    const bool ok = text && atomic_write(path, text, strlen(text), error);
     free(text);
     return ok;
 }

@@ -10,7 +10,10 @@
  * one that is not finite becomes null. The caller frees it. NULL without memory. */
 char *json_format(const cJSON *value);
 
-/* json_format() through atomic_write(). Refuses what would be too large to read back. */
+/* The same for the file at `path`. Refuses what would be too large to read back. */
+char *json_format_file(const char *path, const cJSON *value, Error *error);
+
+/* That text through atomic_write(). */
 bool json_write(const char *path, const cJSON *value, Error *error);
 
 /* Adds `item` to an object, or with a NULL key to a list, and deletes it if that fails. False

@@ -3,7 +3,7 @@
 
 #include "formats/json.h"
 #include "formats/source_json.h"
-#include "model/scene.h"
+#include "model/room_params.h"
 
 /* For scene_free(). NULL on failure. Sound files are not opened, and need not exist. */
 Scene *scene_read(const char *path, Error *error);
@@ -16,5 +16,15 @@ Scene *scene_from_json(JsonNode top);
  * or in full if that is NULL. For cJSON_Delete(). NULL without memory. */
 cJSON *scene_to_json(const Scene *scene, const char *file);
 
+/* Whether a file is JSON that is meant as a scene, even if it has mistakes. */
+bool scene_file_is_scene(const char *path);
+
+/* The text of a scene file at `path`, for free(). NULL on failure. */
+char *scene_format(const Scene *scene, const char *path, Error *error);
+
 /* Atomic. scene_read() gives the same scene back. */
 bool scene_write(const Scene *scene, const char *path, Error *error);
+
+/* Adds one setting of the room or the air to an object, unless it is not set. */
+bool room_param_to_json(cJSON *object, const char *key, const Acoustics *acoustics,
+                        const RoomParam *param);

@@ -96,3 +96,23 @@ Scene *scene_read(const char *path, Error *error)
     json_close(document);
     return scene;
 }
+
+/* A config has "sources" too, but as a number, and a layout may have nothing but a "name". */
+bool scene_file_is_scene(const char *path)
+{
+    Error unused;
+    JsonDocument *document = json_open(path, &unused);
+    if (!document) {
+        return false;
+    }
+    const JsonNode top = json_root(document);
+    bool scene = json_member(top, "distance").item || json_member(top, "room").item;
+    for (const char *const *key = JSON_KEYS("sources", "beds", "events"); *key; key++) {
+        scene = scene || cJSON_IsArray(json_member(top, *key).item);
+    }
+    for (const char *const *key = JSON_KEYS("speakers", "arrays", "layout", "scene"); *key; key++) {
+        scene = scene && !json_member(top, *key).item;
+    }
+    json_close(document);
+    return scene;
+}

@@ -1,133 +1,106 @@
 /* A scene's "distance", "room" and "air". */
 #include "formats/json_write.h"
+#include "formats/scene_file.h"
 #include "formats/scene_parts.h"
 
-static const double LARGEST_ROOM = 200; /* metres */
+#include <float.h>
 
-/* One number for all octaves, or a list from 125 Hz on whose last holds for the rest. */
-static bool read_bands(JsonNode node, double low, double high, double values[ROOM_BANDS])
+/* The keys of a part follow its switch in the table. */
+static bool is_key(const RoomParam *param)
 {
-    int count = 0;
-    if (cJSON_IsArray(node.item)) {
-        if (cJSON_GetArraySize(node.item) < ROOM_BANDS - 1 ||
-            cJSON_GetArraySize(node.item) > ROOM_BANDS) {
-            return json_fail(node,
-                             "has %d values; give one number, or a list for the octaves from "
-                             "125 Hz to 4 or 8 kHz",
-                             cJSON_GetArraySize(node.item));
+    return param < room_params + ROOM_PARAM_COUNT && param->name;
+}
+
+static bool read_key(JsonNode node, const RoomParam *param, Acoustics *acoustics)
+{
+    double values[ROOM_BANDS] = {0};
+    int count = 1;
+    bool ok = true;
+    if (param->type == ROOM_PARAM_VECTOR) {
+        Vec vector = {0};
+        ok = json_vector(node, param->high, &vector);
+        values[0] = vector.x;
+        values[1] = vector.y;
+        values[2] = vector.z;
+        count = 3;
+    } else if (param->type == ROOM_PARAM_OCTAVES && cJSON_GetArraySize(node.item) > 1 &&
+               cJSON_IsArray(node.item)) {
+        count = cJSON_GetArraySize(node.item);
+        for (JsonNode entry = json_first(node); ok && entry.item && entry.index < ROOM_BANDS;
+             entry = json_next(entry)) {
+            ok = json_number(entry, param->low, param->high, &values[entry.index]);
         }
-        for (JsonNode entry = json_first(node); entry.item; entry = json_next(entry)) {
-            if (!json_number(entry, low, high, &values[count++])) {
-                return false;
-            }
-        }
-    } else if (!json_number(node, low, high, &values[count++])) {
-        return false;
+    } else {
+        ok = json_number(node, -DBL_MAX, DBL_MAX, values);
     }
-    for (; count < ROOM_BANDS; count++) {
-        values[count] = values[count - 1];
-    }
-    return true;
+    Error cause;
+    return ok && (room_param_set(acoustics, param, values, count, &cause) ||
+                  json_fail(node, "%s", cause.text));
 }
 
-static bool read_walls(JsonNode node, Room *room)
+static bool read_part(JsonNode node, const RoomParam *part, Acoustics *acoustics)
 {
-    const JsonNode size = json_member(node, "size");
-    const JsonNode center = json_member(node, "center");
-    if (!json_vector(size, LARGEST_ROOM, &room->size) ||
-        !json_vector(center, LARGEST_ROOM, &room->center)) {
-        return false;
+    const char *names[ROOM_PARAM_COUNT] = {NULL};
+    for (int i = 0; is_key(part + 1 + i); i++) {
+        names[i] = part[1 + i].name;
     }
-    if (!size.item) {
-        return json_member(node, "t60").item ||
-               json_fail(node, "has neither walls nor reverberation; add \"size\": [20, 30, 12] or "
-                               "\"t60\": 1.8");
+    bool ok = json_object(node, names) && room_param_set(acoustics, part, &(double){1}, 1, NULL);
+    for (const RoomParam *param = part + 1; ok && is_key(param); param++) {
+        const JsonNode key = json_member(node, param->name);
+        ok = !key.item || read_key(key, param, acoustics);
     }
-    if (fmin(fmin(room->size.x, room->size.y), room->size.z) < 1) {
-        return json_fail(size, "give width, depth and height, each at least 1 m");
-    }
-    const Vec off = room->center;
-    return (2 * fabs(off.x) <= room->size.x && 2 * fabs(off.y) <= room->size.y &&
-            2 * fabs(off.z) <= room->size.z) ||
-           json_fail(center, "leaves the reference outside the room; keep it within half the size");
-}
-
-static bool read_room(JsonNode node, Room *room)
-{
-    if (!node.item) {
-        return true;
-    }
-    const JsonNode t60 = json_member(node, "t60");
-    const bool dry = cJSON_IsNumber(t60.item) && t60.item->valuedouble == 0;
-    room->present = true;
-    return json_object(node, JSON_KEYS("size", "center", "absorption", "order", "reflections",
-                                       "t60", "predelay_ms")) &&
-           read_walls(node, room) &&
-           read_bands(json_member(node, "absorption"), 0, 1, room->absorption) &&
-           read_bands(t60, dry ? 0 : 0.1, MAX_T60, room->t60) &&
-           json_integer(json_member(node, "order"), 0, MAX_ROOM_ORDER, &room->order) &&
-           json_integer(json_member(node, "reflections"), 0, MAX_REFLECTIONS, &room->reflections) &&
-           json_number(json_member(node, "predelay_ms"), 0, 500, &room->predelay_ms);
-}
-
-static bool read_air(JsonNode node, Air *air)
-{
-    if (!cJSON_IsObject(node.item)) {
-        return json_flag(node, &air->present);
-    }
-    air->present = true;
-    return json_object(node, JSON_KEYS("temperature", "humidity")) &&
-           json_number(json_member(node, "temperature"), -20, 50, &air->temperature) &&
-           json_number(json_member(node, "humidity"), 1, 100, &air->humidity);
+    return ok;
 }
 
 bool acoustics_from_json(JsonNode top, Acoustics *acoustics)
 {
     const JsonNode distance = json_member(top, "distance");
-    return json_object(distance, JSON_KEYS("rolloff", "near")) &&
-           json_number(json_member(distance, "rolloff"), 0, 4, &acoustics->distance.rolloff) &&
-           json_number(json_member(distance, "near"), 0.01, MAX_COORDINATE,
-                       &acoustics->distance.near) &&
-           read_room(json_member(top, "room"), &acoustics->room) &&
-           read_air(json_member(top, "air"), &acoustics->air);
-}
-
-static cJSON *bands_to_json(const double values[ROOM_BANDS])
-{
-    for (int band = 1; band < ROOM_BANDS; band++) {
-        if (values[band] != values[0]) {
-            return cJSON_CreateDoubleArray(values, ROOM_BANDS);
+    bool ok =
+        json_object(distance, JSON_KEYS("rolloff", "near")) &&
+        json_number(json_member(distance, "rolloff"), 0, 4, &acoustics->distance.rolloff) &&
+        json_number(json_member(distance, "near"), 0.01, MAX_COORDINATE, &acoustics->distance.near);
+    for (const RoomParam *part = room_params; ok && part < room_params + ROOM_PARAM_COUNT; part++) {
+        const JsonNode node = json_member(top, part->part);
+        if (part->offset == offsetof(Acoustics, air.present) && !cJSON_IsObject(node.item)) {
+            ok = json_flag(node, &acoustics->air.present);
+        } else if (!part->name && node.item) {
+            ok = read_part(node, part, acoustics);
         }
     }
-    return cJSON_CreateNumber(values[0]);
+    const JsonNode room = json_member(top, "room");
+    const char *key = NULL;
+    Error cause;
+    return ok && (room_check(&acoustics->room, &key, &cause) ||
+                  json_fail(key ? json_member(room, key) : room, "%s", cause.text));
 }
 
-static bool add_room(cJSON *object, const Room *room)
+bool room_param_to_json(cJSON *object, const char *key, const Acoustics *acoustics,
+                        const RoomParam *param)
 {
-    return (!room_has_walls(room) || json_add(object, "size", json_from_vector(room->size))) &&
-           (vec_length(room->center) == 0 ||
-            json_add(object, "center", json_from_vector(room->center))) &&
-           json_add(object, "absorption", bands_to_json(room->absorption)) &&
-           cJSON_AddNumberToObject(object, "order", room->order) &&
-           cJSON_AddNumberToObject(object, "reflections", room->reflections) &&
-           (room->t60[0] < 0 || json_add(object, "t60", bands_to_json(room->t60))) &&
-           (room->predelay_ms < 0 ||
-            cJSON_AddNumberToObject(object, "predelay_ms", room->predelay_ms));
-}
-
-static bool add_air(cJSON *object, const Air *air)
-{
-    return cJSON_AddNumberToObject(object, "temperature", air->temperature) &&
-           cJSON_AddNumberToObject(object, "humidity", air->humidity);
+    double values[ROOM_BANDS];
+    const int count = room_param_get(acoustics, param, values);
+    if (param->type == ROOM_PARAM_SWITCH) {
+        return cJSON_AddBoolToObject(object, key, values[0] != 0);
+    }
+    return count == 0 || json_add(object, key,
+                                  count == 1 ? cJSON_CreateNumber(values[0])
+                                             : cJSON_CreateDoubleArray(values, count));
 }
 
 bool acoustics_to_json(cJSON *top, const Acoustics *acoustics)
 {
     cJSON *distance = cJSON_AddObjectToObject(top, "distance");
-    return cJSON_AddNumberToObject(distance, "rolloff", acoustics->distance.rolloff) &&
-           cJSON_AddNumberToObject(distance, "near", acoustics->distance.near) &&
-           (!acoustics->room.present ||
-            add_room(cJSON_AddObjectToObject(top, "room"), &acoustics->room)) &&
-           (!acoustics->air.present ||
-            add_air(cJSON_AddObjectToObject(top, "air"), &acoustics->air));
+    bool ok = cJSON_AddNumberToObject(distance, "rolloff", acoustics->distance.rolloff) &&
+              cJSON_AddNumberToObject(distance, "near", acoustics->distance.near);
+    for (const RoomParam *part = room_params; ok && part < room_params + ROOM_PARAM_COUNT; part++) {
+        double on[ROOM_BANDS];
+        if (part->name || !room_param_get(acoustics, part, on) || on[0] == 0) {
+            continue;
+        }
+        cJSON *object = cJSON_AddObjectToObject(top, part->part);
+        for (const RoomParam *param = part + 1; ok && is_key(param); param++) {
+            ok = room_param_to_json(object, param->name, acoustics, param);
+        }
+    }
+    return ok;
 }

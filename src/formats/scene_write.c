@@ -1,3 +1,4 @@
+#include "formats/atomic_file.h"
 #include "formats/builtin.h"
 #include "formats/file_name.h"
 #include "formats/json_write.h"
@@ -6,6 +7,7 @@
 #include "formats/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool add_name(cJSON *object, const char *name)
 {
@@ -67,10 +69,18 @@ cJSON *scene_to_json(const Scene *scene, const char *file)
     return json_if_whole(top, ok);
 }
 
-bool scene_write(const Scene *scene, const char *path, Error *error)
+char *scene_format(const Scene *scene, const char *path, Error *error)
 {
     cJSON *top = scene_to_json(scene, path);
-    const bool ok = json_write(path, top, error);
+    char *text = json_format_file(path, top, error);
     cJSON_Delete(top);
+    return text;
+}
+
+bool scene_write(const Scene *scene, const char *path, Error *error)
+{
+    char *text = scene_format(scene, path, error);
+    const bool ok = text && atomic_write(path, text, strlen(text), error);
+    free(text);
     return ok;
 }

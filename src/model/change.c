@@ -69,6 +69,18 @@ int change_slot(const Change *change, int sources, int channels)
     return slots_before(kind, sources, channels) + index * keys + key;
 }
 
+Change change_at_slot(int slot, int sources, int channels)
+{
+    int kind = 0;
+    while (slots_before(kind + 1, sources, channels) <= slot) {
+        kind++;
+    }
+    const int place = slot - slots_before(kind, sources, channels);
+    const int keys = change_kinds[kind].keys;
+    const int index = change_kinds[kind].scope == FOR_SHOW ? 0 : place / keys + 1;
+    return (Change){kind, index, .key = place % keys};
+}
+
 bool change_glides(const Change *change)
 {
     const Param *param = change_param(change);
@@ -88,6 +100,15 @@ Vec change_target(const Change *change)
         return vec_unit(change->value, (Vec){0});
     }
     return change->value;
+}
+
+Vec change_value_at(const Change *change, Vec point)
+{
+    const Param *param = change_param(change);
+    if (param == GAIN) {
+        return (Vec){db_from_gain(point.x), 0, 0};
+    }
+    return param == MUTE ? (Vec){round(1 - point.x), 0, 0} : point;
 }
 
 Glide change_glide(const Change *change, Vec present, double time, double rate)

@@ -18,8 +18,8 @@ typedef enum {
     CHANGE_PATH,      /* a Path, in place of the source's position; value.x is 1 for transport */
     CHANGE_ACOUSTICS, /* Acoustics */
     CHANGE_FILTERS,   /* a source's Filters; NULL for none */
-    CHANGE_SOUND,     /* a Sound; NULL for the source's JACK input */
-    CHANGE_SCENE,     /* the Scene whose events play */
+    CHANGE_SOUND,     /* a Sound, or NULL for the JACK input; value.x is its transport time 0 */
+    CHANGE_SCENE,     /* a Timeline */
     CHANGE_NAME,      /* of a source: text */
     CHANGE_MEMORY,    /* a SourceMemory */
     CHANGE_GROUPS,    /* Groups */
@@ -37,8 +37,9 @@ typedef struct {
     Vec value;      /* already checked; a number or a flag is its x */
     double seconds; /* above 0, it glides for this long; at 0 the engine smooths the step */
     Easing easing;
-    bool sharp;   /* the step is not smoothed, because the source's sound starts with it */
-    bool resumed; /* the glide comes from `from`, and not from where the setting is */
+    bool sharp;    /* the step is not smoothed, because the source's sound starts with it */
+    bool resumed;  /* the glide comes from `from`, and not from where the setting is */
+    bool indirect; /* it follows from a command, but is not the value that was sent */
     unsigned char kept_axes; /* of a position: a bit for each axis that was not given */
     double elapsed;          /* seconds of its glide, path, sound or events that have passed */
     Vec from;                /* as change_target() gives it */
@@ -66,12 +67,25 @@ int change_slot_count(int sources, int channels);
 /* Negative if the table has no such setting. A path has the slot of its source's position. */
 int change_slot(const Change *change, int sources, int channels);
 
+/* The inverse: the kind, index and key of a slot. */
+Change change_at_slot(int slot, int sources, int channels);
+
 /* Whether `seconds` means anything to it. */
 bool change_glides(const Change *change);
 
 /* Its value in the terms in which it glides: a gain or a mute as a factor, and a direction as a
  * unit vector. */
 Vec change_target(const Change *change);
+
+/* The inverse: the value that stands for a point of its glide. */
+Vec change_value_at(const Change *change, Vec point);
+
+/* Whether it sets a source's sound or its `loop`. */
+static inline bool change_concerns_file(const Change *change)
+{
+    return change->kind == CHANGE_SOUND ||
+           (change->kind == CHANGE_SOURCE && change->key == KEY_LOOP);
+}
 
 /* Its glide, if it takes effect at `time` while the setting is at `present`. Time is counted in
  * 1 / `rate` seconds. */

@@ -1,11 +1,15 @@
 #include "model/layout.h"
 
+#include "base/shared.h"
+
 #include <stdlib.h>
 #include <string.h>
 
+static void release(void *memory);
+
 Layout *layout_new(void)
 {
-    Layout *layout = calloc(1, sizeof *layout);
+    Layout *layout = shared_new(sizeof *layout, release);
     if (layout) {
         layout->speed_of_sound = 343;
         layout->focused = true;
@@ -17,9 +21,12 @@ Layout *layout_new(void)
 
 void layout_free(Layout *layout)
 {
-    if (!layout) {
-        return;
-    }
+    shared_drop(layout);
+}
+
+static void release(void *memory)
+{
+    Layout *layout = memory;
     for (int i = 0; i < layout->fir_count; i++) {
         free(layout->firs[i]->taps);
         free(layout->firs[i]->file);
@@ -32,7 +39,6 @@ void layout_free(Layout *layout)
     free(layout->speakers);
     free(layout->subwoofers);
     free(layout->file);
-    free(layout);
 }
 
 static Speaker *append(Speaker **list, int *count, int limit)

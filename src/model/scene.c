@@ -1,7 +1,6 @@
 #include "model/scene.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 Acoustics acoustics_default(void)
 {
@@ -11,9 +10,23 @@ Acoustics acoustics_default(void)
         .distance = {.rolloff = 1, .near = 3}, .room = room_default(), .air = air_default()};
 }
 
+static void release(void *memory)
+{
+    Scene *scene = memory;
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        free(scene->sources[i].file);
+        shared_drop(scene->sources[i].path);
+    }
+    for (size_t i = 0; i < scene->event_count; i++) {
+        shared_drop(scene->events[i].change.data);
+    }
+    free(scene->events);
+    free(scene->file);
+}
+
 Scene *scene_new(void)
 {
-    Scene *scene = calloc(1, sizeof *scene);
+    Scene *scene = shared_new(sizeof *scene, release);
     if (scene) {
         scene->acoustics = acoustics_default();
         for (int i = 0; i < MAX_SOURCES; i++) {
@@ -23,46 +36,9 @@ Scene *scene_new(void)
     return scene;
 }
 
-Scene *scene_copy(const Scene *scene)
-{
-    Scene *copy = malloc(sizeof *copy);
-    if (!copy) {
-        return NULL;
-    }
-    *copy = *scene;
-    copy->file = scene->file ? strdup(scene->file) : NULL;
-    bool whole = !scene->file || copy->file;
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        const SceneSource *from = &scene->sources[i];
-        SceneSource *to = &copy->sources[i];
-        to->file = from->file ? strdup(from->file) : NULL;
-        to->path = shared_hold(from->path);
-        whole = whole && (!from->file || to->file);
-    }
-    copy->events = NULL;
-    copy->event_count = 0;
-    for (size_t i = 0; whole && i < scene->event_count; i++) {
-        whole = scene_add_event(copy, scene->events[i].time, &scene->events[i].change);
-    }
-    if (!whole) {
-        scene_free(copy);
-        return NULL;
-    }
-    return copy;
-}
-
 void scene_free(Scene *scene)
 {
-    if (!scene) {
-        return;
-    }
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        free(scene->sources[i].file);
-        shared_drop(scene->sources[i].path);
-    }
-    free(scene->events);
-    free(scene->file);
-    free(scene);
+    shared_drop(scene);
 }
 
 bool scene_add_event(Scene *scene, double time, const Change *change)
@@ -82,6 +58,10 @@ bool scene_add_event(Scene *scene, double time, const Change *change)
     }
     scene->events[at] = (SceneEvent){time, *change};
     scene->event_count++;
+    shared_hold(change->data);
+    if (change_concerns_file(change)) {
+        scene->sources[change->index - 1].has_file_events = true;
+    }
     return true;
 }
 

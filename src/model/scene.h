@@ -24,9 +24,10 @@ typedef struct {
     bool placed;  /* it was given a position, a direction or a path */
     Source source;
     char name[NAME_BYTES];
-    char *file;       /* absolute, or "builtin:…"; NULL takes the JACK input */
-    int file_channel; /* from 1; 0 takes the mean of the file's channels */
-    Path *path;       /* or NULL */
+    char *file;           /* absolute, or "builtin:…"; NULL takes the JACK input */
+    int file_channel;     /* from 1; 0 takes the mean of the file's channels */
+    Path *path;           /* or NULL */
+    bool has_file_events; /* events set its `loop` or its file */
     Origin origin;
 } SceneSource;
 
@@ -46,12 +47,13 @@ typedef struct {
     size_t event_count;
 } Scene;
 
-/* Every default and no source present. NULL without memory. */
+/* Shared memory, with every default and no source present. NULL without memory. */
 Scene *scene_new(void);
-Scene *scene_copy(const Scene *scene);
+
+/* The same as shared_drop(). */
 void scene_free(Scene *scene);
 
-/* Adds an event after all that are not later. False without memory. */
+/* Adds an event after all that are not later, and holds its data. False without memory. */
 bool scene_add_event(Scene *scene, double time, const Change *change);
 
 /* The highest id present, or 0. */

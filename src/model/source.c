@@ -89,7 +89,11 @@ void source_set(Source *source, SourceKey key, Vec value)
 
 bool source_check(SourceKey key, Vec value, Error *error)
 {
-    const Param *param = &source_params[key];
+    return param_check(&source_params[key], value, error);
+}
+
+bool param_check(const Param *param, Vec value, Error *error)
+{
     const double parts[] = {value.x, value.y, value.z};
     for (int i = 0; i < (param->type == PARAM_VECTOR ? 3 : 1); i++) {
         if (!(parts[i] >= param->low && parts[i] <= param->high)) {

@@ -68,4 +68,5 @@ Vec source_get(const Source *source, SourceKey key);
 void source_set(Source *source, SourceKey key, Vec value);
 
 /* The message gives the cause and the cure, but not the key. */
+bool param_check(const Param *param, Vec value, Error *error);
 bool source_check(SourceKey key, Vec value, Error *error);

@@ -1,65 +1,76 @@
 #include "osc/control_state.h"
 
-#include "model/units.h"
+#include "osc/dispatch.h"
+#include "osc/inbox.h"
+#include "osc/request.h"
+#include "osc/timed.h"
+#include "show/cues.h"
 
 #include <stdlib.h>
 #include <syslog.h>
 
-/* A change waits at most this long for its commit, and so does the owner's loop for its turn. */
+/* A change waits at most this long to be sent on, and so does the owner's loop for its turn. */
 #define RUN_SECONDS 0.002
-#define RETRY_SECONDS 0.003
+#define ENDING_SECONDS 10.0
 
-static void observe(void *observer, const Change *change)
+static void follow_recording(Control *control, const char *name)
 {
-    Control *control = observer;
-    feedback_changed(&control->feedback, change, control->origin);
-    if (control->recorder) {
+    recorder_free(control->recorder);
+    control->recorder = name ? recorder_new(control->show, name) : NULL;
+    if (name && !control->recorder) {
+        show_log(control->show, LOG_ERR, "cannot record: out of memory");
+    }
+}
+
+static void on_change(void *context, const Change *change, const Change *before, void *origin)
+{
+    Control *control = context;
+    const Bundle *bundle = change->indirect ? NULL : origin;
+    feedback_changed(&control->feedback, change, before, bundle ? &bundle->sender.peer : NULL);
+    if (change->kind == CHANGE_RECORDING) {
+        follow_recording(control, change->data);
+    } else if (control->recorder) {
         recorder_note(control->recorder, change);
     }
 }
 
-Control *control_new(Show *show, const OscConfig *config, Error *error)
+static void on_performed(void *context, void *origin)
+{
+    (void)context;
+    ((Bundle *)origin)->state = BUNDLE_PERFORMED;
+}
+
+Control *control_new(Show *show, const OscConfig *config, const ControlHost *host, Error *error)
 {
     Control *control = calloc(1, sizeof *control);
-    Server *server = control ? server_new() : NULL;
-    if (!server) {
-        free(control);
+    if (control) {
+        control->show = show;
+        control->host = host ? *host : (ControlHost){0};
+        control->server = server_new();
+        control->transaction = transaction_new(show);
+    }
+    if (!control || !control->server || !control->transaction) {
         error_set(error, "cannot start OSC: out of memory or file descriptors");
-        return NULL;
+    } else if (control_configure(control, config, error)) {
+        show_observe(show, (ShowObserver){control, on_change, on_performed});
+        return control;
     }
-    control->show = show;
-    control->server = server;
-    if (!control_configure(control, config, error)) {
-        control_free(control);
-        return NULL;
-    }
-    show->observe = observe;
-    show->observer = control;
-    return control;
+    control_free(control);
+    return NULL;
 }
 
-bool control_stop_recording(Control *control, Error *error)
+static void save_recording(Control *control)
 {
     const char *name = recorder_name(control->recorder);
-    const Scene *scene = recorder_scene(control->recorder);
-    if (!scene) {
-        return error_set(error, "out of memory");
-    }
-    if (!cue_store(&control->cues, name, scene, error)) {
-        return false;
-    }
-    show_log(control->show, LOG_INFO, "saved the recording \"%s\"", name);
-    recorder_free(control->recorder);
-    control->recorder = NULL;
-    return true;
-}
-
-static void end_recording(Control *control)
-{
-    Error error;
-    if (!control_stop_recording(control, &error)) {
+    Scene *scene = recorder_scene(control->recorder);
+    Error note = {""};
+    Error error = {"out of memory"};
+    if (scene && cue_store(control->config.scenes, name, scene, &note, &error)) {
+        show_log(control->show, LOG_INFO, "saved the recording \"%s\"", name);
+    } else {
         show_log(control->show, LOG_ERR, "cannot save the recording: %s", error.text);
     }
+    scene_free(scene);
 }
 
 void control_free(Control *control)
@@ -67,15 +78,18 @@ void control_free(Control *control)
     if (!control) {
         return;
     }
-    if (control->recorder) {
-        end_recording(control);
+    if (background_wait(ENDING_SECONDS) && control->recorder) {
+        save_recording(control);
     }
-    if (control->show->observer == control) {
-        control->show->observe = NULL;
-    }
+    show_observe(control->show, (ShowObserver){0});
     recorder_free(control->recorder);
-    timed_clear(&control->timed);
-    server_free(control->server);
+    inbox_clear(control);
+    timed_clear(control);
+    feedback_release(&control->feedback);
+    transaction_free(control->transaction);
+    if (control->server) {
+        server_free(control->server);
+    }
     free(control);
 }
 
@@ -85,8 +99,6 @@ bool control_configure(Control *control, const OscConfig *config, Error *error)
         return false;
     }
     control->config = *config;
-    control->cues.folder = control->config.scenes;
-    control->cues.show = control->show;
     show_configure_groups(control->show, config);
     for (int i = 0; i < config->port_count && config->allow_count == 0; i++) {
         if (!ip_is_loopback(&config->ports[i].host)) {
@@ -99,6 +111,11 @@ bool control_configure(Control *control, const OscConfig *config, Error *error)
     return true;
 }
 
+const OscConfig *control_config(const Control *control)
+{
+    return &control->config;
+}
+
 int control_fd(const Control *control)
 {
     return server_fd(control->server);
@@ -106,13 +123,13 @@ int control_fd(const Control *control)
 
 int control_timeout_ms(const Control *control)
 {
-    double seconds = fmin(timed_next(&control->timed), feedback_next(&control->feedback));
-    seconds = fmin(seconds, show_next_event(control->show));
+    double seconds = fmin(timed_next(control), feedback_next(&control->feedback));
+    seconds = fmin(seconds, show_timeout(control->show));
     if (control->recorder) {
         seconds = fmin(seconds, RECORDER_POLL_SECONDS);
     }
-    if (control->show->staged) {
-        seconds = fmin(seconds, RETRY_SECONDS);
+    if (control->backlog_count > 0) {
+        seconds = fmin(seconds, BACKGROUND_POLL_SECONDS);
     }
     return (int)ceil(clamp(seconds, 0, 1) * 1000);
 }
@@ -126,7 +143,7 @@ static void receive(Control *control, double deadline)
             return;
         }
         if (result == SERVER_PACKET) {
-            dispatch_packet(control, &arrival.sender, arrival.bytes, arrival.size);
+            inbox_take(control, &arrival.sender, arrival.bytes, arrival.size);
         } else if (result == SERVER_REFUSED) {
             control->received++;
             dispatch_refuse(control, &(Sender){.peer = arrival.sender}, NULL, arrival.refusal.text);
@@ -136,60 +153,27 @@ static void receive(Control *control, double deadline)
 
 void control_run(Control *control)
 {
-    show_tick(control->show);
     /* Bundles that are due come before messages that arrived after their time. */
     timed_run(control, clock_steady() + RUN_SECONDS);
+    inbox_run(control, clock_steady() + RUN_SECONDS);
     receive(control, clock_steady() + RUN_SECONDS);
-    show_commit(control->show);
-    feedback_run(control);
-    if (control->recorder && !recorder_sample(control->recorder)) {
-        show_log(control->show, LOG_WARNING, "the recording has reached its size limit, and stops");
-        end_recording(control);
+    show_run(control->show);
+    feedback_run(&control->feedback, control->show, control->server);
+    if (control->recorder) {
+        recorder_sample(control->recorder);
     }
 }
 
-static bool read_values(const cJSON *list, Value *values, int *count, Error *error)
+Outcome control_command(Control *control, const char *sender, const ControlCommand *commands,
+                        size_t count, cJSON *replies, BackgroundJob **jobs, Error *error)
 {
-    if (list && !cJSON_IsArray(list)) {
-        return error_set(error, "the values must be a list");
-    }
-    for (const cJSON *item = list ? list->child : NULL; item; item = item->next) {
-        if (*count == MAX_VALUES) {
-            return error_set(error, "more than %d values", MAX_VALUES);
-        }
-        if (cJSON_IsString(item)) {
-            values[*count] = (Value)TEXT(item->valuestring);
-        } else if (cJSON_IsNumber(item)) {
-            values[*count] = (Value)NUMBER(item->valuedouble);
-        } else if (cJSON_IsBool(item)) {
-            values[*count] = (Value)INTEGER(cJSON_IsTrue(item) ? 1 : 0);
-        } else {
-            return error_set(error, "value %d is not a number, true, false or text", *count + 1);
-        }
-        ++*count;
-    }
-    return true;
-}
-
-bool control_command(Control *control, const char *sender, const char *address, const cJSON *values,
-                     cJSON *replies, Error *error)
-{
-    const Sender from = {.name = sender ? sender : "wfsd", .replies = replies};
-    Value list[MAX_VALUES];
-    Message message = {address, list, 0};
-    Error cause;
-    bool done = address_check(address, &cause) && read_values(values, list, &message.count, &cause);
-    if (done) {
-        done = dispatch_message(control, &from, &message, &cause);
-        show_commit(control->show);
-    } else {
-        control->received++;
-        dispatch_refuse(control, &from, NULL, cause.text);
-    }
-    return done || error_set(error, "%s", cause.text);
-}
-
-cJSON *control_scene_names(const Control *control)
-{
-    return cue_names(&control->cues);
+    Bundle bundle = {.sender = {.name = sender ? sender : "wfsd", .replies = replies},
+                     .commands = commands,
+                     .count = count,
+                     .jobs = *jobs};
+    control->received += *jobs ? 0 : count;
+    control->work = WORK_PER_PACKET;
+    const Outcome outcome = dispatch_bundle(control, &bundle, DISPATCH_NOW, error);
+    *jobs = bundle.jobs;
+    return outcome;
 }

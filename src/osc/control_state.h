@@ -1,38 +1,44 @@
-/* The inside of a Control, for src/control only. */
+/* The inside of a Control, for the files of src/osc only. */
 #pragma once
 
-#include "osc/control.h"
+#include "osc/bundle.h"
 #include "osc/feedback.h"
 #include "osc/rate_limit.h"
-#include "osc/recorder.h"
-#include "osc/timed.h"
-#include "show/cues.h"
+#include "show/recorder.h"
+#include "show/transaction.h"
 
 /* Senders are hashed to these, so that one's flood is not held against the others. */
 enum { ACCOUNTS = 61 };
+
+enum { MAX_TIMED = 4096, MAX_BACKLOGS = 32 };
 
 typedef struct {
     RateLimit errors;  /* that it was sent */
     RateLimit seconds; /* that its costly packets took */
 } Account;
 
+/* The bundles of one sender, of which the first waits for the disk. */
+typedef struct {
+    Bundle *first, *last;
+    double deadline; /* of the first, by the steady clock */
+} Backlog;
+
 struct Control {
     Show *show;
+    ControlHost host;
     OscConfig config;
     Server *server;
-    Draft draft;
-    Timed timed;
+    Transaction *transaction;
     Feedback feedback;
-    Cues cues;
     Recorder *recorder; /* or NULL */
+    Error last_backup;  /* a sentence on the last file that a store set aside; may be empty */
     Slice slices[MAX_PACKET_MESSAGES];
+    long work; /* that the packet in hand may still cost */
 
-    /* What the packet in hand may still cost: [true] to rehearse, [false] to perform. */
-    long work[2];
-    const Peer *origin; /* of the change being applied, if it asked for just that change */
-
-    char recalled[NAME_BYTES];
-    Vec adm_listener[2];
+    Bundle *timed[MAX_TIMED]; /* by time, then by arrival */
+    size_t timed_count, timed_bytes;
+    Backlog backlogs[MAX_BACKLOGS];
+    size_t backlog_count, backlog_bytes;
 
     uint64_t received, refused, unlogged;
     Error last_refusal;
@@ -41,5 +47,9 @@ struct Control {
     Account accounts[ACCOUNTS];
 };
 
-/* Saves the recording and ends it. If it cannot be saved, it is kept. */
-bool control_stop_recording(Control *control, Error *error);
+static inline Account *account_of(Control *control, const Peer *peer)
+{
+    const IpAddress *host = &peer->endpoint.host;
+    const int hash = peer->endpoint.port + 257 * host->bytes[sizeof host->bytes - 1];
+    return &control->accounts[hash % ACCOUNTS];
+}

@@ -10,12 +10,10 @@
 #include <string.h>
 #include <syslog.h>
 
-enum { LOG_BURST = 10, ERROR_BURST = 500, ERRORS_PER_SECOND = 100, PLAIN_WORK = 100 };
+enum { LOG_BURST = 10, ERROR_BURST = 500, ERRORS_PER_SECOND = 100 };
 #define LOGS_PER_SECOND 0.2
-#define TIME_SHARE 0.5
-#define TIME_BURST 0.5 /* seconds */
 
-static const Message unreadable = {"", NULL, 0};
+/* --- Refusals ------------------------------------------------------------------------------ */
 
 static void log_refusal(Control *control)
 {
@@ -31,13 +29,6 @@ static void log_refusal(Control *control)
     show_log(control->show, LOG_WARNING, "refused %s%s", control->last_refusal.text, more);
 }
 
-static Account *account_of(Control *control, const Peer *peer)
-{
-    const IpAddress *host = &peer->endpoint.host;
-    const int hash = peer->endpoint.port + 257 * host->bytes[sizeof host->bytes - 1];
-    return &control->accounts[hash % ACCOUNTS];
-}
-
 void dispatch_refuse(Control *control, const Sender *sender, const Message *message,
                      const char *reason)
 {
@@ -51,199 +42,173 @@ void dispatch_refuse(Control *control, const Sender *sender, const Message *mess
               clean.text);
     text_clean(control->last_refusal.text, sizeof(Error), control->last_refusal.text);
     log_refusal(control);
-    watch_refusal(control, sender, message ? message : &unreadable, clean.text);
+    watch_refusal(control, sender, message ? message : &(Message){.address = ""}, clean.text);
     if (message && !sender->name &&
         rate_limit_take(&account_of(control, &sender->peer)->errors, ERROR_BURST,
                         ERRORS_PER_SECOND)) {
-        sender_send(control, sender,
+        server_send(control->server, &sender->peer,
                     &(Message){"/wfs/error", VALUES(TEXT(address), TEXT(clean.text))});
     }
 }
 
-static void allow_work(Control *control, long work)
+void dispatch_refuse_bundle(Control *control, const Bundle *bundle, const char *reason)
 {
-    control->work[false] = work;
-    control->work[true] = work;
+    Decoded first;
+    message_decode(bundle->slices[0].bytes, bundle->slices[0].size, &first, NULL);
+    dispatch_refuse(control, &bundle->sender, &first.message, reason);
 }
 
-static Request new_request(Control *control, const Sender *sender, const Message *message)
+/* A message of another dialect that is left out of its bundle. Its bytes last as the bundle does.
+ */
+typedef struct {
+    Slice slice;
+    char reason[];
+} LeftOut;
+
+static void refuse_left_out(Control *control, const Sender *sender, const void *data)
 {
-    return (Request){control, control->show, &control->draft, sender, message, .rehearsal = false};
+    const LeftOut *left_out = data;
+    const Bundle alone = {*sender, &left_out->slice, .count = 1};
+    dispatch_refuse_bundle(control, &alone, left_out->reason);
 }
 
-static void apply(const Request *request)
+static void leave_out(Bundle *bundle, const Slice *slice, const char *reason)
 {
-    Control *control = request->control;
-    const Draft *draft = request->draft;
-    control->origin = request->indirect ? NULL : &request->sender->peer;
-    if (request->answers == 0) {
-        if (draft->has_acoustics) {
-            feedback_acoustics(&control->feedback, &control->show->scene->acoustics,
-                               &draft->acoustics, control->origin);
-        }
-        draft_keep(draft);
-        timed_follow(&control->timed, draft);
+    const size_t bytes = strlen(reason) + 1;
+    LeftOut *left_out = bundle_add_effect(bundle, refuse_left_out, sizeof *left_out + bytes);
+    if (left_out) {
+        left_out->slice = *slice;
+        memcpy(left_out->reason, reason, bytes);
     }
-    for (const Change *change = draft->changes; change < draft->changes + draft->count; change++) {
-        if (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION && !request->indirect) {
-            control->show->moved[change->index - 1] = true;
-        }
-        show_apply(control->show, change, !timed_claim(&control->timed, change));
-    }
-    control->origin = NULL;
 }
 
-static bool perform(Control *control, const Sender *sender, const Message *message, Error *error)
+/* --- Messages ------------------------------------------------------------------------------ */
+
+static bool read_command(const ControlCommand *command, Decoded *decoded, Error *error)
 {
-    Request request = new_request(control, sender, message);
-    draft_reset(request.draft, control->show);
-    if (!router_run(&request)) {
-        text_clean(error->text, sizeof error->text, request.error.text);
-        dispatch_refuse(control, sender, message, error->text);
+    const cJSON *list = command->values;
+    Message *message = &decoded->message;
+    *message = (Message){"", decoded->values, 0};
+    if (!address_check(command->address, error)) {
         return false;
     }
-    apply(&request);
-    watch_success(&request);
+    message->address = command->address;
+    if (list && !cJSON_IsArray(list)) {
+        return error_set(error, "the values must be a list");
+    }
+    for (const cJSON *item = list ? list->child : NULL; item; item = item->next) {
+        if (message->count == MAX_VALUES) {
+            return error_set(error, "more than %d values", MAX_VALUES);
+        }
+        Value *value = &decoded->values[message->count];
+        if (cJSON_IsString(item)) {
+            *value = (Value)TEXT(item->valuestring);
+        } else if (cJSON_IsNumber(item)) {
+            *value = (Value)NUMBER(item->valuedouble);
+        } else if (cJSON_IsBool(item)) {
+            *value = (Value)INTEGER(cJSON_IsTrue(item) ? 1 : 0);
+        } else {
+            return error_set(error, "value %d is not a number, true, false or text",
+                             message->count + 1);
+        }
+        message->count++;
+    }
     return true;
 }
 
-static void perform_all(Control *control, const Piece *piece)
+static Outcome run_message(Control *control, Bundle *bundle, size_t number, DispatchMode mode,
+                           Error *error)
 {
-    for (size_t i = 0; i < piece->count; i++) {
-        Decoded decoded;
-        Error error;
-        if (message_decode(piece->slices[i].bytes, piece->slices[i].size, &decoded, &error)) {
-            perform(control, piece->sender, &decoded.message, &error);
+    Decoded decoded;
+    Request request = {control,
+                       control->show,
+                       control->transaction,
+                       bundle,
+                       .message = &decoded.message,
+                       .number = number,
+                       .early = mode == DISPATCH_CHECK};
+    const Slice *slice = bundle->slices ? &bundle->slices[number] : NULL;
+    Effect *earlier = bundle->last_effect;
+    transaction_changes(request.transaction, &request.first_change);
+    const bool ok = (slice ? message_decode(slice->bytes, slice->size, &decoded, &request.error)
+                           : read_command(&bundle->commands[number], &decoded, &request.error)) &&
+                    router_run(&request) && transaction_keep(request.transaction, &request.error);
+    if (request.waiting || (!ok && mode == DISPATCH_PLAIN)) {
+        return OUTCOME_WAITING;
+    }
+    if (ok) {
+        watch_success(&request);
+        return OUTCOME_DONE;
+    }
+    const bool bundled = bundle->count > 1;
+    if (bundled && slice && !slice_is_native(slice) && control->work >= 0) {
+        transaction_undo(request.transaction);
+        bundle_forget_effects(bundle, earlier);
+        leave_out(bundle, slice, request.error.text);
+        return OUTCOME_DONE;
+    }
+    error_set(error, "%s%s", request.error.text, bundled ? " (its whole bundle is refused)" : "");
+    dispatch_refuse(control, &bundle->sender, &decoded.message, error->text);
+    return OUTCOME_REFUSED;
+}
+
+/* --- Bundles ------------------------------------------------------------------------------- */
+
+/* Jobs with an effect hold what the show was when they were made, which is too early. */
+static void drop_jobs_with_effect(Bundle *bundle)
+{
+    for (BackgroundJob **place = &bundle->jobs; *place;) {
+        BackgroundJob *job = *place;
+        if (job->kind->has_effect) {
+            *place = job->next;
+            shared_drop(job);
         } else {
-            dispatch_refuse(control, piece->sender, &decoded.message, error.text);
+            place = &job->next;
         }
     }
 }
 
-/* Other systems bundle whatever they have to send, much of which may not be meant for us, so one of
- * their messages is refused alone. A cue written for /wfs is all or nothing. */
-static bool rehearse_message(Request *request)
+/* Jobs with an effect come first, so that the bundle changes nothing if one of them fails. */
+static Outcome perform(Control *control, Bundle *bundle)
 {
-    const size_t before = request->draft->count;
-    if (router_run(request)) {
-        return true;
+    if (!background_want_all(bundle->jobs)) {
+        bundle->only_saves = !transaction_is_heard(control->transaction);
+        return OUTCOME_WAITING;
     }
-    request->draft->count = before;
-    return strncmp(request->message->address, "/wfs/", strlen("/wfs/")) != 0 &&
-           request->control->work[true] >= 0;
+    transaction_commit(control->transaction, bundle);
+    bundle_run_effects(control, bundle);
+    return OUTCOME_DONE;
 }
 
-static bool rehearse(Control *control, const Piece *piece, Draft *draft, bool report)
+Outcome dispatch_bundle(Control *control, Bundle *bundle, DispatchMode mode, Error *error)
 {
-    bool sound = true;
-    for (size_t i = 0; sound && i < piece->count; i++) {
-        Decoded decoded;
-        Request request = new_request(control, piece->sender, &decoded.message);
-        request.draft = draft;
-        request.rehearsal = true;
-        const Slice *slice = &piece->slices[i];
-        sound = message_decode(slice->bytes, slice->size, &decoded, &request.error)
-                    ? rehearse_message(&request)
-                    : !slice_is_native(slice);
-        if (!sound && report) {
-            Error reason;
-            error_set(&reason, "%s%s", request.error.text,
-                      piece->count > 1 ? " (its whole bundle is refused)" : "");
-            dispatch_refuse(control, piece->sender, &decoded.message, reason.text);
+    Error unused;
+    Outcome outcome = OUTCOME_DONE;
+    const bool later = mode == DISPATCH_CHECK || mode == DISPATCH_AHEAD;
+    if (!later) {
+        show_catch_up(control->show);
+    }
+    transaction_begin(control->transaction, later);
+    bundle->answers = false;
+    for (size_t i = 0; outcome == OUTCOME_DONE && i < bundle->count; i++) {
+        outcome = run_message(control, bundle, i, mode, error ? error : &unused);
+    }
+    if (mode == DISPATCH_PLAIN && (bundle->answers || bundle->jobs)) {
+        background_drop(&bundle->jobs);
+        outcome = OUTCOME_WAITING;
+    }
+    if (outcome == OUTCOME_DONE && !later) {
+        outcome = perform(control, bundle);
+    } else if (outcome == OUTCOME_DONE && mode == DISPATCH_AHEAD) {
+        const bool taken = transaction_schedule(control->transaction, bundle_due(bundle), bundle);
+        bundle->state = taken ? BUNDLE_SCHEDULED : BUNDLE_UNHEARD;
+    }
+    if (bundle->state != BUNDLE_SCHEDULED) {
+        bundle_forget_effects(bundle, NULL);
+        if (later) {
+            drop_jobs_with_effect(bundle);
         }
     }
-    return sound;
-}
-
-static bool check_piece(Control *control, const Piece *piece)
-{
-    draft_reset(&control->draft, control->show);
-    return rehearse(control, piece, &control->draft, true);
-}
-
-static void run_piece(Control *control, const Piece *piece)
-{
-    if (piece->count == 1 || check_piece(control, piece)) {
-        perform_all(control, piece);
-    }
-}
-
-static void queue_piece(Control *control, const Piece *piece)
-{
-    Error error;
-    if (!check_piece(control, piece)) {
-        return;
-    }
-    if (timed_add(control, piece, &error)) {
-        watch_waiting(control, piece);
-    } else {
-        dispatch_refuse(control, piece->sender, &unreadable, error.text);
-    }
-}
-
-static void run_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size)
-{
-    const Sender sender = {.peer = *peer};
-    const Slice *slices = control->slices;
-    size_t count = 0;
-    Error error;
-    if (!packet_split(bytes, size, clock_wall(), control->slices, &count, &error)) {
-        control->received++;
-        dispatch_refuse(control, &sender, &unreadable, error.text);
-        return;
-    }
-    control->received += count;
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && slices[end].due == slices[first].due) {
-            end++;
-        }
-        const Piece piece = {&sender, slices + first, end - first};
-        (slices[first].due > 0 ? queue_piece : run_piece)(control, &piece);
-    }
-}
-
-/* A socket can hold minutes' worth of costly packets. So a UDP sender that has had more than its
- * share of the time is allowed only plain messages, and the rest are refused quickly. A TCP sender
- * is held back by its own stream. */
-void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size)
-{
-    RateLimit *seconds = &account_of(control, peer)->seconds;
-    const bool over = rate_limit_used(seconds, TIME_SHARE) > TIME_BURST && !peer->endpoint.tcp;
-    const long plain = PLAIN_WORK + (long)size;
-    const long allowed = over ? plain : WORK_PER_PACKET;
-    allow_work(control, allowed);
-    run_packet(control, peer, bytes, size);
-    const long spent = 2 * allowed - control->work[false] - control->work[true];
-    if (!over && !peer->endpoint.tcp && spent > plain) {
-        seconds->used += clock_steady() - seconds->when;
-    }
-}
-
-bool dispatch_message(Control *control, const Sender *sender, const Message *message, Error *error)
-{
-    control->received++;
-    allow_work(control, WORK_PER_PACKET);
-    return perform(control, sender, message, error);
-}
-
-void dispatch_piece(Control *control, const Piece *piece)
-{
-    allow_work(control, WORK_PER_PACKET);
-    run_piece(control, piece);
-}
-
-bool dispatch_foresee(Control *control, const Piece *piece, Draft *draft)
-{
-    allow_work(control, WORK_PER_PACKET);
-    return rehearse(control, piece, draft, false);
-}
-
-void dispatch_tell(Control *control, const Peer *peer, const char *address)
-{
-    const Sender sender = {.peer = *peer};
-    const Message query = {address, NULL, 0};
-    Request request = new_request(control, &sender, &query);
-    draft_reset(request.draft, control->show);
-    allow_work(control, WORK_PER_PACKET);
-    router_run(&request);
+    transaction_begin(control->transaction, false);
+    return outcome;
 }

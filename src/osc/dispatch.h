@@ -1,31 +1,22 @@
-/* Takes packets and messages to their routes, applies what comes of them, and reports refusals. */
+/* Takes a bundle's messages to their routes, and commits the transaction that comes of them. */
 #pragma once
 
-#include "osc/request.h"
-#include "osc/wire/packet.h"
+#include "osc/bundle.h"
 
-/* Messages that take effect together. */
-typedef struct {
-    const Sender *sender;
-    const Slice *slices;
-    size_t count;
-} Piece;
+typedef enum {
+    DISPATCH_NOW,
+    DISPATCH_PLAIN, /* now, if it neither answers, uses the disk nor is refused; else it waits */
+    DISPATCH_CHECK, /* only to see whether it would be refused */
+    DISPATCH_AHEAD, /* for its time tag: the outcome is in its state */
+} DispatchMode;
 
-/* Any bytes from the network. What is not yet due is queued. The caller commits. */
-void dispatch_packet(Control *control, const Peer *peer, const uint8_t *bytes, size_t size);
-
-/* One message from inside the program. */
-bool dispatch_message(Control *control, const Sender *sender, const Message *message, Error *error);
-
-/* A piece that has waited. */
-void dispatch_piece(Control *control, const Piece *piece);
-
-/* Adds what a piece would change to `draft`. False if it would be refused. */
-bool dispatch_foresee(Control *control, const Piece *piece, Draft *draft);
-
-/* Sends a peer the answer to a query that it did not have to ask. */
-void dispatch_tell(Control *control, const Peer *peer, const char *address);
+/* A refusal has been reported, and is also in `error`, which may be NULL. A bundle that waits has
+ * done nothing, and is to be run again when background_run_all() is true for its jobs. */
+Outcome dispatch_bundle(Control *control, Bundle *bundle, DispatchMode mode, Error *error);
 
 /* Counts and logs a refusal, and shows it to watchers. With a `message`, it is also answered. */
 void dispatch_refuse(Control *control, const Sender *sender, const Message *message,
                      const char *reason);
+
+/* The same for a whole bundle, in the name of its first message. */
+void dispatch_refuse_bundle(Control *control, const Bundle *bundle, const char *reason);

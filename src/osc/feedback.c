@@ -1,249 +1,281 @@
 #include "osc/feedback.h"
 
-#include "formats/acoustics_settings.h"
-#include "model/units.h"
-#include "osc/control_state.h"
+#include "base/clock.h"
+#include "osc/values.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { TICKS_PER_SECOND = 20, CHANGES_PER_TICK = 256, METERS_PER_MESSAGE = 256 };
 
-static Listener *find_place(Feedback *feedback, ListenKind kind, const Endpoint *to)
+/* The engine's smoothing moves a source for about this long after its glide. */
+#define SETTLING_SECONDS 1.0
+#define LEAST_MOTION 1e-4 /* metres */
+
+static size_t slot_count(void)
 {
-    Listener *unused = NULL;
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        Listener *listener = &feedback->listeners[i];
-        if (listener->end == 0) {
-            unused = listener;
-        } else if (listener->kind == kind && endpoint_same(&listener->to.endpoint, to)) {
-            return listener;
+    return change_slot_count(MAX_SOURCES, MAX_CHANNEL);
+}
+
+/* --- Leases -------------------------------------------------------------------------------- */
+
+void feedback_release(Feedback *feedback)
+{
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        free(feedback->subscribers[i].marked);
+    }
+}
+
+static Peer recipient(const Peer *peer, const Lease *lease)
+{
+    Peer to = *peer;
+    if (lease->port > 0 && !to.endpoint.tcp) {
+        to.endpoint.port = lease->port;
+    }
+    return to;
+}
+
+static Subscriber *find_place(Feedback *feedback, const Peer *peer, const Lease *lease)
+{
+    const Peer to = recipient(peer, lease);
+    Subscriber *unused = NULL;
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        Subscriber *subscriber = &feedback->subscribers[i];
+        if (subscriber->end == 0) {
+            unused = subscriber;
+        } else if (subscriber->kind == lease->kind &&
+                   endpoint_same(&subscriber->to.endpoint, &to.endpoint)) {
+            return subscriber;
         }
     }
     return unused;
 }
 
-bool feedback_lease(Feedback *feedback, ListenKind kind, const Peer *peer, int port, double seconds,
-                    Error *error)
+bool feedback_can_lease(Feedback *feedback, const Peer *peer, const Lease *lease, Error *error)
 {
     if (!peer->socket) {
         return error_set(error, "only an OSC client can be sent messages");
     }
-    Peer to = *peer;
-    if (port > 0 && !to.endpoint.tcp) {
-        to.endpoint.port = port;
-    }
-    Listener *listener = find_place(feedback, kind, &to.endpoint);
-    if (!listener) {
-        return seconds == 0 ||
-               error_set(error, "already %d subscribers and watchers; try again when a lease ends",
-                         MAX_LISTENERS);
-    }
-    if (listener->end == 0) {
-        memset(listener, 0, sizeof *listener);
-    }
-    listener->end = seconds > 0 ? clock_steady() + seconds : 0;
-    listener->kind = kind;
-    listener->to = to;
-    listener->from = peer->endpoint;
-    return true;
+    return lease->seconds == 0 || find_place(feedback, peer, lease) ||
+           error_set(error, "already %d subscribers and watchers; try again when a lease ends",
+                     MAX_SUBSCRIBERS);
 }
 
-static bool listens(const Listener *listener, ListenKind kind)
+void feedback_lease(Feedback *feedback, const Peer *peer, const Lease *lease)
 {
-    return listener->end > 0 && listener->kind == kind;
+    Subscriber *subscriber = find_place(feedback, peer, lease);
+    if (!subscriber) {
+        return;
+    }
+    if (subscriber->end == 0) {
+        free(subscriber->marked);
+        *subscriber = (Subscriber){.kind = lease->kind,
+                                   .marked = calloc(slot_count() + ROOM_PARAM_COUNT, sizeof(bool))};
+    }
+    const bool starts = lease->seconds > 0 && subscriber->marked;
+    subscriber->end = starts ? clock_steady() + lease->seconds : 0;
+    subscriber->to = recipient(peer, lease);
+    subscriber->from = peer->endpoint;
 }
 
-int feedback_count(const Feedback *feedback, ListenKind kind)
+static bool is_subscribed(const Subscriber *subscriber, SubscriptionKind kind)
+{
+    return subscriber->end > 0 && subscriber->kind == kind;
+}
+
+int feedback_count(const Feedback *feedback, SubscriptionKind kind)
 {
     int count = 0;
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        count += listens(&feedback->listeners[i], kind);
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        count += is_subscribed(&feedback->subscribers[i], kind);
     }
     return count;
 }
 
+void feedback_send(const Feedback *feedback, Server *server, SubscriptionKind kind,
+                   const Message *message)
+{
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        if (is_subscribed(&feedback->subscribers[i], kind)) {
+            server_send(server, &feedback->subscribers[i].to, message);
+        }
+    }
+}
+
+/* --- Changes ------------------------------------------------------------------------------- */
+
 /* The origin's own mark is cleared: what it would be sent now is its own value. */
 static void mark(Feedback *feedback, size_t item, const Peer *origin)
 {
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        Listener *listener = &feedback->listeners[i];
-        if (listens(listener, LISTEN_CHANGES)) {
-            listener->marked[item] =
-                !origin || (!endpoint_same(&origin->endpoint, &listener->from) &&
-                            !endpoint_same(&origin->endpoint, &listener->to.endpoint));
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        Subscriber *subscriber = &feedback->subscribers[i];
+        if (is_subscribed(subscriber, SUBSCRIBE_CHANGES)) {
+            subscriber->marked[item] =
+                !origin || (!endpoint_same(&origin->endpoint, &subscriber->from) &&
+                            !endpoint_same(&origin->endpoint, &subscriber->to.endpoint));
         }
     }
 }
 
-void feedback_changed(Feedback *feedback, const Change *change, const Peer *origin)
+static void mark_room(Feedback *feedback, const Acoustics *after, const Acoustics *before,
+                      const Peer *origin)
 {
-    const int kind = (int)change->kind;
-    if (kind == CHANGE_SOURCE) {
-        mark(feedback, (change->index - 1) * ITEMS_PER_SOURCE + change->key, origin);
-    } else if (kind == CHANGE_MASTER_GAIN_DB || kind == CHANGE_MASTER_MUTE) {
-        mark(feedback, ITEM_MASTER + kind - CHANGE_MASTER_GAIN_DB, origin);
-    } else {
-        mark(feedback, ITEM_CHANNELS + 3 * (change->index - 1) + kind - CHANGE_SPEAKER_GAIN_DB,
-             origin);
-    }
-}
-
-void feedback_renamed(Feedback *feedback, int id, const Peer *origin)
-{
-    mark(feedback, (id - 1) * ITEMS_PER_SOURCE + KEY_COUNT, origin);
-}
-
-void feedback_acoustics(Feedback *feedback, const Acoustics *before, const Acoustics *after,
-                        const Peer *origin)
-{
-    if (feedback_count(feedback, LISTEN_CHANGES) == 0) {
-        return;
-    }
-    cJSON *old = acoustics_settings(before);
-    cJSON *new = acoustics_settings(after);
-    for (int i = 0; i < ROOM_ROUTES; i++) {
-        const char *name = wfs_room_setting(&wfs_room_routes[i]);
-        const cJSON *was = cJSON_GetObjectItem(old, name);
-        const cJSON *is = cJSON_GetObjectItem(new, name);
-        if ((was || is) && !cJSON_Compare(was, is, true)) {
-            mark(feedback, ITEM_ROOM + i, origin);
+    for (int i = 0; i < ROOM_PARAM_COUNT; i++) {
+        double is[ROOM_BANDS];
+        double was[ROOM_BANDS];
+        const int count = room_param_get(after, &room_params[i], is);
+        bool same = count == room_param_get(before, &room_params[i], was);
+        for (int n = 0; same && n < count; n++) {
+            same = is[n] == was[n];
+        }
+        if (!same) {
+            mark(feedback, slot_count() + i, origin);
         }
     }
-    cJSON_Delete(old);
-    cJSON_Delete(new);
 }
 
-void feedback_recalled(Feedback *feedback, const Peer *origin)
+void feedback_changed(Feedback *feedback, const Change *change, const Change *before,
+                      const Peer *origin)
 {
-    mark(feedback, ITEM_RECALL, origin);
-}
-
-static void item_address(size_t item, char *address)
-{
-    static const char *const settings[] = {"gain_db", "mute", "test"};
-    if (item < ITEM_CHANNELS) {
-        const size_t key = item % ITEMS_PER_SOURCE;
-        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/source/%zu/%s", item / ITEMS_PER_SOURCE + 1,
-                 key < KEY_COUNT ? source_params[key].name : "name");
-    } else if (item < ITEM_MASTER) {
-        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/speaker/%zu/%s", (item - ITEM_CHANNELS) / 3 + 1,
-                 settings[(item - ITEM_CHANNELS) % 3]);
-    } else if (item < ITEM_ROOM) {
-        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/master/%s", settings[item - ITEM_MASTER]);
-    } else if (item < ITEM_RECALL) {
-        snprintf(address, MAX_ADDRESS_BYTES, "%s", wfs_room_routes[item - ITEM_ROOM].address);
-    } else {
-        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/scene/recall");
+    if (change->kind == CHANGE_ACOUSTICS) {
+        mark_room(feedback, change->data, before->data, origin);
+    } else if (change_param(change) || change->kind == CHANGE_NAME || change->kind == CHANGE_CUE) {
+        mark(feedback, change_slot(change, MAX_SOURCES, MAX_CHANNEL), origin);
     }
+}
+
+/* Writes a setting's address and values, and returns how many those are. */
+static int describe_slot(const Show *show, int slot, char *address, Value *values)
+{
+    const Change which = change_at_slot(slot, MAX_SOURCES, MAX_CHANNEL);
+    const ChangeKindInfo *kind = &change_kinds[which.kind];
+    const Param *param = change_param(&which);
+    const char *name = param ? param->name : (which.kind == CHANGE_CUE ? "recall" : "name");
+    if (kind->scope == FOR_SHOW) {
+        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s/%s", kind->owner, name);
+    } else {
+        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s/%d/%s", kind->owner, which.index, name);
+    }
+    const Setting setting = show_setting(show, &which);
+    if (!param) {
+        values[0] = (Value)TEXT(setting.change.data ? setting.change.data : "");
+        return 1;
+    }
+    return param_values(param, show_answer(show, &setting), values);
+}
+
+static int describe_room_param(const Show *show, const RoomParam *param, char *address,
+                               Value *values)
+{
+    const Acoustics acoustics = show_acoustics(show);
+    snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s%s%s", param->part, param->name ? "/" : "",
+             param->name ? param->name : "");
+    return room_param_values(&acoustics, param, values);
 }
 
 /* Goes on from where the last tick stopped, so that busy sources cannot starve the rest. */
-static void send_changes(Control *control, Listener *listener)
+static void send_changes(Subscriber *subscriber, const Show *show, Server *server)
 {
+    const size_t slots = slot_count();
+    bool *marked = subscriber->marked;
     for (int sent = 0; sent < CHANGES_PER_TICK; sent++) {
-        bool *item =
-            memchr(listener->marked + listener->cursor, true, ITEM_COUNT - listener->cursor);
-        item = item ? item : memchr(listener->marked, true, listener->cursor);
-        if (!item) {
+        const size_t from = subscriber->cursor;
+        bool *found = memchr(marked + from, true, slots + ROOM_PARAM_COUNT - from);
+        found = found ? found : memchr(marked, true, from);
+        if (!found) {
             return;
         }
+        const size_t item = found - marked;
         char address[MAX_ADDRESS_BYTES];
-        *item = false;
-        listener->cursor = item - listener->marked;
-        item_address(listener->cursor, address);
-        dispatch_tell(control, &listener->to, address);
+        Value values[ROOM_BANDS];
+        const int count =
+            item < slots ? describe_slot(show, (int)item, address, values)
+                         : describe_room_param(show, &room_params[item - slots], address, values);
+        server_send(server, &subscriber->to, &(Message){address, values, count});
+        *found = false;
+        subscriber->cursor = item;
     }
 }
 
-static void tell_subscribers(Control *control, const Message *message)
-{
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        const Listener *listener = &control->feedback.listeners[i];
-        if (listens(listener, LISTEN_CHANGES)) {
-            server_send(control->server, &listener->to, message);
-        }
-    }
-}
+/* --- Readings ------------------------------------------------------------------------------ */
 
-static void send_motion(Control *control, int id)
+static void send_motion(Feedback *feedback, const Show *show, Server *server, int id)
 {
-    const Show *show = control->show;
-    const ShowGlide *glide = &show->glides[id - 1][KEY_POSITION];
-    const bool gliding = glide->seconds > 0 && show_clock(show) < glide->start + glide->seconds + 1;
+    const Setting position = show_setting(show, &(Change){CHANGE_SOURCE, id, .key = KEY_POSITION});
+    const bool moving = position.change.kind == CHANGE_PATH ||
+                        setting_is_gliding(&position, show_clock(show) - SETTLING_SECONDS);
     const Vec now = show_position(show, id);
-    Vec *last = &control->feedback.positions[id - 1];
-    if ((gliding || show->scene->sources[id - 1].path) && vec_distance(now, *last) > 1e-4) {
+    Vec *last = &feedback->positions[id - 1];
+    if (moving && vec_distance(now, *last) > LEAST_MOTION) {
         char address[MAX_ADDRESS_BYTES];
         snprintf(address, sizeof address, "/wfs/source/%d/current", id);
-        tell_subscribers(control,
-                         &(Message){address, VALUES(NUMBER(now.x), NUMBER(now.y), NUMBER(now.z))});
+        feedback_send(feedback, server, SUBSCRIBE_CHANGES,
+                      &(Message){address, VALUES(NUMBER(now.x), NUMBER(now.y), NUMBER(now.z))});
         *last = now;
     }
 }
 
-static float source_level(const Engine *engine, int id)
+static void send_meters(const Feedback *feedback, const Engine *engine, Server *server,
+                        bool sources)
 {
-    return engine_source(engine, id).level;
-}
-
-static void send_meters(Control *control, const char *address, int first, int last,
-                        float (*level)(const Engine *, int))
-{
-    for (; first <= last; first += METERS_PER_MESSAGE) {
+    const EngineInfo *info = engine_info(engine);
+    const char *address = sources ? "/wfs/meters/sources" : "/wfs/meters/speakers";
+    const int last = sources ? info->sources : info->first_channel + info->channels - 1;
+    for (int first = sources ? 1 : info->first_channel; first <= last;
+         first += METERS_PER_MESSAGE) {
         Value values[1 + METERS_PER_MESSAGE] = {INTEGER(first)};
         int count = 1;
         for (int n = first; n <= last && count <= METERS_PER_MESSAGE; n++) {
-            values[count++] = (Value)NUMBER(db_from_gain(level(control->show->engine, n)));
+            const float level =
+                sources ? engine_source(engine, n).level : engine_channel_level(engine, n);
+            values[count++] = (Value)NUMBER(db_from_gain(level));
         }
-        tell_subscribers(control, &(Message){address, values, count});
+        feedback_send(feedback, server, SUBSCRIBE_CHANGES, &(Message){address, values, count});
     }
 }
 
-static void send_readings(Control *control)
+static void send_readings(Feedback *feedback, const Show *show, Server *server)
 {
-    const Show *show = control->show;
-    for (int id = 1; id <= show->source_count; id++) {
-        send_motion(control, id);
+    for (int id = 1; id <= show_source_count(show); id++) {
+        send_motion(feedback, show, server, id);
     }
-    if (show->engine && control->feedback.ticks % 2 == 0) {
-        const EngineInfo *info = engine_info(show->engine);
-        send_meters(control, "/wfs/meters/sources", 1, info->sources, source_level);
-        send_meters(control, "/wfs/meters/speakers", info->first_channel,
-                    info->first_channel + info->channels - 1, engine_channel_level);
+    if (show_engine(show) && feedback->ticks % 2 == 0) {
+        send_meters(feedback, show_engine(show), server, true);
+        send_meters(feedback, show_engine(show), server, false);
     }
 }
 
-void feedback_run(Control *control)
+void feedback_run(Feedback *feedback, const Show *show, Server *server)
 {
-    Feedback *feedback = &control->feedback;
     if (feedback_next(feedback) > 0) {
         return;
     }
     const double now = clock_steady();
     feedback->next_tick = now + 1.0 / TICKS_PER_SECOND;
     feedback->ticks++;
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        Listener *listener = &feedback->listeners[i];
-        if (listener->end <= now || !server_reaches(control->server, &listener->to)) {
-            listener->end = 0;
-        } else if (listener->kind == LISTEN_CHANGES) {
-            send_changes(control, listener);
-        } else if (listener->kind == LISTEN_WONDER && feedback->ticks % TICKS_PER_SECOND == 0) {
-            const Value count = INTEGER((double)listener->cursor++);
-            server_send(control->server, &listener->to,
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        Subscriber *subscriber = &feedback->subscribers[i];
+        if (subscriber->end <= now || !server_reaches(server, &subscriber->to)) {
+            subscriber->end = 0;
+        } else if (subscriber->kind == SUBSCRIBE_CHANGES) {
+            send_changes(subscriber, show, server);
+        } else if (subscriber->kind == SUBSCRIBE_WONDER &&
+                   feedback->ticks % TICKS_PER_SECOND == 0) {
+            const Value count = INTEGER((double)subscriber->cursor++);
+            server_send(server, &subscriber->to,
                         &(Message){"/WONDER/stream/visual/ping", &count, 1});
         }
     }
-    if (feedback_count(feedback, LISTEN_CHANGES) > 0) {
-        send_readings(control);
+    if (feedback_count(feedback, SUBSCRIBE_CHANGES) > 0) {
+        send_readings(feedback, show, server);
     }
 }
 
 double feedback_next(const Feedback *feedback)
 {
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        if (feedback->listeners[i].end > 0) {
+    for (int i = 0; i < MAX_SUBSCRIBERS; i++) {
+        if (feedback->subscribers[i].end > 0) {
             return feedback->next_tick - clock_steady();
         }
     }

@@ -2,56 +2,53 @@
  * happen, and go out on a slow tick, so a flood of them collapses to the latest. */
 #pragma once
 
-#include "osc/control.h"
-#include "osc/dialects/routes.h"
 #include "osc/wire/server.h"
+#include "show/show.h"
 
-enum {
-    MAX_LISTENERS = 16,
-    /* What can be marked: each source's keys and name, each channel's three settings, the master's
-     * two, the room and the air, and the name of the last recall. */
-    ITEMS_PER_SOURCE = KEY_COUNT + 1,
-    ITEM_CHANNELS = MAX_SOURCES * ITEMS_PER_SOURCE,
-    ITEM_MASTER = ITEM_CHANNELS + 3 * MAX_CHANNEL,
-    ITEM_ROOM = ITEM_MASTER + 2,
-    ITEM_RECALL = ITEM_ROOM + ROOM_ROUTES,
-    ITEM_COUNT,
-};
+enum { MAX_SUBSCRIBERS = 16 };
 
-typedef enum { LISTEN_CHANGES, LISTEN_WATCH, LISTEN_WONDER } ListenKind;
+typedef enum { SUBSCRIBE_CHANGES, SUBSCRIBE_WATCH, SUBSCRIBE_WONDER } SubscriptionKind;
 
 typedef struct {
     double end; /* of its lease, by the steady clock; 0 for a free place */
-    ListenKind kind;
+    SubscriptionKind kind;
     Peer to;
     Endpoint from; /* where its own messages come from */
-    bool marked[ITEM_COUNT];
+    bool *marked;  /* for each slot of the show, and then each row of room_params */
     size_t cursor;
-} Listener;
+} Subscriber;
 
 /* Starts zeroed. */
 typedef struct {
-    Listener listeners[MAX_LISTENERS];
+    Subscriber subscribers[MAX_SUBSCRIBERS];
     double next_tick;
     uint64_t ticks;
     Vec positions[MAX_SOURCES]; /* at the last tick */
 } Feedback;
 
-/* Starts or renews a lease, or with 0 seconds ends it. A `port` above 0 stands in for the one that
- * a UDP peer sent from. */
-bool feedback_lease(Feedback *feedback, ListenKind kind, const Peer *peer, int port, double seconds,
-                    Error *error);
+/* With 0 seconds it ends. A `port` above 0 stands in for the one that a UDP peer sent from. */
+typedef struct {
+    SubscriptionKind kind;
+    int port;
+    double seconds;
+} Lease;
 
-int feedback_count(const Feedback *feedback, ListenKind kind);
+void feedback_release(Feedback *feedback);
+
+/* Whether feedback_lease() would start, renew or end it. */
+bool feedback_can_lease(Feedback *feedback, const Peer *peer, const Lease *lease, Error *error);
+void feedback_lease(Feedback *feedback, const Peer *peer, const Lease *lease);
+
+int feedback_count(const Feedback *feedback, SubscriptionKind kind);
 
 /* `origin` is not told. It may be NULL. */
-void feedback_changed(Feedback *feedback, const Change *change, const Peer *origin);
-void feedback_renamed(Feedback *feedback, int id, const Peer *origin);
-void feedback_acoustics(Feedback *feedback, const Acoustics *before, const Acoustics *after,
-                        const Peer *origin);
-void feedback_recalled(Feedback *feedback, const Peer *origin);
+void feedback_changed(Feedback *feedback, const Change *change, const Change *before,
+                      const Peer *origin);
 
-void feedback_run(Control *control);
+void feedback_send(const Feedback *feedback, Server *server, SubscriptionKind kind,
+                   const Message *message);
+
+void feedback_run(Feedback *feedback, const Show *show, Server *server);
 
 /* Seconds until the next tick; infinite if nobody listens. */
 double feedback_next(const Feedback *feedback);

@@ -3,16 +3,18 @@
 #include "drive/preview.h"
 #include "formats/json_write.h"
 #include "formats/text.h"
+#include "model/axes.h"
 #include "osc/control_state.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum { NAME_CHARACTERS = 128 };
+#define ROUNDING_METRES 1e-9
 
 bool request_spend(Request *request, long work)
 {
-    long *left = &request->control->work[request->rehearsal];
+    long *left = &request->control->work;
     *left -= work;
     return *left >= 0 ||
            error_set(
@@ -118,7 +120,7 @@ bool request_text(Request *request, int value, char *text)
 
 bool request_source(Request *request, int value, int first)
 {
-    const int last = first + request->show->source_count - 1;
+    const int last = first + show_source_count(request->show) - 1;
     double id = 0;
     if (!request_number(request, value, &id)) {
         return false;
@@ -131,24 +133,42 @@ bool request_source(Request *request, int value, int first)
     return true;
 }
 
-DraftSource *request_target(Request *request)
+ShowSource *request_target(Request *request)
 {
-    return draft_source(request->draft, request->source);
+    return transaction_source(request->transaction, request->source);
+}
+
+/* One value that moves a source sets only the axes that it changes. */
+static unsigned char kept_axes(Request *request, const Change *change)
+{
+    if (change->key != KEY_POSITION || request->message->count != 1 || request->indirect) {
+        return 0;
+    }
+    Vec moved = vec_sub(change->value, request_target(request)->source.position);
+    unsigned char kept = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        kept |= (fabs(*vec_axis(&moved, axis)) < ROUNDING_METRES) << axis;
+    }
+    return kept;
 }
 
 bool request_change(Request *request, Change change)
 {
-    if (change.kind == CHANGE_SOURCE && !source_check(change.key, change.value, &request->error)) {
+    const Param *param = change_param(&change);
+    if (param && !param_check(param, change.value, &request->error)) {
         return false;
     }
-    if (change.kind == CHANGE_SOURCE && change.key == KEY_METHOD &&
-        !preview_method_suits(show_layout(request->show), (Method)change.value.x,
-                              &request->error)) {
-        return false;
+    if (change.kind == CHANGE_SOURCE) {
+        if (change.key == KEY_METHOD &&
+            !preview_method_suits(show_layout(request->show), (Method)change.value.x,
+                                  &request->error)) {
+            return false;
+        }
+        change.kept_axes = kept_axes(request, &change);
     }
+    change.indirect = request->indirect;
     return request_spend(request, WORK_PER_CHANGE) &&
-           (draft_add(request->draft, &change) ||
-            error_set(&request->error, "more than %d changes at once", DRAFT_CHANGES));
+           transaction_add(request->transaction, &change, &request->error);
 }
 
 bool request_glide(Request *request, SourceKey key, Vec value, double seconds, Easing easing)
@@ -170,15 +190,59 @@ bool request_set_number(Request *request, SourceKey key, double value)
 bool request_rename(Request *request, int value)
 {
     char name[NAME_BYTES];
-    if (!request_text(request, value, name)) {
-        return false;
+    request->note = "renamed";
+    return request_text(request, value, name) &&
+           transaction_set_text(request->transaction, CHANGE_NAME, request->source, name,
+                                &request->error);
+}
+
+bool request_defer(Request *request, RunEffect *run, const void *data, size_t size)
+{
+    void *copy = bundle_add_effect(request->bundle, run, size);
+    return copy ? memcpy(copy, data, size) != NULL : error_set(&request->error, "out of memory");
+}
+
+static void start_lease(Control *control, const Sender *sender, const void *lease)
+{
+    feedback_lease(&control->feedback, &sender->peer, lease);
+}
+
+bool request_lease(Request *request, Lease lease)
+{
+    return feedback_can_lease(&request->control->feedback, &request->bundle->sender.peer, &lease,
+                              &request->error) &&
+           request_defer(request, start_lease, &lease, sizeof lease);
+}
+
+BackgroundJob *request_job(Request *request, const BackgroundKind *kind, const char *name)
+{
+    if (!request_spend(request, WORK_PER_FILE)) {
+        return NULL;
     }
-    if (!request->rehearsal) {
-        show_rename(request->show, request->source, name);
-        feedback_renamed(&request->control->feedback, request->source, &request->sender->peer);
-        request->note = "renamed";
+    BackgroundJob **place = &request->bundle->jobs;
+    while (*place && ((*place)->kind != kind || (*place)->number != request->number ||
+                      strcmp((*place)->name, name) != 0)) {
+        place = &(*place)->next;
     }
-    return true;
+    BackgroundJob *job = *place ? *place : background_new(kind, request->control);
+    if (!job) {
+        error_set(&request->error, "out of memory");
+        return NULL;
+    }
+    if (!*place) {
+        *place = job;
+        job->number = request->number;
+        job->wanted = !kind->has_effect;
+        snprintf(job->folder, sizeof job->folder, "%s", request->control->config.scenes);
+        snprintf(job->name, sizeof job->name, "%s", name);
+        request->bundle->uses_disk = true;
+    }
+    if (job->finished && !job->ok) {
+        request->error = job->error;
+        return NULL;
+    }
+    request->waiting = !job->finished && !kind->has_effect;
+    return request->waiting ? NULL : job;
 }
 
 static void append_reply(cJSON *replies, const Message *message)
@@ -197,41 +261,60 @@ static void append_reply(cJSON *replies, const Message *message)
     }
 }
 
-void sender_send(Control *control, const Sender *sender, const Message *message)
+/* A copy of a message. Its texts follow its values. */
+typedef struct {
+    Message message;
+    int reply_port; /* where else a UDP sender gets it; 0 for nowhere */
+    Value values[];
+} HeldAnswer;
+
+static void send_answer(Control *control, const Sender *sender, const void *data)
 {
+    const HeldAnswer *answer = data;
+    Peer peer = sender->peer;
     if (sender->replies) {
-        append_reply(sender->replies, message);
+        append_reply(sender->replies, &answer->message);
     }
-    server_send(control->server, &sender->peer, message);
+    server_send(control->server, &peer, &answer->message);
+    if (answer->reply_port && answer->reply_port != peer.endpoint.port && !peer.endpoint.tcp) {
+        peer.endpoint.port = answer->reply_port;
+        server_send(control->server, &peer, &answer->message);
+    }
 }
 
-void sender_describe(const Sender *sender, char *text)
+static const char *copy_text(char **space, const char *text)
 {
-    if (sender->name) {
-        text_clean(text, PEER_TEXT_BYTES, sender->name);
-    } else {
-        endpoint_describe(&sender->peer.endpoint, text);
-    }
+    const char *copy = *space;
+    *space = stpcpy(*space, text) + 1;
+    return copy;
 }
 
 void request_reply(Request *request, const Message *message)
 {
-    if (request->rehearsal) {
+    size_t size =
+        sizeof(HeldAnswer) + message->count * sizeof(Value) + strlen(message->address) + 1;
+    for (int i = 0; i < message->count; i++) {
+        size += message->values[i].type == VALUE_TEXT ? strlen(message->values[i].text) + 1 : 0;
+    }
+    HeldAnswer *answer = bundle_add_effect(request->bundle, send_answer, size);
+    if (!answer) {
         return;
     }
-    Control *control = request->control;
-    request->answers++;
-    sender_send(control, request->sender, message);
-
-    /* Some dialects' senders listen on a fixed port, and not on the one that they send from. */
-    Peer peer = request->sender->peer;
-    const int port = request->dialect < DIALECT_COUNT
-                         ? control->config.dialects[request->dialect].reply_port
-                         : 0;
-    if (port && port != peer.endpoint.port && !peer.endpoint.tcp) {
-        peer.endpoint.port = port;
-        server_send(control->server, &peer, message);
+    char *space = (char *)(answer->values + message->count);
+    answer->message =
+        (Message){copy_text(&space, message->address), answer->values, message->count};
+    for (int i = 0; i < message->count; i++) {
+        answer->values[i] = message->values[i];
+        if (message->values[i].type == VALUE_TEXT) {
+            answer->values[i].text = copy_text(&space, message->values[i].text);
+        }
     }
+    /* Some dialects' senders listen on a fixed port, and not on the one that they send from. */
+    const bool foreign = request->dialect < DIALECT_COUNT;
+    answer->reply_port =
+        foreign ? request->control->config.dialects[request->dialect].reply_port : 0;
+    request->answers++;
+    request->bundle->answers = true;
 }
 
 void request_answer(Request *request, const Value *values, int count)

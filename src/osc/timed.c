@@ -1,282 +1,173 @@
 #include "osc/timed.h"
 
-#include "model/axes.h"
 #include "osc/control_state.h"
+#include "osc/dispatch.h"
+#include "osc/request.h"
+#include "osc/watch.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-/* Longer than the longest JACK period. */
+enum { MAX_TIMED_BYTES = 4 << 20, MAX_WAIT_SECONDS = 86400 };
+
+/* A bundle is scheduled this early, which is longer than the longest JACK period. */
 #define LEAD_SECONDS 0.3
+/* The scene that it recalls is read this early. */
+#define READ_SECONDS 3.0
 
-typedef struct {
-    Change change;
-    bool settled; /* claimed, or overtaken by another change to the same thing */
-} Announced;
-
-struct Waiting {
-    Sender sender;
-    size_t bytes; /* of this block */
-    bool rehearsed;
-    Announced *changes;
-    size_t change_count;
-    size_t count;
-    Slice slices[]; /* their bytes follow */
-};
-
-static double due(const Waiting *entry)
+static void remove_bundle(Control *control, size_t index)
 {
-    return entry->slices[0].due;
+    control->timed_bytes -= control->timed[index]->bytes;
+    bundle_free(control->timed[index]);
+    control->timed_count--;
+    memmove(control->timed + index, control->timed + index + 1,
+            (control->timed_count - index) * sizeof(Bundle *));
 }
 
-static Piece piece_of(const Waiting *entry)
+void timed_clear(Control *control)
 {
-    return (Piece){&entry->sender, entry->slices, entry->count};
-}
-
-static void forget_announcement(Timed *timed, Waiting *entry)
-{
-    timed->announced -= entry->changes != NULL;
-    free(entry->changes);
-    entry->changes = NULL;
-    entry->change_count = 0;
-    entry->rehearsed = false;
-}
-
-static void remove_entry(Timed *timed, size_t index)
-{
-    Waiting *entry = timed->queue[index];
-    forget_announcement(timed, entry);
-    timed->bytes -= entry->bytes;
-    free(entry);
-    timed->count--;
-    memmove(timed->queue + index, timed->queue + index + 1,
-            (timed->count - index) * sizeof(Waiting *));
-}
-
-void timed_clear(Timed *timed)
-{
-    while (timed->count > 0) {
-        remove_entry(timed, timed->count - 1);
+    while (control->timed_count > 0) {
+        remove_bundle(control, control->timed_count - 1);
     }
-}
-
-static Waiting *copy_piece(const Piece *piece, size_t bytes)
-{
-    Waiting *entry = malloc(bytes);
-    if (!entry) {
-        return NULL;
-    }
-    *entry = (Waiting){.sender = *piece->sender, .bytes = bytes, .count = piece->count};
-    uint8_t *space = (uint8_t *)(entry->slices + piece->count);
-    for (size_t i = 0; i < piece->count; i++) {
-        const Slice *slice = &piece->slices[i];
-        entry->slices[i] =
-            (Slice){memcpy(space, slice->bytes, slice->size), slice->size, slice->due};
-        space += slice->size;
-    }
-    return entry;
 }
 
 /* Bundles for next week must not shut out the cue for the next second. */
-static bool make_room(Control *control, size_t bytes, double when, Error *error)
+static bool make_room(Control *control, const Bundle *bundle)
 {
-    Timed *timed = &control->timed;
-    while (timed->count == MAX_WAITING || timed->bytes + bytes > MAX_WAITING_BYTES) {
-        const Waiting *last = timed->queue[timed->count - 1];
-        error_set(error, "too many bundles wait for their time; send them later");
-        if (due(last) <= when || last->changes) {
+    static const char full[] = "too many bundles wait for their time; send them later";
+    while (control->timed_count == MAX_TIMED ||
+           control->timed_bytes + bundle_bytes(bundle) > MAX_TIMED_BYTES) {
+        const Bundle *last = control->timed[control->timed_count - 1];
+        const bool stays =
+            bundle_due(last) <= bundle_due(bundle) || last->state >= BUNDLE_SCHEDULED;
+        dispatch_refuse_bundle(control, stays ? bundle : last, full);
+        if (stays) {
             return false;
         }
-        dispatch_refuse(control, &last->sender, &(Message){"", NULL, 0}, error->text);
-        remove_entry(timed, timed->count - 1);
+        remove_bundle(control, control->timed_count - 1);
     }
     return true;
 }
 
-bool timed_add(Control *control, const Piece *piece, Error *error)
+void timed_add(Control *control, Bundle *bundle)
 {
-    Timed *timed = &control->timed;
-    const double when = piece->slices[0].due;
-    if (when - clock_wall() > MAX_WAIT_SECONDS) {
-        return error_set(error, "the time tag is more than a day ahead; check both clocks");
+    const double due = bundle_due(bundle);
+    const double ahead = due - clock_wall();
+    if (ahead > MAX_WAIT_SECONDS) {
+        dispatch_refuse_bundle(control, bundle,
+                               "the time tag is more than a day ahead; check both clocks");
+        return;
     }
-    size_t bytes = sizeof(Waiting);
-    for (size_t i = 0; i < piece->count; i++) {
-        bytes += sizeof(Slice) + piece->slices[i].size;
+    if (ahead > READ_SECONDS) {
+        background_drop(&bundle->jobs);
     }
-    if (!make_room(control, bytes, when, error)) {
-        return false;
+    if (!make_room(control, bundle)) {
+        return;
     }
-    Waiting *entry = copy_piece(piece, bytes);
-    if (!entry) {
-        return error_set(error, "out of memory");
+    Bundle *kept = bundle_keep(bundle);
+    if (!kept) {
+        dispatch_refuse_bundle(control, bundle, "out of memory");
+        return;
     }
-    size_t index = timed->count++;
-    for (; index > 0 && due(timed->queue[index - 1]) > when; index--) {
-        timed->queue[index] = timed->queue[index - 1];
+    kept->uses_disk = kept->uses_disk && !kept->jobs;
+    size_t index = control->timed_count++;
+    for (; index > 0 && bundle_due(control->timed[index - 1]) > due; index--) {
+        control->timed[index] = control->timed[index - 1];
     }
-    timed->queue[index] = entry;
-    timed->bytes += bytes;
-    return true;
+    control->timed[index] = kept;
+    control->timed_bytes += kept->bytes;
+    watch_waiting(control, kept);
 }
 
-/* Whatever fails here, the bundle is still performed when it is due. */
-static void announce(Control *control, Waiting *entry)
+/* The show has made its changes. Its stores follow, and then its answers. */
+static Outcome finish(Control *control, Bundle *bundle)
 {
-    Timed *timed = &control->timed;
-    Show *show = control->show;
-    Draft *ahead = &timed->ahead;
-    uint64_t frame = 0;
-    entry->rehearsed = true;
-    if (!show->engine || !show->host.frame_at ||
-        !show->host.frame_at(show->host.context, due(entry), &frame)) {
-        return;
+    background_want_all(bundle->jobs);
+    if (!background_run_all(bundle->jobs)) {
+        return OUTCOME_WAITING;
     }
-    if (timed->announced == 0) {
-        draft_reset(ahead, show);
-    }
-    ahead->count = 0;
-    const Piece piece = piece_of(entry);
-    if (!dispatch_foresee(control, &piece, ahead) || ahead->count == 0) {
-        return;
-    }
-    Announced *changes = calloc(ahead->count, sizeof *changes);
-    if (!changes || !engine_schedule(show->engine, ahead->changes, ahead->count, frame)) {
-        free(changes);
-        return;
-    }
-    for (size_t i = 0; i < ahead->count; i++) {
-        changes[i].change = ahead->changes[i];
-    }
-    entry->changes = changes;
-    entry->change_count = ahead->count;
-    timed->announced++;
-    show->staged = true;
-}
-
-static void perform_first(Control *control)
-{
-    Timed *timed = &control->timed;
-    Waiting *entry = timed->queue[0];
-    const Piece piece = piece_of(entry);
-    timed->performing = entry;
-    dispatch_piece(control, &piece);
-    timed->performing = NULL;
-    /* If it was refused after all, the engine has still made its changes. */
-    for (size_t i = 0; i < entry->change_count; i++) {
-        if (!entry->changes[i].settled) {
-            show_apply(control->show, &entry->changes[i].change, true);
+    for (const BackgroundJob *job = bundle->jobs; job; job = job->next) {
+        if (job->finished && !job->ok && job->kind->has_effect) {
+            dispatch_refuse_bundle(control, bundle, job->error.text);
         }
     }
-    remove_entry(timed, 0);
+    bundle_run_effects(control, bundle);
+    return OUTCOME_DONE;
+}
+
+/* True if the bundle is done with. */
+static bool step(Control *control, Bundle *bundle, double ahead)
+{
+    control->work = WORK_PER_PACKET;
+    if (bundle->state == BUNDLE_PERFORMED) {
+        return finish(control, bundle) == OUTCOME_DONE;
+    }
+    if (bundle->state == BUNDLE_SCHEDULED || !background_run_all(bundle->jobs)) {
+        return false;
+    }
+    if (ahead <= 0) {
+        return dispatch_bundle(control, bundle, DISPATCH_NOW, NULL) != OUTCOME_WAITING;
+    }
+    if (ahead <= LEAD_SECONDS && bundle->state == BUNDLE_NEW) {
+        return dispatch_bundle(control, bundle, DISPATCH_AHEAD, NULL) == OUTCOME_REFUSED;
+    }
+    if (bundle->uses_disk) {
+        const Outcome outcome = dispatch_bundle(control, bundle, DISPATCH_CHECK, NULL);
+        bundle->uses_disk = outcome == OUTCOME_WAITING;
+        return outcome == OUTCOME_REFUSED;
+    }
+    return false;
+}
+
+static bool is_busy(const Bundle *bundle)
+{
+    bool busy = bundle->state == BUNDLE_PERFORMED;
+    for (const BackgroundJob *job = bundle->jobs; job; job = job->next) {
+        busy = busy || (job->wanted && !job->finished);
+    }
+    return busy;
 }
 
 void timed_run(Control *control, double deadline)
 {
-    Timed *timed = &control->timed;
-    if (timed->attachments != control->show->attachments) {
-        timed->attachments = control->show->attachments;
-        for (size_t i = 0; i < timed->count; i++) {
-            forget_announcement(timed, timed->queue[i]);
-        }
-    }
     const double now = clock_wall();
-    bool in_time = true;
-    while (in_time && timed->count > 0 && due(timed->queue[0]) <= now) {
-        perform_first(control);
-        in_time = clock_steady() < deadline && timed->attachments == control->show->attachments;
-    }
-    for (size_t i = 0; in_time && i < timed->count; i++) {
-        Waiting *entry = timed->queue[i];
-        if (due(entry) > now + LEAD_SECONDS) {
-            break;
+    /* A bundle whose scene is still being read holds back the later ones of its sender. */
+    const Endpoint *held = NULL;
+    for (size_t i = 0; i < control->timed_count;) {
+        Bundle *bundle = control->timed[i];
+        const double ahead = bundle_due(bundle) - now;
+        const Endpoint *sender = &bundle->sender.peer.endpoint;
+        if (ahead > READ_SECONDS) {
+            return;
         }
-        if (!entry->rehearsed) {
-            announce(control, entry);
-            in_time = clock_steady() < deadline;
+        if ((!held || !endpoint_same(held, sender)) && step(control, bundle, ahead)) {
+            remove_bundle(control, i);
+        } else {
+            held = !held && bundle->state == BUNDLE_NEW && is_busy(bundle) ? sender : held;
+            i++;
         }
-    }
-}
-
-double timed_next(const Timed *timed)
-{
-    double next = timed->count > 0 ? due(timed->queue[0]) : INFINITY;
-    for (size_t i = 0; i < timed->count; i++) {
-        if (!timed->queue[i]->rehearsed) {
-            next = fmin(next, due(timed->queue[i]) - LEAD_SECONDS);
-            break;
+        if (ahead <= LEAD_SECONDS && control->work < WORK_PER_PACKET &&
+            clock_steady() >= deadline) {
+            return;
         }
     }
-    return next - clock_wall();
 }
 
-void timed_follow(Timed *timed, const Draft *applied)
+double timed_next(const Control *control)
 {
-    if (timed->announced == 0 || timed->performing) {
-        return;
-    }
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        if (applied->has_source[i]) {
-            draft_source(&timed->ahead, i + 1)->memory = applied->sources[i].memory;
+    const double now = clock_wall();
+    double next = INFINITY;
+    for (size_t i = 0; i < control->timed_count; i++) {
+        const Bundle *bundle = control->timed[i];
+        const double ahead = bundle_due(bundle) - now;
+        if (ahead > READ_SECONDS) {
+            return fmin(next, ahead - READ_SECONDS);
+        }
+        if (is_busy(bundle)) {
+            return BACKGROUND_POLL_SECONDS;
+        }
+        if (bundle->state != BUNDLE_SCHEDULED) {
+            next = fmin(next, ahead - (bundle->state == BUNDLE_NEW ? LEAD_SECONDS : 0));
         }
     }
-    if (applied->has_groups) {
-        *draft_groups(&timed->ahead) = applied->groups;
-    }
-    if (applied->has_acoustics) {
-        *draft_acoustics(&timed->ahead) = applied->acoustics;
-    }
-}
-
-static bool same_target(const Change *a, const Change *b)
-{
-    return a->kind == b->kind && a->index == b->index && a->key == b->key;
-}
-
-static bool claim_from(Waiting *entry, const Change *change)
-{
-    for (size_t i = 0; i < entry->change_count; i++) {
-        Announced *own = &entry->changes[i];
-        if (!own->settled && same_target(&own->change, change)) {
-            own->settled = true;
-            return vec_same(own->change.value, change->value) &&
-                   own->change.seconds == change->seconds && own->change.easing == change->easing;
-        }
-    }
-    return false;
-}
-
-/* Which of the two the engine took last is not known, so the bundle's is sent again when due. */
-static void overtake(Waiting *entry, const Change *change)
-{
-    for (size_t i = 0; i < entry->change_count; i++) {
-        Announced *own = &entry->changes[i];
-        own->settled = own->settled || same_target(&own->change, change);
-    }
-}
-
-bool timed_claim(Timed *timed, const Change *change)
-{
-    if (timed->announced == 0) {
-        return false;
-    }
-    if (timed->performing && timed->attachments == timed->ahead.show->attachments &&
-        claim_from(timed->performing, change)) {
-        return true;
-    }
-    /* Bundles that overtook each other would each spoil the next, so only what was not foreseen
-     * at all counts against the rest of the queue. */
-    if (timed->performing) {
-        overtake(timed->performing, change);
-    }
-    if (timed->performing && timed->performing->changes) {
-        return false;
-    }
-    draft_follow(&timed->ahead, change);
-    for (size_t i = 0, seen = 0; seen < timed->announced; i++) {
-        overtake(timed->queue[i], change);
-        seen += timed->queue[i]->changes != NULL;
-    }
-    return false;
+    return next;
 }

@@ -7,32 +7,29 @@
 
 enum { BURST = 200, LINES_PER_SECOND = 200, CHANGES_SHOWN = 3, LINE_BYTES = 400 };
 
-static bool wanted(Control *control)
+typedef struct {
+    char message[LINE_BYTES], outcome[sizeof(Error)];
+} WatchLine;
+
+static bool is_watched(const Control *control)
 {
-    if (feedback_count(&control->feedback, LISTEN_WATCH) == 0) {
-        return false;
-    }
-    const bool allowed = rate_limit_take(&control->watch_limit, BURST, LINES_PER_SECOND);
-    control->unwatched += !allowed;
-    return allowed;
+    return feedback_count(&control->feedback, SUBSCRIBE_WATCH) > 0;
 }
 
-static void report(Control *control, const Sender *sender, const Message *message,
-                   const char *outcome)
+static void send_line(Control *control, const Sender *sender, const void *data)
 {
-    char name[PEER_TEXT_BYTES];
-    char text[LINE_BYTES];
-    sender_describe(sender, name);
-    message_describe(message, text, sizeof text);
-    const Message line = {"/wfs/watch/message", VALUES(TEXT(name), TEXT(text), TEXT(outcome),
-                                                       INTEGER((double)control->unwatched))};
-    control->unwatched = 0;
-    for (int i = 0; i < MAX_LISTENERS; i++) {
-        const Listener *listener = &control->feedback.listeners[i];
-        if (listener->end > 0 && listener->kind == LISTEN_WATCH) {
-            server_send(control->server, &listener->to, &line);
-        }
+    const WatchLine *line = data;
+    if (!rate_limit_take(&control->watch_limit, BURST, LINES_PER_SECOND)) {
+        control->unwatched++;
+        return;
     }
+    char name[PEER_TEXT_BYTES];
+    sender_describe(sender, name);
+    feedback_send(&control->feedback, control->server, SUBSCRIBE_WATCH,
+                  &(Message){"/wfs/watch/message",
+                             VALUES(TEXT(name), TEXT(line->message), TEXT(line->outcome),
+                                    INTEGER((double)control->unwatched))});
+    control->unwatched = 0;
 }
 
 /* Rounding dust and minus zero would only puzzle the reader. */
@@ -41,33 +38,20 @@ static double tidy(double value)
     return round(value * 1000) / 1000 + 0.0;
 }
 
-static void print_source_change(FILE *out, const Change *change)
+static void print_change(FILE *out, const Change *change, const Param *param)
 {
-    const Param *param = &source_params[change->key];
     const Vec value = change->value;
-    fprintf(out, "source %d %s ", change->index, param->name);
+    fprintf(out, "%s ", change_kinds[change->kind].owner);
+    if (change->index > 0) {
+        fprintf(out, "%d ", change->index);
+    }
+    fprintf(out, "%s ", param->name);
     if (param->type == PARAM_VECTOR) {
         fprintf(out, "%g %g %g", tidy(value.x), tidy(value.y), tidy(value.z));
     } else if (param->type == PARAM_CHOICE) {
         fputs(param->choices[(int)value.x], out);
     } else {
         fprintf(out, "%g", tidy(value.x));
-    }
-}
-
-static void print_change(FILE *out, const Change *change)
-{
-    static const char *const settings[] = {
-        [CHANGE_MASTER_GAIN_DB] = "gain_db",  [CHANGE_MASTER_MUTE] = "mute",
-        [CHANGE_SPEAKER_GAIN_DB] = "gain_db", [CHANGE_SPEAKER_MUTE] = "mute",
-        [CHANGE_SPEAKER_TEST] = "test",
-    };
-    if (change->kind == CHANGE_SOURCE) {
-        print_source_change(out, change);
-    } else if (change->index > 0) {
-        fprintf(out, "speaker %d %s %g", change->index, settings[change->kind], change->value.x);
-    } else {
-        fprintf(out, "master %s %g", settings[change->kind], change->value.x);
     }
     if (change->seconds > 0) {
         fprintf(out, " over %g s", change->seconds);
@@ -76,55 +60,61 @@ static void print_change(FILE *out, const Change *change)
 
 static void print_outcome(FILE *out, const Request *request)
 {
-    const Draft *draft = request->draft;
-    if (request->note || draft->count == 0) {
+    size_t end = 0;
+    const Change *changes = transaction_changes(request->transaction, &end);
+    size_t count = 0;
+    for (size_t i = request->first_change; !request->note && i < end; i++) {
+        const Param *param = change_param(&changes[i]);
+        if (param && count++ < CHANGES_SHOWN) {
+            fputs(count > 1 ? ", " : "", out);
+            print_change(out, &changes[i], param);
+        }
+    }
+    if (count == 0) {
         fputs(request->note ? request->note : (request->answers ? "answered" : "no effect"), out);
-        return;
-    }
-    for (size_t i = 0; i < draft->count && i < CHANGES_SHOWN; i++) {
-        fputs(i > 0 ? ", " : "", out);
-        print_change(out, &draft->changes[i]);
-    }
-    if (draft->count > CHANGES_SHOWN) {
-        fprintf(out, " and %zu more", draft->count - CHANGES_SHOWN);
+    } else if (count > CHANGES_SHOWN) {
+        fprintf(out, " and %zu more", count - CHANGES_SHOWN);
     }
 }
 
-void watch_success(const Request *request)
+void watch_success(Request *request)
 {
     /* These two only keep `wfs ctl` in touch. */
-    if (strcmp(request->address, "/wfs/watch") == 0 || strcmp(request->address, "/wfs/ping") == 0 ||
-        !wanted(request->control)) {
+    if (!is_watched(request->control) || strcmp(request->address, "/wfs/watch") == 0 ||
+        strcmp(request->address, "/wfs/ping") == 0) {
         return;
     }
-    char outcome[LINE_BYTES] = "";
-    FILE *out = fmemopen(outcome, sizeof outcome - 1, "w");
+    WatchLine line = {0};
+    FILE *out = fmemopen(line.outcome, LINE_BYTES - 1, "w");
     if (out) {
         print_outcome(out, request);
         fclose(out);
     }
-    report(request->control, request->sender, request->message, outcome);
+    message_describe(request->message, line.message, sizeof line.message);
+    request_defer(request, send_line, &line, sizeof line);
 }
 
-void watch_waiting(Control *control, const Piece *piece)
+void watch_waiting(Control *control, const Bundle *bundle)
 {
-    for (size_t i = 0; i < piece->count && wanted(control); i++) {
-        const Slice *slice = &piece->slices[i];
-        char outcome[LINE_BYTES];
+    for (size_t i = 0; i < bundle->count && is_watched(control); i++) {
+        const Slice *slice = &bundle->slices[i];
+        WatchLine line;
         Decoded decoded;
-        snprintf(outcome, sizeof outcome, "waits %.3f s for its time tag",
-                 slice->due - clock_wall());
         message_decode(slice->bytes, slice->size, &decoded, NULL);
-        report(control, piece->sender, &decoded.message, outcome);
+        message_describe(&decoded.message, line.message, sizeof line.message);
+        snprintf(line.outcome, sizeof line.outcome, "waits %.3f s for its time tag",
+                 slice->due - clock_wall());
+        send_line(control, &bundle->sender, &line);
     }
 }
 
 void watch_refusal(Control *control, const Sender *sender, const Message *message,
                    const char *reason)
 {
-    if (wanted(control)) {
-        Error outcome;
-        error_set(&outcome, "refused: %s", reason);
-        report(control, sender, message, outcome.text);
+    if (is_watched(control)) {
+        WatchLine line;
+        message_describe(message, line.message, sizeof line.message);
+        snprintf(line.outcome, sizeof line.outcome, "refused: %s", reason);
+        send_line(control, sender, &line);
     }
 }

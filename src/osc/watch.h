@@ -2,9 +2,9 @@
  * /wfs/watch/message SENDER MESSAGE OUTCOME SKIPPED. It costs nothing while nobody watches. */
 #pragma once
 
-#include "osc/dispatch.h"
+#include "osc/request.h"
 
-void watch_success(const Request *request);
-void watch_waiting(Control *control, const Piece *piece);
+void watch_success(Request *request);
+void watch_waiting(Control *control, const Bundle *bundle);
 void watch_refusal(Control *control, const Sender *sender, const Message *message,
                    const char *reason);

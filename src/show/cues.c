@@ -5,22 +5,22 @@
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "formats/text.h"
-#include "show/show_state.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <syslog.h>
 #include <unistd.h>
 
 enum {
     MAX_NAME_BYTES = 200,
     MAX_CUES = 4096, /* so that a flood of stores cannot fill the disk */
     MAX_BACKUPS = 9999,
+    KNOWN_FILES = 4 * MAX_CUES,
     DIGEST_BYTES = 18,
     CUE_PATH_BYTES = PATH_MAX + 256,
 };
@@ -36,14 +36,13 @@ static int stem_length(const char *name)
                                                                             : length);
 }
 
-static void cue_path(const Cues *cues, const char *prefix, const char *name, const char *ending,
+static void cue_path(const char *folder, const char *prefix, const char *name, const char *ending,
                      char *path)
 {
-    snprintf(path, CUE_PATH_BYTES, "%s/%s%.*s%s", cues->folder, prefix, stem_length(name), name,
-             ending);
+    snprintf(path, CUE_PATH_BYTES, "%s/%s%.*s%s", folder, prefix, stem_length(name), name, ending);
 }
 
-static bool check_name(const Cues *cues, const char *name, Error *error)
+bool cue_check_name(const char *folder, const char *name, Error *error)
 {
     if (!*name || *name == '.' || strpbrk(name, "/\\") || strlen(name) > MAX_NAME_BYTES) {
         return error_set(error,
@@ -51,8 +50,28 @@ static bool check_name(const Cues *cues, const char *name, Error *error)
                          "dot at the start",
                          name, MAX_NAME_BYTES);
     }
-    return *cues->folder ||
-           error_set(error, "there is no scenes folder; set \"scenes\" in the config");
+    return *folder || error_set(error, "there is no scenes folder; set \"scenes\" in the config");
+}
+
+/* Each file is judged once, until it changes. */
+static bool is_scene(const char *path)
+{
+    static _Atomic uint64_t
+        known[KNOWN_FILES]; /* a hash of each, with the verdict as its last bit */
+    struct stat file;
+    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
+        return false;
+    }
+    const int64_t marks[] = {(int64_t)file.st_dev, (int64_t)file.st_ino, file.st_size,
+                             file.st_ctim.tv_sec, file.st_ctim.tv_nsec};
+    const uint64_t hash = hash64(0, marks, sizeof marks) & ~1ULL;
+    _Atomic uint64_t *entry = &known[(hash >> 1) % KNOWN_FILES];
+    uint64_t verdict = *entry;
+    if ((verdict & ~1ULL) != hash) {
+        verdict = hash | scene_file_is_scene(path);
+        *entry = verdict;
+    }
+    return verdict & 1;
 }
 
 static int is_cue(const struct dirent *entry)
@@ -61,62 +80,76 @@ static int is_cue(const struct dirent *entry)
            entry->d_name[stem_length(entry->d_name)] != '\0';
 }
 
-cJSON *cue_names(const Cues *cues)
+cJSON *cue_names(const char *folder)
 {
     cJSON *names = cJSON_CreateArray();
     struct dirent **entries = NULL;
-    const int count = *cues->folder ? scandir(cues->folder, &entries, is_cue, versionsort) : 0;
+    const int count = *folder ? scandir(folder, &entries, is_cue, versionsort) : 0;
     for (int i = 0; i < count; i++) {
         char *name = entries[i]->d_name;
-        name[stem_length(name)] = '\0';
-        text_clean(name, strlen(name) + 1, name);
-        json_add(names, NULL, cJSON_CreateString(name));
+        char path[CUE_PATH_BYTES];
+        cue_path(folder, "", name, suffix, path);
+        if (is_scene(path)) {
+            name[stem_length(name)] = '\0';
+            text_clean(name, strlen(name) + 1, name);
+            json_add(names, NULL, cJSON_CreateString(name));
+        }
         free(entries[i]);
     }
     free(entries);
     return names;
 }
 
-Scene *cue_read(const Cues *cues, const char *name, Error *error)
+static bool list(BackgroundJob *job)
+{
+    job->json = cue_names(job->folder);
+    return job->json || error_set(&job->error, "out of memory");
+}
+
+const BackgroundKind cue_listing = {.work = list};
+
+Scene *cue_read(const char *folder, const char *name, Error *error)
 {
     char path[CUE_PATH_BYTES];
     struct stat file;
-    if (!check_name(cues, name, error)) {
+    if (!cue_check_name(folder, name, error)) {
         return NULL;
     }
-    cue_path(cues, "", name, suffix, path);
+    cue_path(folder, "", name, suffix, path);
     if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
-        error_set(error, "there is no scene \"%s\" in %s", name, cues->folder);
+        error_set(error, "there is no scene \"%s\" in %s", name, folder);
         return NULL;
     }
     return scene_read(path, error);
 }
 
-static bool check_room(const Cues *cues, Error *error)
+static bool check_room(const char *folder, Error *error)
 {
-    cJSON *names = cue_names(cues);
+    cJSON *names = cue_names(folder);
     const int count = cJSON_GetArraySize(names);
     cJSON_Delete(names);
     return count < MAX_CUES ||
-           error_set(error, "%s already holds %d scenes; remove some", cues->folder, MAX_CUES);
+           error_set(error, "%s already holds %d scenes; remove some", folder, MAX_CUES);
 }
 
-bool cue_check(const Cues *cues, const char *name, Error *error)
+bool cue_check(const char *folder, const char *name, Error *error)
 {
     char path[CUE_PATH_BYTES];
     struct stat file;
-    if (!check_name(cues, name, error)) {
+    if (!cue_check_name(folder, name, error)) {
         return false;
     }
-    if (access(cues->folder, W_OK) != 0 && errno != ENOENT) {
-        return error_at(error, cues->folder, 0, NULL, "cannot write there: %s", strerror(errno));
+    if (access(folder, W_OK) != 0 && errno != ENOENT) {
+        return error_at(error, folder, 0, NULL, "cannot write there: %s", strerror(errno));
     }
-    cue_path(cues, "", name, suffix, path);
+    cue_path(folder, "", name, suffix, path);
     if (stat(path, &file) != 0) {
-        return check_room(cues, error);
+        return check_room(folder, error);
     }
-    if (!S_ISREG(file.st_mode)) {
-        return error_at(error, path, 0, NULL, "not a file; use another name");
+    if (!is_scene(path)) {
+        return error_at(
+            error, path, 0, NULL,
+            "this is not a scene, or cannot be read, so it is not replaced; use another name");
     }
     return access(path, W_OK) == 0 ||
            error_at(
@@ -162,53 +195,62 @@ static bool back_up(const char *path, const char *bytes, size_t size, Error *not
     return error_at(error, path, 0, NULL, "it has %d backups; remove some", MAX_BACKUPS);
 }
 
-/* `note` is what to say once the scene has really been replaced. */
-static bool keep_if_edited(const char *path, const char *receipt, Error *note, Error *error)
+static bool holds(const char *path, const char *bytes, size_t size)
 {
-    if (access(path, F_OK) != 0) {
+    size_t length = 0;
+    char *found = text_load(path, &length, NULL);
+    const bool same = found && length == size && memcmp(found, bytes, size) == 0;
+    free(found);
+    return same;
+}
+
+/* Keeps the file that `text` is to replace. A store that changes nothing leaves the last version
+ * as it is. `note` is what to say once the scene has really been replaced. */
+static bool keep_old(const char *path, const char *receipt, const char *text, Error *note,
+                     Error *error)
+{
+    if (access(path, F_OK) != 0 || holds(path, text, strlen(text))) {
         return true;
     }
+    char last[CUE_PATH_BYTES + 16];
+    snprintf(last, sizeof last, "%s.last", path);
     size_t size = 0;
     char *bytes = text_load(path, &size, error);
-    const bool safe =
-        bytes && (matches_receipt(receipt, bytes, size) || back_up(path, bytes, size, note, error));
+    const bool kept =
+        bytes && (matches_receipt(receipt, bytes, size) ? atomic_write(last, bytes, size, error)
+                                                        : back_up(path, bytes, size, note, error));
     free(bytes);
-    return safe;
+    return kept;
 }
 
-/* Without a receipt the next store makes a backup too many, so a failure here is harmless. */
-static void write_receipt(const char *path, const char *receipt)
-{
-    size_t size = 0;
-    char *bytes = text_load(path, &size, NULL);
-    if (bytes) {
-        char text[DIGEST_BYTES];
-        digest(bytes, size, text);
-        atomic_write(receipt, text, strlen(text), NULL);
-    }
-    free(bytes);
-}
-
-bool cue_store(Cues *cues, const char *name, const Scene *scene, Error *error)
+static bool replace(const char *folder, const char *name, const Scene *scene, Error *note,
+                    Error *error)
 {
     char path[CUE_PATH_BYTES];
     char receipt[CUE_PATH_BYTES];
-    if (!cue_check(cues, name, error)) {
-        return false;
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST) {
+        return error_at(error, folder, 0, NULL, "cannot make it: %s", strerror(errno));
     }
-    if (mkdir(cues->folder, 0777) != 0 && errno != EEXIST) {
-        return error_at(error, cues->folder, 0, NULL, "cannot make it: %s", strerror(errno));
+    cue_path(folder, "", name, suffix, path);
+    cue_path(folder, ".", name, ".stored", receipt);
+    char *text = scene_format(scene, path, error);
+    const bool ok = text && keep_old(path, receipt, text, note, error) &&
+                    atomic_write(path, text, strlen(text), error);
+    if (ok) {
+        /* Without a receipt the next store makes a backup too many, so a failure is harmless. */
+        char sum[DIGEST_BYTES];
+        digest(text, strlen(text), sum);
+        atomic_write(receipt, sum, strlen(sum), NULL);
     }
-    cue_path(cues, "", name, suffix, path);
-    cue_path(cues, ".", name, ".stored", receipt);
-    Error note = {0};
-    if (!keep_if_edited(path, receipt, &note, error) || !scene_write(scene, path, error)) {
-        return false;
-    }
-    if (*note.text) {
-        cues->last_backup = note;
-        show_log(cues->show, LOG_WARNING, "%s", note.text);
-    }
-    write_receipt(path, receipt);
-    return true;
+    free(text);
+    return ok;
+}
+
+bool cue_store(const char *folder, const char *name, const Scene *scene, Error *note, Error *error)
+{
+    static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&one_at_a_time);
+    const bool ok = cue_check(folder, name, error) && replace(folder, name, scene, note, error);
+    pthread_mutex_unlock(&one_at_a_time);
+    return ok;
 }

@@ -1,23 +1,24 @@
-/* The scenes folder. Messages name its files, and can reach no others. */
+/* The scenes folder. Messages name its files, and can reach no others. `folder` is empty if there
+ * is none. All but cue_check_name() use the disk, and are for background jobs. */
 #pragma once
 
-#include "show/show.h"
+#include "model/scene.h"
+#include "show/background.h"
 
-typedef struct {
-    const char *folder; /* empty for none */
-    const Show *show;   /* for its log */
-    Error last_backup;  /* a sentence on the last file that was set aside; may be empty */
-} Cues;
+bool cue_check_name(const char *folder, const char *name, Error *error);
 
-/* Whether a scene of this name could be stored. */
-bool cue_check(const Cues *cues, const char *name, Error *error);
+/* Whether a scene of this name could be stored. Only a scene is ever replaced. */
+bool cue_check(const char *folder, const char *name, Error *error);
 
 /* For scene_free(). NULL on failure. */
-Scene *cue_read(const Cues *cues, const char *name, Error *error);
+Scene *cue_read(const char *folder, const char *name, Error *error);
 
-/* Atomic. A file of that name that is not exactly as a store left it is first copied to
- * NAME.json.N.bak, and that is logged. */
-bool cue_store(Cues *cues, const char *name, const Scene *scene, Error *error);
+/* Atomic. The scene that it replaces is kept as NAME.json.last, or if that is not exactly as a
+ * store left it, as NAME.json.N.bak, which sets `note`. */
+bool cue_store(const char *folder, const char *name, const Scene *scene, Error *note, Error *error);
 
-/* Sorted. NULL without memory. */
-cJSON *cue_names(const Cues *cues);
+/* The names of the scenes, sorted. NULL without memory. */
+cJSON *cue_names(const char *folder);
+
+/* A job that puts those of its folder into its `json`. */
+extern const BackgroundKind cue_listing;

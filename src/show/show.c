@@ -1,43 +1,13 @@
 #include "show/show_state.h"
 
+#include "base/clock.h"
 #include "formats/text.h"
 #include "model/axes.h"
-#include "model/units.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <syslog.h>
-
-Show *show_new(const Scene *scene, int sources, const ShowHost *host)
-{
-    Show *show = calloc(1, sizeof *show);
-    if (!show) {
-        return NULL;
-    }
-    show->scene = scene ? scene_copy(scene) : scene_new();
-    if (!show->scene) {
-        free(show);
-        return NULL;
-    }
-    show->host = host ? *host : (ShowHost){0};
-    show_set_source_count(show, sources);
-    return show;
-}
-
-void show_free(Show *show)
-{
-    if (show) {
-        scene_free(show->scene);
-        free(show);
-    }
-}
-
-void show_set_source_count(Show *show, int sources)
-{
-    show->source_count = (int)clamp(sources, 1, MAX_SOURCES);
-}
 
 void show_log(const Show *show, int priority, const char *format, ...)
 {
@@ -53,164 +23,267 @@ void show_log(const Show *show, int priority, const char *format, ...)
     show->host.log(show->host.context, priority, line);
 }
 
-double show_glide_left(const Show *show, const ShowGlide *glide)
+void show_observe(Show *show, ShowObserver observer)
 {
-    return glide->seconds > 0 ? fmax(glide->start + glide->seconds - show_clock(show), 0) : 0;
+    show->observer = observer;
 }
 
-Vec show_glide_value(const Show *show, const ShowGlide *glide, Vec to)
+/* --- Time ---------------------------------------------------------------------------------- */
+
+double show_time_of(const Show *show, uint64_t frame)
 {
-    const double left = show_glide_left(show, glide);
-    return left > 0
-               ? glide_value(&(Glide){glide->from, to, glide->start, glide->seconds, glide->easing},
-                             show_clock(show))
-               : to;
+    return show->anchor + (double)(int64_t)(frame - show->anchor_frame) / show->rate;
 }
 
-/* Returns whether the change makes a difference. */
-static bool restart_glide(const Show *show, ShowGlide *glide, Vec target, const Change *change)
+double show_clock(const Show *show)
 {
-    const bool differs = !vec_same(target, change->value) || show_glide_left(show, glide) > 0;
-    const Vec from = show_glide_value(show, glide, target);
-    *glide = (ShowGlide){from, show_clock(show), change->seconds, change->easing};
-    return differs;
-}
-
-static bool apply_to_source(Show *show, const Change *change)
-{
-    SceneSource *entry = &show->scene->sources[change->index - 1];
-    bool differs = !entry->present;
-    entry->present = true;
-    if (change->key == KEY_POSITION && entry->path) {
-        entry->source.position = show_position(show, change->index);
-        shared_drop(entry->path);
-        entry->path = NULL;
-        differs = true;
-    }
-    if (change->key == KEY_POSITION ||
-        (change->key == KEY_DIRECTION && vec_length(change->value) > 0)) {
-        differs = differs || !entry->placed;
-        entry->placed = true;
-    }
-    const Vec before = source_get(&entry->source, change->key);
-    ShowGlide *glide = &show->glides[change->index - 1][change->key];
-    differs = restart_glide(show, glide, before, change) || differs;
-    source_set(&entry->source, change->key, change->value);
-    if (change->key == KEY_LOOP && before.x != change->value.x && show->host.media) {
-        show->host.media(show->host.context, change->index, false);
-    }
-    return differs;
-}
-
-static bool apply_to_trim(Trim *trim, bool mute, double value)
-{
-    const Trim before = *trim;
-    if (mute) {
-        trim->mute = value != 0;
-    } else {
-        trim->gain_db = value;
-    }
-    return trim->mute != before.mute || trim->gain_db != before.gain_db;
-}
-
-static bool apply_to_state(Show *show, const Change *change)
-{
-    const double value = change->value.x;
-    switch (change->kind) {
-    case CHANGE_SOURCE:
-        return apply_to_source(show, change);
-    case CHANGE_MASTER_GAIN_DB:
-        restart_glide(show, &show->master_glide, (Vec){show->master.gain_db, 0, 0}, change);
-        return apply_to_trim(&show->master, false, value);
-    case CHANGE_MASTER_MUTE:
-        return apply_to_trim(&show->master, true, value);
-    case CHANGE_SPEAKER_TEST:
-        show->channels[change->index].test_end = show_clock(show) + value;
-        return true;
+    switch (show->clock) {
+    case CLOCK_BY_PLAYER:
+        return show_time_of(show, player_frames(show->player));
+    case CLOCK_BY_SYSTEM:
+        return show->anchor + clock_steady() - show->anchor_steady;
     default:
-        return apply_to_trim(&show->channels[change->index].trim,
-                             change->kind == CHANGE_SPEAKER_MUTE, value);
+        return show->anchor;
     }
 }
 
-void show_apply(Show *show, const Change *change, bool send)
+static double transport_seconds(const Show *show)
 {
-    if (apply_to_state(show, change)) {
+    return show->player ? (double)player_transport(show->player).frame / show->rate : 0;
+}
+
+double show_seconds(const Show *show)
+{
+    const Setting scene = show_setting(show, &(Change){.kind = CHANGE_SCENE});
+    return show_timeline(show)->transport ? transport_seconds(show)
+                                          : fmax(setting_elapsed(&scene, show_clock(show)), 0);
+}
+
+/* --- Changing ------------------------------------------------------------------------------ */
+
+static bool makes_a_difference(const Setting *before, const Change *change, double time)
+{
+    const Change *last = &before->change;
+    if (change->kind == CHANGE_NAME && before->used) {
+        return strcmp(last->data, change->data) != 0;
+    }
+    return !before->used || change->data || last->data || change->kind == CHANGE_SPEAKER_TEST ||
+           !vec_same(last->value, change->value) || setting_is_gliding(before, time);
+}
+
+void show_apply(Show *show, const Change *change, double time, void *origin)
+{
+    const Setting before = show_setting(show, change);
+    shared_hold(before.change.data);
+    settings_set(&show->settings, change, time);
+    if (change->kind == CHANGE_SCENE) {
+        show->events_played = (size_t)change->value.x;
+    }
+    if (origin && !change->indirect && change->kind == CHANGE_SOURCE &&
+        change->key == KEY_POSITION) {
+        show->moved[change->index - 1] = true;
+    }
+    if (makes_a_difference(&before, change, time)) {
         show->revision++;
-        if (show->observe) {
-            show->observe(show->observer, change);
+        if (show->observer.changed) {
+            show->observer.changed(show->observer.context, change, &before.change, origin);
         }
     }
-    if (send && show->engine) {
-        engine_send(show->engine, change);
-        show->staged = true;
+    shared_drop(before.change.data);
+}
+
+/* Of several unsent changes to a setting only the last is sent, with the step before a glide. A
+ * setting that is held for a file stays held, and stays sharp. */
+void show_set(Show *show, const Change *change, DeliveryState delivery_state, void *origin)
+{
+    Change own = *change;
+    const int slot = settings_slot(&show->settings, change);
+    Delivery *delivery = &show->deliveries[slot];
+    const Change *last = &show->settings.slots[slot].change;
+    const bool unsent = delivery->state != DELIVERY_DONE;
+    if (own.seconds <= 0) {
+        own.sharp =
+            own.sharp || (unsent && (delivery->has_step ? delivery->sharp_step : last->sharp));
+        delivery->has_step = false;
+    } else if (unsent && last->seconds <= 0 && !last->data) {
+        delivery->has_step = true;
+        delivery->sharp_step = last->sharp;
+        delivery->step = last->value;
     }
-}
-
-void show_rename(Show *show, int id, const char *name)
-{
-    SceneSource *entry = &show->scene->sources[id - 1];
-    text_clean(entry->name, sizeof entry->name, name);
-    entry->present = true;
-    show->revision++;
-}
-
-Group *groups_find(Groups *groups, const char *name)
-{
-    for (int i = 0; i < groups->count; i++) {
-        if (strcmp(groups->list[i].config.name, name) == 0) {
-            return &groups->list[i];
+    if (show->player && change_kinds[change->kind].reach != NEEDED_BY_SHOW) {
+        if (!unsent) {
+            show->unsent[show->unsent_count++] = slot;
         }
+        delivery->state = delivery->state == DELIVERY_HELD ? DELIVERY_HELD : delivery_state;
     }
-    return NULL;
-}
-
-bool groups_define(Groups *groups, const GroupConfig *config)
-{
-    Group *group = groups_find(groups, config->name);
-    if (!memchr(config->members, true, sizeof config->members)) {
-        if (group) {
-            *group = groups->list[--groups->count];
-        }
-        return true;
-    }
-    if (group && memcmp(group->config.members, config->members, sizeof config->members) == 0) {
-        return true;
-    }
-    if (!group && groups->count == MAX_GROUPS) {
-        return false;
-    }
-    group = group ? group : &groups->list[groups->count++];
-    *group = (Group){.config = *config, .scale = 1};
-    return true;
+    show_apply(show, &own, show_clock(show), origin);
 }
 
 void show_configure_groups(Show *show, const OscConfig *config)
 {
+    const Groups *present = show_data(show, CHANGE_GROUPS, 0);
+    Groups *groups = shared_copy(present ? present : &(Groups){0}, sizeof *groups);
     Groups wanted = {0};
     for (int i = 0; i < config->group_count; i++) {
         groups_define(&wanted, &config->groups[i]);
     }
-    for (int i = 0; i < show->configured.count; i++) {
+    for (int i = 0; groups && i < show->configured.count; i++) {
         GroupConfig old = show->configured.list[i].config;
         if (!groups_find(&wanted, old.name)) {
             memset(old.members, 0, sizeof old.members);
-            groups_define(&show->groups, &old);
+            groups_define(groups, &old);
         }
     }
-    for (int i = 0; i < wanted.count; i++) {
-        if (!groups_define(&show->groups, &wanted.list[i].config)) {
+    for (int i = 0; groups && i < wanted.count; i++) {
+        if (!groups_define(groups, &wanted.list[i].config)) {
             show_log(show, LOG_WARNING, "no room for the group \"%s\": there are %d already",
                      wanted.list[i].config.name, MAX_GROUPS);
         }
     }
-    show->configured = wanted;
-    show->revision++;
+    if (groups) {
+        show->configured = wanted;
+        show_set(show, &(Change){CHANGE_GROUPS, .data = groups}, DELIVERY_DUE, NULL);
+        shared_drop(groups);
+    }
+}
+
+static void mark_channels(Show *show, const Speaker *speakers, int count)
+{
+    for (int i = 0; i < count; i++) {
+        show->has_channel[speakers[i].channel] = true;
+    }
+}
+
+void show_set_venue(Show *show, const Layout *layout, int sources)
+{
+    show->layout = layout;
+    show->source_count = (int)clamp(sources, 1, MAX_SOURCES);
+    show->judged = 0;
+    memset(show->has_channel, 0, sizeof show->has_channel);
+    mark_channels(show, layout->speakers, layout->speaker_count);
+    mark_channels(show, layout->subwoofers, layout->subwoofer_count);
+}
+
+/* --- Reading ------------------------------------------------------------------------------- */
+
+Setting show_setting(const Show *show, const Change *which)
+{
+    return settings_get(&show->settings, which);
+}
+
+const void *show_data(const Show *show, ChangeKind kind, int index)
+{
+    return show_setting(show, &(Change){kind, .index = index}).change.data;
+}
+
+const Timeline *show_timeline(const Show *show)
+{
+    return show_data(show, CHANGE_SCENE, 0);
 }
 
 const Scene *show_scene(const Show *show)
 {
-    return show->scene;
+    return show_timeline(show)->scene;
+}
+
+/* Seconds along a path, or of a sound. */
+static double time_into(const Show *show, const Setting *setting, bool transport)
+{
+    return transport ? transport_seconds(show) : setting_elapsed(setting, show_clock(show));
+}
+
+static Vec planned_position(const Show *show, const Setting *position)
+{
+    const Change *change = &position->change;
+    if (change->kind == CHANGE_PATH) {
+        return path_position(change->data, time_into(show, position, change->value.x != 0));
+    }
+    return setting_present(position, show_clock(show));
+}
+
+Vec show_answer(const Show *show, const Setting *setting)
+{
+    return setting->change.kind == CHANGE_PATH ? planned_position(show, setting)
+                                               : setting_resume(setting, show_clock(show)).value;
+}
+
+Vec show_position(const Show *show, int id)
+{
+    /* An engine that has not run yet has read none of its changes. */
+    if (show->engine && id <= engine_info(show->engine)->sources && engine_frames(show->engine)) {
+        return engine_source(show->engine, id).position;
+    }
+    const Setting position = show_setting(show, &(Change){CHANGE_SOURCE, id, .key = KEY_POSITION});
+    return planned_position(show, &position);
+}
+
+ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const void *context)
+{
+    const Setting name = get(context, &(Change){CHANGE_NAME, .index = id});
+    const Setting sound = get(context, &(Change){CHANGE_SOUND, .index = id});
+    const SourceMemory *memory = get(context, &(Change){CHANGE_MEMORY, .index = id}).change.data;
+    ShowSource gathered = {.present = name.used || sound.change.data,
+                           .name = name.used ? name.change.data : "",
+                           .sound = sound.change.data,
+                           .memory = memory ? *memory : (SourceMemory){0}};
+    if (gathered.sound) {
+        gathered.sound_seconds = fmax(time_into(show, &sound, gathered.sound->transport), 0);
+    }
+    for (int key = 0; key < KEY_COUNT; key++) {
+        const Setting setting = get(context, &(Change){CHANGE_SOURCE, id, .key = key});
+        const bool path = setting.change.kind == CHANGE_PATH;
+        source_set(&gathered.source, key,
+                   path ? planned_position(show, &setting) : setting.change.value);
+        gathered.path = path ? setting.change.data : gathered.path;
+        gathered.present = gathered.present || setting.used;
+        gathered.placed = gathered.placed || (key == KEY_POSITION && setting.used);
+    }
+    gathered.placed = gathered.placed || vec_length(gathered.source.direction) > 0;
+    return gathered;
+}
+
+static Setting get_own(const void *show, const Change *which)
+{
+    return show_setting(show, which);
+}
+
+ShowSource show_source(const Show *show, int id)
+{
+    return show_gather_source(show, id, get_own, show);
+}
+
+Acoustics show_acoustics(const Show *show)
+{
+    const Acoustics *acoustics = show_data(show, CHANGE_ACOUSTICS, 0);
+    return acoustics ? *acoustics : acoustics_default();
+}
+
+static double number_of(const Show *show, ChangeKind kind, int index)
+{
+    return show_setting(show, &(Change){kind, .index = index}).change.value.x;
+}
+
+Trim show_master(const Show *show)
+{
+    return (Trim){number_of(show, CHANGE_MASTER_GAIN_DB, 0),
+                  number_of(show, CHANGE_MASTER_MUTE, 0) != 0};
+}
+
+Trim show_speaker(const Show *show, int channel)
+{
+    return (Trim){number_of(show, CHANGE_SPEAKER_GAIN_DB, channel),
+                  number_of(show, CHANGE_SPEAKER_MUTE, channel) != 0};
+}
+
+bool show_speaker_testing(const Show *show, int channel)
+{
+    const Setting test = show_setting(show, &(Change){CHANGE_SPEAKER_TEST, .index = channel});
+    return test.used && show_answer(show, &test).x > 0;
+}
+
+bool show_has_channel(const Show *show, int channel)
+{
+    return channel >= 1 && channel <= MAX_CHANNEL && show->has_channel[channel];
 }
 
 uint64_t show_revision(const Show *show)
@@ -223,25 +296,20 @@ int show_source_count(const Show *show)
     return show->source_count;
 }
 
-const SceneSource *show_source(const Show *show, int id)
+bool show_was_moved(const Show *show, int id)
 {
-    return id >= 1 && id <= show->source_count ? &show->scene->sources[id - 1] : NULL;
+    return show->moved[id - 1];
 }
 
-Trim show_master(const Show *show)
+const char *show_sound_problem(const Show *show, int id)
 {
-    return show->master;
+    return show->streams[id - 1].problem.text;
 }
 
-Trim show_speaker(const Show *show, int channel)
+double show_sound_length(const Show *show, int id)
 {
-    return channel >= 1 && channel <= MAX_CHANNEL ? show->channels[channel].trim : (Trim){0};
-}
-
-bool show_speaker_testing(const Show *show, int channel)
-{
-    return channel >= 1 && channel <= MAX_CHANNEL &&
-           show->channels[channel].test_end > show_clock(show);
+    const Stream *stream = show->streams[id - 1].latest;
+    return stream ? stream_file_seconds(stream) : 0;
 }
 
 const Engine *show_engine(const Show *show)

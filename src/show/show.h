@@ -1,10 +1,14 @@
-/* The state of the show: a scene, the master, the loudspeakers' trims and the groups. It mirrors
- * every change into the engine, if there is one. Only the control thread may use it. */
+/* The state of the show: every setting of its sources, room, master and loudspeakers. It is changed
+ * by transactions (transaction.h), and heard through a player. Only the control thread may use it.
+ */
 #pragma once
 
-#include "engine/engine.h"
+#include "model/sound.h"
+#include "show/groups.h"
+#include "show/player.h"
+#include "show/settings.h"
 
-#include <cjson/cJSON.h>
+#define MAX_FADE_SECONDS 86400.0
 
 typedef struct Show Show;
 
@@ -13,64 +17,132 @@ typedef struct {
     void *context;
     /* One line, free of control characters. `priority` is syslog's. */
     void (*log)(void *context, int priority, const char *text);
-    /* Adds the host's own fields to the status: load, xruns, JACK, the last error. */
-    void (*status)(void *context, cJSON *status);
-    /* The frame of engine_frames() at a time of CLOCK_REALTIME, which lies at most a second ahead.
+    /* A fault that stands until this is called again for the same `standing`, which keeps the text.
+     * An empty text ends it. */
+    void (*trouble)(Error *standing, const char *text);
+    /* The frame of player_frames() at a time of CLOCK_REALTIME, which lies at most a second ahead.
      * False while audio is not running. */
     bool (*frame_at)(void *context, double unix_seconds, uint64_t *frame);
-    /* /wfs/reload. It may call show_attach() and control_configure(). */
-    bool (*reload)(void *context, Error *error);
-    /* Source `id` of show_scene() has another `file`, `file_channel` or `loop`. With `restart`, a
-     * scene was recalled: the file, if any, plays from its start, and the scene's `transport` may
-     * have changed. Not called by show_new() or show_from_json(). */
-    void (*media)(void *context, int id, bool restart);
 } ShowHost;
 
-/* Copies the scene, which may be NULL, and the host. `sources` is the number of inputs. The
- * scene's time starts at the first show_attach() with an engine. NULL without memory. */
+/* Who is told what happens. `origin` is that of the transaction, or NULL. */
+typedef struct {
+    void *context;
+    /* After each change that makes a difference. */
+    void (*changed)(void *context, const Change *change, const Change *before, void *origin);
+    /* After a scheduled transaction has taken effect. */
+    void (*performed)(void *context, void *origin);
+} ShowObserver;
+
+/* Holds the scene, which may be NULL, and copies the host. `sources` is the number of inputs. The
+ * scene's time starts when it is first heard. NULL without memory. */
 Show *show_new(const Scene *scene, int sources, const ShowHost *host);
+
+/* The player's audio thread must have ended. Takes NULL. */
 void show_free(Show *show);
 
-/* Sends the whole state to this engine, with paths and glides as far as they have come, commits
- * it, and never touches the previous one again. With a NULL engine the show carries on unheard.
- * The layout is always needed. Both must last until the next call. */
-void show_attach(Show *show, Engine *engine, const Layout *layout);
+/* Zeroed for nobody. */
+void show_observe(Show *show, ShowObserver observer);
 
-/* For a reload that changes the number of inputs. Call it before show_attach(). */
-void show_set_source_count(Show *show, int sources);
+/* The layout is always needed, and lasts until the next call. */
+void show_set_venue(Show *show, const Layout *layout, int sources);
 
-/* The pointer lasts until the next command. Positions are the last targets. */
-const Scene *show_scene(const Show *show);
+/* Replaces the groups of the previous config. */
+void show_configure_groups(Show *show, const OscConfig *config);
 
-/* Seconds since the scene started or was recalled: where its files and paths are. */
-double show_seconds(const Show *show);
+/* Has the player feed a new engine, with glides and paths as far as they have come. That takes a
+ * few calls of show_run(), and has happened when player_begin() returns the engine. */
+void show_attach(Show *show, Player *player, Engine *engine);
 
-/* Grows with every change that show_to_json() would show. */
-uint64_t show_revision(const Show *show);
+/* Once the player's audio thread has ended. The show carries on unheard. */
+void show_detach(Show *show);
 
-/* The whole state, without a "version":
- *   {"scene": {as in a scene file}, "seconds": 12.5, "master": {"gain_db": 0, "mute": false},
- *    "speakers": [{"channel": 3, "gain_db": -2, "mute": false}],
- *    "groups": [{"name": "choir", "sources": [1, 2], "rotation": 0, "scale": 1}]}
- * "speakers" lists only channels with a trim. The caller deletes it. NULL without memory. */
-cJSON *show_to_json(const Show *show);
+/* Takes in what has been played, and sends the player what has changed. Call it after changes, and
+ * after show_timeout() seconds at the latest. */
+void show_run(Show *show);
+double show_timeout(const Show *show);
 
-/* Replaces the whole state, or on failure nothing. Other keys, such as "version", are left to the
- * caller. `file` is for messages. */
-bool show_from_json(Show *show, const cJSON *json, const char *file, Error *error);
+/* Call it before each command, which then sees and follows all that was due before it. */
+void show_catch_up(Show *show);
 
-/* For display. show_source() gives NULL for an id past show_source_count(). Meters come straight
- * from show_engine(), which may be NULL; show_position() is where a source is at this moment. */
+/* Offline, in place of those: hands the show to the player at once. */
+void show_start_offline(Show *show);
+
+/* Offline: how many of the next `frames`, at most FEED_FRAMES, come before the last file ends. */
+size_t show_sounding_frames(const Show *show, size_t frames);
+
+void show_log(const Show *show, int priority, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* --- Reading. Pointers last until the next change. ----------------------------------------- */
+
+/* What other systems' messages say about a source that a scene has no key for. It is compared
+ * byte by byte, so it must have no padding. */
+typedef struct {
+    double adm_dmax;    /* metres; 0 until a sender sets it */
+    Vec adm_polar;      /* azimuth, elevation and distance as last sent, */
+    Vec adm_polar_at;   /* and the position that they gave */
+    int adm_polar_sent; /* the two above hold */
+    int spatgris_cleared;
+    double wonder_angle;
+} SourceMemory;
+
+/* A source's settings, gathered. */
+typedef struct {
+    Source source; /* the targets of its glides; on a path, its position is where it is now */
+    bool present;  /* something has been set on it */
+    bool placed;   /* it was given a position, a direction or a path */
+    const char *name;
+    const Path *path;     /* or NULL */
+    const Sound *sound;   /* NULL for the JACK input */
+    double sound_seconds; /* how long that has played; it keeps growing when the file loops */
+    SourceMemory memory;
+} ShowSource;
+
 typedef struct {
     double gain_db;
     bool mute;
 } Trim;
 
+/* Seconds of audio played; while there is no player, seconds passed. */
+double show_clock(const Show *show);
+
+/* Seconds since the scene started or was recalled, or the transport's if it follows that. */
+double show_seconds(const Show *show);
+
+/* Grows with every change. */
+uint64_t show_revision(const Show *show);
+
+/* Any setting, named by the kind, index and key of `which`. Its times are by show_clock(). */
+Setting show_setting(const Show *show, const Change *which);
+/* What a query of it answers: the target of a glide, the place on a path, the rest of a test. */
+Vec show_answer(const Show *show, const Setting *setting);
+/* The data of a setting of a kind without keys; NULL if it has none. */
+const void *show_data(const Show *show, ChangeKind kind, int index);
+
 int show_source_count(const Show *show);
-const SceneSource *show_source(const Show *show, int id);
-Vec show_position(const Show *show, int id);
+ShowSource show_source(const Show *show, int id);
+Acoustics show_acoustics(const Show *show);
 Trim show_master(const Show *show);
 Trim show_speaker(const Show *show, int channel);
 bool show_speaker_testing(const Show *show, int channel);
-const Engine *show_engine(const Show *show);
+bool show_has_channel(const Show *show, int channel);
 const Layout *show_layout(const Show *show);
+
+/* The scene that was last recalled, as it was read. */
+const Scene *show_scene(const Show *show);
+
+/* Where a source is at this moment. */
+Vec show_position(const Show *show, int id);
+
+/* Whether a controller has ever set its position. */
+bool show_was_moved(const Show *show, int id);
+
+/* What is wrong with its file; empty if nothing is. */
+const char *show_sound_problem(const Show *show, int id);
+
+/* The length of its file; 0 while that is not known, and infinite for a built-in signal. */
+double show_sound_length(const Show *show, int id);
+
+/* For meters. It may be NULL. */
+const Engine *show_engine(const Show *show);

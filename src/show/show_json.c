@@ -1,8 +1,9 @@
-/* The whole show as JSON, for the state file. */
-#include "show/show_state.h"
+#include "show/show_json.h"
 
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
+#include "show/recall.h"
+#include "show/show_state.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -24,7 +25,7 @@ static bool write_speakers(cJSON *list, const Show *show)
 {
     bool whole = list;
     for (int channel = 1; whole && channel <= MAX_CHANNEL; channel++) {
-        const Trim trim = show->channels[channel].trim;
+        const Trim trim = show_speaker(show, channel);
         if (trim.mute || trim.gain_db != 0) {
             cJSON *entry = append_object(list);
             whole = cJSON_AddNumberToObject(entry, "channel", channel) && write_trim(entry, trim);
@@ -61,7 +62,8 @@ static bool write_adm(cJSON *list, const Show *show)
 {
     bool whole = list;
     for (int id = 1; whole && id <= MAX_SOURCES; id++) {
-        const double dmax = show->memory[id - 1].adm_dmax;
+        const SourceMemory *memory = show_data(show, CHANGE_MEMORY, id);
+        const double dmax = memory ? memory->adm_dmax : 0;
         if (dmax > 0) {
             cJSON *entry = append_object(list);
             whole = cJSON_AddNumberToObject(entry, "id", id) &&
@@ -71,25 +73,62 @@ static bool write_adm(cJSON *list, const Show *show)
     return whole;
 }
 
-cJSON *show_to_json(const Show *show)
+static cJSON *write_scene(Show *show)
 {
-    cJSON *json = cJSON_CreateObject();
-    if (json_add(json, "scene", scene_to_json(show->scene, NULL)) &&
-        cJSON_AddNumberToObject(json, "seconds", show_seconds(show)) &&
-        write_trim(cJSON_AddObjectToObject(json, "master"), show->master) &&
-        write_speakers(cJSON_AddArrayToObject(json, "speakers"), show) &&
-        write_groups(cJSON_AddArrayToObject(json, "groups"), &show->groups) &&
-        write_adm(cJSON_AddArrayToObject(json, "adm"), show)) {
-        return json;
+    const Scene *recalled = show_scene(show);
+    Transaction *transaction = transaction_new(show);
+    Scene *scene = transaction ? snapshot_scene(transaction) : NULL;
+    bool whole = scene;
+    for (size_t i = 0; whole && i < recalled->event_count; i++) {
+        whole = scene_add_event(scene, recalled->events[i].time, &recalled->events[i].change);
     }
-    cJSON_Delete(json);
-    return NULL;
+    if (whole) {
+        memcpy(scene->name, recalled->name, sizeof scene->name);
+    }
+    cJSON *json = whole ? scene_to_json(scene, NULL) : NULL;
+    scene_free(scene);
+    transaction_free(transaction);
+    return json;
 }
 
-static bool read_trim(JsonNode node, Trim *trim)
+cJSON *show_to_json(Show *show)
 {
-    return json_number(json_member(node, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &trim->gain_db) &&
-           json_flag(json_member(node, "mute"), &trim->mute);
+    const char *cue = show_data(show, CHANGE_CUE, 0);
+    cJSON *json = cJSON_CreateObject();
+    return json_if_whole(
+        json, json_add(json, "scene", write_scene(show)) &&
+                  cJSON_AddNumberToObject(json, "seconds", show_seconds(show)) &&
+                  (!cue || cJSON_AddStringToObject(json, "cue", cue)) &&
+                  write_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
+                  write_speakers(cJSON_AddArrayToObject(json, "speakers"), show) &&
+                  write_groups(cJSON_AddArrayToObject(json, "groups"),
+                               show_data(show, CHANGE_GROUPS, 0)) &&
+                  write_adm(cJSON_AddArrayToObject(json, "adm"), show));
+}
+
+/* --- Reading, into a show that replaces the real one if all goes well ----------------------- */
+
+static bool set_copy(Show *show, JsonNode node, Change change, const void *data, size_t size)
+{
+    change.data = shared_copy(data, size);
+    if (change.data) {
+        show_apply(show, &change, 0, NULL);
+        shared_drop(change.data);
+    }
+    return change.data || json_fail(node, "out of memory");
+}
+
+/* The kind of the mute follows that of the gain. */
+static bool read_trim(JsonNode node, Show *show, ChangeKind gain, int index)
+{
+    Trim trim = {0};
+    if (!json_number(json_member(node, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &trim.gain_db) ||
+        !json_flag(json_member(node, "mute"), &trim.mute)) {
+        return false;
+    }
+    show_apply(show, &(Change){gain, index, .value.x = trim.gain_db}, 0, NULL);
+    show_apply(show, &(Change){gain + 1, index, .value.x = trim.mute}, 0, NULL);
+    return true;
 }
 
 static bool read_index(JsonNode node, int highest, int *index)
@@ -104,7 +143,7 @@ static bool read_speakers(JsonNode list, Show *show)
         int channel = 1;
         valid = json_object(entry, JSON_KEYS("channel", "gain_db", "mute")) &&
                 read_index(json_member(entry, "channel"), MAX_CHANNEL, &channel) &&
-                read_trim(entry, &show->channels[channel].trim);
+                read_trim(entry, show, CHANGE_SPEAKER_GAIN_DB, channel);
     }
     return valid;
 }
@@ -132,91 +171,66 @@ static bool read_group(JsonNode node, Group *group)
            json_number(json_member(node, "scale"), MIN_GROUP_SCALE, MAX_GROUP_SCALE, &group->scale);
 }
 
-static bool read_groups(JsonNode list, Groups *groups)
+/* Those of the config come on top. */
+static bool read_groups(JsonNode list, Show *show, const Groups *configured)
 {
+    Groups groups = {0};
     bool valid = json_list(list, MAX_GROUPS, "groups");
     for (JsonNode entry = json_first(list); valid && entry.item; entry = json_next(entry)) {
-        valid = read_group(entry, &groups->list[groups->count++]);
+        valid = read_group(entry, &groups.list[groups.count++]);
     }
-    return valid;
+    for (int i = 0; i < configured->count; i++) {
+        groups_define(&groups, &configured->list[i].config);
+    }
+    return valid && set_copy(show, list, (Change){.kind = CHANGE_GROUPS}, &groups, sizeof groups);
 }
 
 static bool read_adm(JsonNode list, Show *show)
 {
     bool valid = json_list(list, MAX_SOURCES, "sources");
     for (JsonNode entry = json_first(list); valid && entry.item; entry = json_next(entry)) {
-        int id = 1;
+        Change change = {.kind = CHANGE_MEMORY};
+        SourceMemory memory = {0};
         valid = json_object(entry, JSON_KEYS("id", "dmax")) &&
-                read_index(json_member(entry, "id"), MAX_SOURCES, &id) &&
-                json_number(json_member(entry, "dmax"), 0, MAX_COORDINATE,
-                            &show->memory[id - 1].adm_dmax);
+                read_index(json_member(entry, "id"), MAX_SOURCES, &change.index) &&
+                json_number(json_member(entry, "dmax"), 0, MAX_COORDINATE, &memory.adm_dmax) &&
+                set_copy(show, entry, change, &memory, sizeof memory);
     }
     return valid;
 }
 
-static bool read_show(JsonNode top, Show *show, double *seconds)
+static bool read_cue(JsonNode node, Show *show)
 {
-    const JsonNode scene = json_member(top, "scene");
+    char name[NAME_BYTES];
+    return !node.item ||
+           (json_text(node, name, sizeof name) &&
+            set_copy(show, node, (Change){.kind = CHANGE_CUE}, name, strlen(name) + 1));
+}
+
+bool show_from_json(Show *show, JsonNode top)
+{
     const JsonNode master = json_member(top, "master");
-    if (!json_require(scene, "{}")) {
-        return false;
-    }
-    show->scene = scene_from_json(scene);
-    return show->scene && json_number(json_member(top, "seconds"), 0, 1e10, seconds) &&
-           json_object(master, JSON_KEYS("gain_db", "mute")) && read_trim(master, &show->master) &&
-           read_speakers(json_member(top, "speakers"), show) &&
-           read_groups(json_member(top, "groups"), &show->groups) &&
-           read_adm(json_member(top, "adm"), show);
-}
-
-/* Leaves `show`'s old scene in `saved`, to be freed with it. */
-static void take_over(Show *show, Show *saved, double seconds)
-{
-    Scene *old = show->scene;
-    show->scene = saved->scene;
-    saved->scene = old;
-    show->master = saved->master;
-    show->groups = saved->groups;
-    for (int i = 0; i < show->configured.count; i++) {
-        groups_define(&show->groups, &show->configured.list[i].config);
-    }
-    memcpy(show->memory, saved->memory, sizeof show->memory);
-    for (int channel = 1; channel <= MAX_CHANNEL; channel++) {
-        show->channels[channel].trim = saved->channels[channel].trim;
-    }
-    memset(show->glides, 0, sizeof show->glides);
-    show->master_glide = (ShowGlide){0};
-    show->scene_start = show_clock(show) - seconds;
-    show->next_event = 0;
-    while (show->next_event < show->scene->event_count &&
-           show->scene->events[show->next_event].time < seconds) {
-        show->next_event++;
-    }
-    show->revision++;
-    show_send_all(show);
-    show_commit(show);
-}
-
-bool show_from_json(Show *show, const cJSON *json, const char *file, Error *error)
-{
-    /* The checking readers work on a document, which knows the line of each value. */
-    char *text = json_format(json);
-    Show *saved = calloc(1, sizeof *saved);
-    JsonDocument *document = NULL;
-    if (text && saved) {
-        document = json_parse(text, strlen(text), file, error);
-    } else {
-        error_at(error, file, 0, NULL, "out of memory");
-    }
     double seconds = 0;
-    const bool valid = document && read_show(json_root(document), saved, &seconds);
+    Scene *scene = json_require(json_member(top, "scene"), "{}") &&
+                           json_number(json_member(top, "seconds"), 0, 1e10, &seconds)
+                       ? scene_from_json(json_member(top, "scene"))
+                       : NULL;
+    Show *saved = scene ? show_new_at(scene, seconds, show->source_count, NULL) : NULL;
+    const bool valid = scene && (saved || json_fail(top, "out of memory")) &&
+                       read_cue(json_member(top, "cue"), saved) &&
+                       json_object(master, JSON_KEYS("gain_db", "mute")) &&
+                       read_trim(master, saved, CHANGE_MASTER_GAIN_DB, 0) &&
+                       read_speakers(json_member(top, "speakers"), saved) &&
+                       read_groups(json_member(top, "groups"), saved, &show->configured) &&
+                       read_adm(json_member(top, "adm"), saved);
     if (valid) {
-        take_over(show, saved, seconds);
-    }
-    if (document) {
-        json_close(document);
+        const Settings replaced = show->settings;
+        show->settings = saved->settings;
+        saved->settings = replaced;
+        show->events_played = 0;
+        show->revision++;
     }
     show_free(saved);
-    free(text);
+    scene_free(scene);
     return valid;
 }

@@ -1,120 +1,94 @@
-/* The inside of a Show, and the functions that change it. For src/control only: everything else
- * changes the show by commands. */
+/* The inside of a Show, for the files of src/show only. */
 #pragma once
 
-#include "model/osc_config.h"
 #include "show/show.h"
+#include "show/timeline.h"
 
-#define MIN_GROUP_SCALE 0.01 /* at 0 the members' places would be lost */
-#define MAX_GROUP_SCALE 100.0
-#define MAX_FADE_SECONDS 86400.0
+typedef enum {
+    DELIVERY_DONE, /* the player has been sent the setting's latest change */
+    DELIVERY_DUE,  /* it goes with the next batch */
+    DELIVERY_HELD, /* it goes when the files that start with it are ready */
+} DeliveryState;
 
-/* A group holds no positions. Turning or scaling it moves its members by the difference. */
+/* How far a setting's latest change has come on its way to the player. */
 typedef struct {
-    GroupConfig config;
-    double rotation, scale;
-} Group;
+    DeliveryState state;
+    uint64_t number; /* of the batch that carries it; 0 once that has been played */
+    bool has_step;   /* it is a glide, and sets out from a step that has not been sent either */
+    bool sharp_step;
+    Vec step;
+    const Change *scheduled; /* the last change to it that waits for its time */
+    const void *in_use;      /* held: the data that the player or an engine may be reading */
+} Delivery;
 
+/* A source's streams and their faults. */
 typedef struct {
-    Group list[MAX_GROUPS];
-    int count;
-} Groups;
+    Stream *unsent, *in_use;
+    Stream *latest; /* one of those, or one in a batch; it belongs to the source's present sound */
+    Error problem;  /* of its file */
+    Error standing; /* as the host has been told */
+    double late_until;
+} SourceStreams;
 
-/* What other systems' messages say about a source that a scene has no key for. */
-typedef struct {
-    double adm_dmax;     /* metres; 0 until a sender sets it */
-    Vec adm_polar;       /* azimuth, elevation and distance as last sent, */
-    Vec adm_polar_at;    /* and the position that they gave */
-    bool adm_polar_sent; /* the two above hold */
-    bool spatgris_cleared;
-    double wonder_angle;
-} SourceMemory;
-
-/* Kept so that a new engine can take a glide over. */
-typedef struct {
-    Vec from;
-    double start, seconds; /* by show_clock() */
-    Easing easing;
-} ShowGlide;
-
-typedef struct {
-    Trim trim;
-    double test_end; /* by show_clock() */
-    bool in_layout;
-} Channel;
+typedef TAILQ_HEAD(BatchList, Batch) BatchList;
 
 struct Show {
     ShowHost host;
-    Scene *scene;
-    int source_count;
-    Trim master;
-    Channel channels[MAX_CHANNEL + 1];
-    Groups groups;
-    Groups configured; /* those of the config, which a saved state cannot override */
-    SourceMemory memory[MAX_SOURCES];
-    bool moved[MAX_SOURCES]; /* a controller has set its position */
-    ShowGlide glides[MAX_SOURCES][KEY_COUNT];
-    ShowGlide master_glide;
+    ShowObserver observer;
+    Settings settings;
     uint64_t revision;
+    size_t events_played; /* of the timeline in `settings` */
+    bool moved[MAX_SOURCES];
+    Groups configured; /* those of the config, which a saved state cannot override */
 
-    /* Told of each change that makes a difference. */
-    void (*observe)(void *observer, const Change *change);
-    void *observer;
-
-    Engine *engine;
     const Layout *layout;
-    unsigned judged;      /* a bit for each method that has been held against this layout */
-    uint64_t attachments; /* counts show_attach() */
-    bool staged;          /* the engine has changes that wait for a commit */
+    int source_count;
+    bool has_channel[MAX_CHANNEL + 1];
+    unsigned judged; /* a bit for each method that has been held against this layout */
 
-    bool started;  /* there has been an engine, so the clock runs */
-    double clock;  /* show_clock(), the steady clock and the engine's frame, */
-    double steady; /* all at the last show_tick() */
-    uint64_t frame;
-    double scene_start; /* by show_clock() */
-    size_t next_event;
+    enum { CLOCK_STILL, CLOCK_BY_PLAYER, CLOCK_BY_SYSTEM } clock;
+    double anchor;         /* show_clock() at */
+    uint64_t anchor_frame; /* this frame of the player, */
+    double anchor_steady;  /* or this time of the system */
+
+    Player *player; /* NULL while there is no audio */
+    Engine *engine; /* the newest */
+    double rate;
+    enum { ATTACH_DONE, ATTACH_START, ATTACH_JOIN, ATTACH_SENT } attach;
+    double attach_deadline;
+    Delivery *deliveries; /* by slot */
+    int *unsent;          /* the slots that are due or held */
+    int unsent_count;
+    double hold_deadline; /* 0 while nothing is held */
+    uint64_t batches;     /* counts those sent */
+    int in_flight;        /* untimed batches that have not come back */
+    BatchList sent;       /* all that have not been freed */
+    BatchList timed;      /* those that have not taken effect, by time */
+    Batch *engine_batch;  /* keeps the data that the newest engine began with */
+    SourceStreams streams[MAX_SOURCES];
+
+    /* The player's timeline, which lags that in `settings` while a recall is on its way. */
+    struct {
+        const Timeline *timeline;
+        size_t events_played, timed_played;
+        double zero; /* show_clock() at its time 0 */
+    } heard;
 };
 
 /* --- show.c -------------------------------------------------------------------------------- */
 
-/* Takes a checked change into the state, and with `send` stages it in the engine. */
-void show_apply(Show *show, const Change *change, bool send);
-void show_rename(Show *show, int id, const char *name);
+/* Takes a change into the table, and tells the observer. */
+void show_apply(Show *show, const Change *change, double time, void *origin);
 
-/* The value that a glide to `to` has reached. */
-Vec show_glide_value(const Show *show, const ShowGlide *glide, Vec to);
-double show_glide_left(const Show *show, const ShowGlide *glide);
+/* The same for a change that the player has yet to get, and now. */
+void show_set(Show *show, const Change *change, DeliveryState delivery, void *origin);
 
-void show_log(const Show *show, int priority, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+/* run.c: as show_new(), but `seconds` into the scene. */
+Show *show_new_at(const Scene *scene, double seconds, int sources, const ShowHost *host);
 
-/* NULL if there is none of that name. */
-Group *groups_find(Groups *groups, const char *name);
+const Timeline *show_timeline(const Show *show);
+double show_time_of(const Show *show, uint64_t frame);
 
-/* Sets a group's members; none removes it. New members reset its rotation and scale. False if
- * there is no room. */
-bool groups_define(Groups *groups, const GroupConfig *config);
-
-/* Replaces the groups of the previous config. */
-void show_configure_groups(Show *show, const OscConfig *config);
-
-/* --- show_engine.c ------------------------------------------------------------------------- */
-
-/* Seconds of audio rendered; while there is no engine, seconds passed. */
-double show_clock(const Show *show);
-
-/* Call it at least once a second. Plays the scene's events that are due. */
-void show_tick(Show *show);
-
-/* Seconds until the next event; infinite without one. */
-double show_next_event(const Show *show);
-
-/* Stages a source's path from the scene's present time. */
-void show_send_path(Show *show, int id);
-
-/* Takes them into the state, and stages them. */
-void show_set_acoustics(Show *show, const Acoustics *acoustics);
-
-/* Stages everything, as for a new engine. */
-void show_send_all(Show *show);
-void show_commit(Show *show);
+/* Gathers what `get` gives for each of the source's settings. */
+typedef Setting GetSetting(const void *context, const Change *which);
+ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const void *context);

@@ -1,20 +1,20 @@
 #include "tool/playback.h"
 
+#include "formats/builtin.h"
+#include "show/show.h"
+
 #include <stdlib.h>
 
-/* Events reach the engine this many frames early, so that it may look ahead of its input. */
-enum { LEAD = 1024, DEFAULT_RATE = 48000 };
+enum { DEFAULT_RATE = 48000 };
 
 struct Playback {
     const Scene *scene;
     Engine *engine;
+    Show *show;
+    Player *player;
     size_t block;
-    uint64_t frame;
-    uint64_t end;     /* known once the files have ended */
-    size_t scheduled; /* events handed to the engine */
-    size_t next_loop; /* the next event that sets a source's `loop` */
-    SoundInput *inputs[MAX_SOURCES];
-    float *in[MAX_SOURCES];
+    uint64_t end;                  /* known once the files have ended */
+    uint64_t lengths[MAX_SOURCES]; /* of the files */
     float *out[MAX_CHANNEL];
     float *memory;
 };
@@ -42,38 +42,21 @@ SoundInput *playback_open_input(const Scene *scene, int id, double rate, Error *
         error_at(error, scene->file, source->origin.line, key.text, "%s", cause.text);
         return NULL;
     }
-    sound_input_set_loop(input, source->source.loop);
     return input;
 }
 
-static uint64_t event_frame(const Playback *playback, size_t index)
+/* The player would only report a bad file, and play on. */
+static bool check_files(Playback *playback, Error *error)
 {
-    if (index >= playback->scene->event_count) {
-        return UINT64_MAX;
-    }
-    const double rate = engine_info(playback->engine)->rate;
-    return (uint64_t)llround(playback->scene->events[index].time * rate);
-}
-
-static bool sets_loop(const Change *change)
-{
-    return change->kind == CHANGE_SOURCE && change->key == KEY_LOOP;
-}
-
-static bool open_inputs(Playback *playback, Error *error)
-{
-    const EngineInfo *info = engine_info(playback->engine);
-    float *buffer = playback->memory;
-    for (int i = 0; i < info->channels; i++, buffer += playback->block) {
-        playback->out[i] = buffer;
-    }
-    for (int i = 0; i < info->sources; i++, buffer += playback->block) {
-        if (playback->scene->sources[i].file) {
-            playback->in[i] = buffer;
-            playback->inputs[i] = playback_open_input(playback->scene, i + 1, info->rate, error);
-            if (!playback->inputs[i]) {
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        if (playback->scene->sources[id - 1].file) {
+            SoundInput *input = playback_open_input(playback->scene, id,
+                                                    engine_info(playback->engine)->rate, error);
+            if (!input) {
                 return false;
             }
+            playback->lengths[id - 1] = sound_input_length(input);
+            sound_input_close(input);
         }
     }
     return true;
@@ -86,14 +69,20 @@ Playback *playback_new(const Scene *scene, Engine *engine, size_t block, Error *
     if (playback) {
         playback->scene = scene;
         playback->engine = engine;
-        playback->block = block;
+        playback->show = show_new(scene, info->sources, NULL);
+        playback->player = player_new();
+        playback->block = block < FEED_FRAMES ? block : FEED_FRAMES;
         playback->end = UINT64_MAX;
-        playback->memory = calloc(block * (size_t)(info->channels + info->sources), sizeof(float));
+        playback->memory = calloc(playback->block * (size_t)info->channels, sizeof(float));
     }
-    if (!playback || !playback->memory || !engine_send_scene(engine, scene, 0) ||
-        !engine_commit(engine)) {
+    if (!playback || !playback->show || !playback->player || !playback->memory) {
         error_set(error, "out of memory");
-    } else if (open_inputs(playback, error)) {
+    } else if (check_files(playback, error)) {
+        for (int i = 0; i < info->channels; i++) {
+            playback->out[i] = playback->memory + i * playback->block;
+        }
+        show_attach(playback->show, playback->player, engine);
+        show_start_offline(playback->show);
         return playback;
     }
     playback_free(playback);
@@ -103,31 +92,36 @@ Playback *playback_new(const Scene *scene, Engine *engine, size_t block, Error *
 void playback_free(Playback *playback)
 {
     if (playback) {
-        for (int i = 0; i < MAX_SOURCES; i++) {
-            sound_input_close(playback->inputs[i]);
-        }
+        show_free(playback->show);
+        player_free(playback->player);
         free(playback->memory);
         free(playback);
     }
 }
 
-static bool loops_at_last(const Scene *scene, int id)
+/* Whether the source's last sound is a built-in signal or a loop. */
+static bool is_endless(const Playback *playback, int id)
 {
-    for (size_t i = scene->event_count; i-- > 0;) {
+    const Scene *scene = playback->scene;
+    const SceneSource *source = &scene->sources[id - 1];
+    const char *file = source->file;
+    bool loop = source->source.loop;
+    for (size_t i = 0; source->has_file_events && i < scene->event_count; i++) {
         const Change *change = &scene->events[i].change;
-        if (sets_loop(change) && change->index == id) {
-            return change->value.x != 0;
+        const Sound *sound = change->data;
+        if (change->index == id && change->kind == CHANGE_SOUND) {
+            file = sound && !sound->paused ? sound->file : NULL;
+        } else if (change->index == id && change_concerns_file(change)) {
+            loop = change->value.x != 0;
         }
     }
-    return scene->sources[id - 1].source.loop;
+    return file && (loop || builtin_named(file));
 }
 
 int playback_endless_source(const Playback *playback)
 {
     for (int id = 1; id <= MAX_SOURCES; id++) {
-        const SoundInput *input = playback->inputs[id - 1];
-        if (input &&
-            (sound_input_length(input) == SOUND_ENDLESS || loops_at_last(playback->scene, id))) {
+        if (is_endless(playback, id)) {
             return id;
         }
     }
@@ -138,83 +132,35 @@ uint64_t playback_length(const Playback *playback)
 {
     uint64_t longest = 0;
     for (int i = 0; i < MAX_SOURCES; i++) {
-        const uint64_t length = playback->inputs[i] ? sound_input_length(playback->inputs[i]) : 0;
-        longest = length > longest ? length : longest;
+        longest = playback->lengths[i] > longest ? playback->lengths[i] : longest;
     }
     return longest;
 }
 
-static size_t cut_at(const Playback *playback, size_t frames, uint64_t frame)
-{
-    return frame - playback->frame < frames ? (size_t)(frame - playback->frame) : frames;
-}
-
-/* Returns how many of `frames` may run before the engine's queue needs filling again. */
-static size_t schedule_events(Playback *playback, size_t frames)
-{
-    for (;; playback->scheduled++) {
-        const uint64_t due = event_frame(playback, playback->scheduled);
-        if (due > playback->frame + frames + LEAD) {
-            return frames;
-        }
-        const Change *change = &playback->scene->events[playback->scheduled].change;
-        if (!engine_schedule(playback->engine, change, 1, due)) {
-            return due > playback->frame + LEAD ? cut_at(playback, frames, due - LEAD) : 1;
-        }
-    }
-}
-
-/* Files are read here and not by the engine, so their `loop` is ours to follow. Returns the frame
- * of the next such event. */
-static uint64_t follow_loops(Playback *playback)
-{
-    for (; playback->next_loop < playback->scene->event_count; playback->next_loop++) {
-        const Change *change = &playback->scene->events[playback->next_loop].change;
-        if (sets_loop(change) && playback->inputs[change->index - 1]) {
-            if (event_frame(playback, playback->next_loop) > playback->frame) {
-                break;
-            }
-            sound_input_set_loop(playback->inputs[change->index - 1], change->value.x != 0);
-        }
-    }
-    return event_frame(playback, playback->next_loop);
-}
-
-/* Returns the frames before the last file ended. */
-static size_t read_inputs(Playback *playback, size_t frames)
-{
-    size_t sounding = 0;
-    for (int i = 0; i < engine_info(playback->engine)->sources; i++) {
-        if (playback->inputs[i]) {
-            const size_t count = sound_input_read(playback->inputs[i], playback->in[i], frames);
-            sounding = count > sounding ? count : sounding;
-        }
-    }
-    return sounding;
-}
-
 size_t playback_render(Playback *playback, uint64_t limit)
 {
+    const uint64_t frame = player_frames(playback->player);
+    size_t frames = playback->block;
     if (limit) {
         playback->end = limit;
-    }
-    const uint64_t next_loop = follow_loops(playback);
-    size_t frames = schedule_events(playback, cut_at(playback, playback->block, next_loop));
-    const size_t sounding = read_inputs(playback, frames);
-    if (playback->end == UINT64_MAX && next_loop == UINT64_MAX) {
+    } else if (playback->end == UINT64_MAX) {
         /* The tail is asked for on the very frame where the input ends, so that the length does
          * not depend on the block size. */
+        const size_t sounding = show_sounding_frames(playback->show, frames);
         if (sounding == 0) {
-            playback->end = playback->frame + engine_tail(playback->engine);
+            playback->end = frame + engine_tail(playback->engine);
         } else {
             frames = sounding;
         }
     }
-    frames = cut_at(playback, frames, playback->end);
-    if (frames > 0) {
-        engine_process(playback->engine, (const float *const *)playback->in, playback->out, frames);
-        playback->frame += frames;
+    frames = playback->end - frame < frames ? (size_t)(playback->end - frame) : frames;
+    if (frames == 0) {
+        show_run(playback->show);
+        return 0;
     }
+    player_begin(playback->player, 0, false, true);
+    engine_process(playback->engine, player_read(playback->player, NULL, 0, frames), playback->out,
+                   frames);
     return frames;
 }
 
@@ -225,5 +171,6 @@ const float *const *playback_outputs(const Playback *playback)
 
 const char *playback_problem(const Playback *playback, int id)
 {
-    return playback->inputs[id - 1] ? sound_input_problem(playback->inputs[id - 1]) : NULL;
+    const char *problem = show_sound_problem(playback->show, id);
+    return *problem ? problem : NULL;
 }

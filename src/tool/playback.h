@@ -1,4 +1,4 @@
-/* Plays a scene's files and events through an engine, as fast as it goes. */
+/* Plays a scene through the show's player into an engine, as fast as it goes. */
 #pragma once
 
 #include "engine/engine.h"

@@ -3,6 +3,7 @@
 #include "formats/json.h"
 #include "formats/json_write.h"
 #include "formats/text.h"
+#include "show/cues.h"
 #include "web/assets.h"
 #include "web/metrics.h"
 #include "web/views.h"
@@ -36,13 +37,36 @@ Reply reply_refusal(unsigned status, const char *reason)
     return reply_json(status, json, json_add(json, "error", cJSON_CreateString(clean)));
 }
 
+static const Reply waiting = {0};
+
+/* The request's one job, which is made on the first call. NULL without memory. */
+static BackgroundJob *job_of(const Site *site, const WebRequest *request,
+                             const BackgroundKind *kind)
+{
+    if (!*request->jobs && (*request->jobs = background_new(kind, NULL))) {
+        BackgroundJob *job = *request->jobs;
+        snprintf(job->folder, sizeof job->folder, "%s", control_config(site->control)->scenes);
+        job->wanted = true;
+    }
+    return *request->jobs;
+}
+
+static Reply reply_job(BackgroundJob *job)
+{
+    if (job && !job->finished) {
+        return waiting;
+    }
+    return reply_text(MHD_HTTP_OK, "application/json",
+                      job && job->json ? cJSON_PrintUnformatted(job->json) : NULL);
+}
+
 static void venue_stamp(const Site *site, char stamp[STAMP_BYTES])
 {
     snprintf(stamp, STAMP_BYTES, "%08" PRIx32 "%08" PRIx32, site->instance,
              view_layout_hash(show_layout(site->show)));
 }
 
-static Reply get_venue(const Site *site, const Request *request)
+static Reply get_venue(const Site *site, const WebRequest *request)
 {
     (void)request;
     char stamp[STAMP_BYTES];
@@ -52,7 +76,7 @@ static Reply get_venue(const Site *site, const Request *request)
 }
 
 /* The settings are left out for a page that already has this revision of them. */
-static Reply get_state(const Site *site, const Request *request)
+static Reply get_state(const Site *site, const WebRequest *request)
 {
     char venue[STAMP_BYTES];
     char revision[2 * STAMP_BYTES];
@@ -71,32 +95,53 @@ static Reply get_state(const Site *site, const Request *request)
                           (known || json_add(json, "settings", view_settings(site->show))));
 }
 
-static Reply get_preview(const Site *site, const Request *request)
+static void release_preview(void *memory)
+{
+    shared_drop(((PreviewInput *)memory)->layout);
+}
+
+static bool make_preview(BackgroundJob *job)
+{
+    job->json = job->input ? view_preview(job->input) : NULL;
+    return job->json;
+}
+
+static Reply get_preview(const Site *site, const WebRequest *request)
 {
     double id = 0;
     if (!request->source || !text_number(request->source, &id) || id != floor(id) || id < 1 ||
         id > show_source_count(site->show)) {
         return reply_refusal(MHD_HTTP_NOT_FOUND, "no such source; ask for ?source=1");
     }
-    return reply_json(MHD_HTTP_OK, view_preview(site->show, (int)id), true);
+    static const BackgroundKind previewing = {.work = make_preview};
+    BackgroundJob *job = job_of(site, request, &previewing);
+    if (job && !job->started && (job->input = shared_new(sizeof(PreviewInput), release_preview))) {
+        PreviewInput *input = job->input;
+        *input = (PreviewInput){shared_hold(show_layout(site->show)), show_acoustics(site->show),
+                                show_source(site->show, (int)id).source, (int)id};
+        input->source.position = show_position(site->show, (int)id);
+    }
+    return reply_job(job);
 }
 
-static Reply get_paths(const Site *site, const Request *request)
+static Reply get_paths(const Site *site, const WebRequest *request)
 {
     (void)request;
     return reply_json(MHD_HTTP_OK, view_paths(site->show), true);
 }
 
-static Reply get_scenes(const Site *site, const Request *request)
+static Reply get_scenes(const Site *site, const WebRequest *request)
 {
-    (void)request;
-    return reply_json(MHD_HTTP_OK, control_scene_names(site->control), true);
+    return reply_job(job_of(site, request, &cue_listing));
 }
 
-static Reply get_cues(const Site *site, const Request *request)
+static Reply get_cues(const Site *site, const WebRequest *request)
 {
-    (void)request;
-    cJSON *names = control_scene_names(site->control);
+    const BackgroundJob *job = job_of(site, request, &cue_listing);
+    if (job && !job->finished) {
+        return waiting;
+    }
+    const cJSON *names = job ? job->json : NULL;
     cJSON *json = cJSON_CreateObject();
     cJSON *cues = cJSON_AddArrayToObject(json, "cues");
     bool ok = names && cJSON_AddArrayToObject(json, "deleted");
@@ -104,45 +149,43 @@ static Reply get_cues(const Site *site, const Request *request)
         cJSON *cue = cJSON_CreateObject();
         ok = json_add(cues, NULL, cue) && cJSON_AddStringToObject(cue, "name", name->valuestring);
     }
-    cJSON_Delete(names);
     return reply_json(MHD_HTTP_OK, json, ok);
 }
 
-static Reply get_metrics(const Site *site, const Request *request)
+static Reply get_metrics(const Site *site, const WebRequest *request)
 {
     (void)request;
     return reply_text(MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8",
                       metrics_text(site->show, site->control));
 }
 
-static bool run_command(const Site *site, const char *sender, JsonNode top, cJSON *replies,
-                        Error *error)
+static bool read_command(JsonNode node, ControlCommand *command)
 {
-    enum { MAX_VALUES = 256 };
-    const JsonNode values = json_member(top, "values");
-    const char *address = NULL;
-    return json_object(top, JSON_KEYS("address", "values")) &&
-           json_require(json_member(top, "address"), "\"/wfs/master/mute\"") &&
-           json_string(json_member(top, "address"), &address) &&
-           json_list(values, MAX_VALUES, "values") &&
-           control_command(site->control, sender, address, values.item, replies, error);
+    enum { MAX_COMMAND_VALUES = 256 };
+    const JsonNode values = json_member(node, "values");
+    command->values = values.item;
+    return json_object(node, JSON_KEYS("address", "values")) &&
+           json_require(json_member(node, "address"), "\"/wfs/master/mute\"") &&
+           json_string(json_member(node, "address"), &command->address) &&
+           json_list(values, MAX_COMMAND_VALUES, "values");
 }
 
-static Reply post_command(const Site *site, const Request *request)
+static Reply post_command(const Site *site, const WebRequest *request)
 {
     Error error;
+    ControlCommand command;
     JsonDocument *document = json_parse(request->body, request->body_size, "request", &error);
     cJSON *replies = cJSON_CreateArray();
-    const bool done =
-        document && run_command(site, request->sender, json_root(document), replies, &error);
-    if (document) {
-        json_close(document);
+    const Outcome outcome = document && read_command(json_root(document), &command)
+                                ? control_command(site->control, request->sender, &command, 1,
+                                                  replies, request->jobs, &error)
+                                : OUTCOME_REFUSED;
+    json_close(document);
+    if (outcome == OUTCOME_DONE) {
+        return reply_json(MHD_HTTP_OK, replies, true);
     }
-    if (!done) {
-        cJSON_Delete(replies);
-        return reply_refusal(MHD_HTTP_BAD_REQUEST, error.text);
-    }
-    return reply_json(MHD_HTTP_OK, replies, true);
+    cJSON_Delete(replies);
+    return outcome == OUTCOME_WAITING ? waiting : reply_refusal(MHD_HTTP_BAD_REQUEST, error.text);
 }
 
 static const WebAsset *find_asset(const char *path)
@@ -173,7 +216,7 @@ static const char *asset_type(const WebAsset *asset)
     return "application/octet-stream";
 }
 
-static Reply get_asset(const Site *site, const Request *request)
+static Reply get_asset(const Site *site, const WebRequest *request)
 {
     (void)site;
     const WebAsset *asset = find_asset(request->path);
@@ -188,10 +231,10 @@ bool route_is_public(const char *path)
     return find_asset(path) != NULL;
 }
 
-static const struct Route {
+static const struct WebRoute {
     const char *path; /* NULL takes all others */
     const char *method;
-    Reply (*answer)(const Site *site, const Request *request);
+    Reply (*answer)(const Site *site, const WebRequest *request);
 } routes[] = {
     {"/api/venue", "GET", get_venue},
     {"/api/state", "GET", get_state},
@@ -204,9 +247,9 @@ static const struct Route {
     {NULL, "GET", get_asset},
 };
 
-Reply route_answer(const Site *site, const Request *request)
+Reply route_answer(const Site *site, const WebRequest *request)
 {
-    const struct Route *route = routes;
+    const struct WebRoute *route = routes;
     while (route->path && strcmp(route->path, request->path) != 0) {
         route++;
     }

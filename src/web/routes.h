@@ -15,10 +15,11 @@ typedef struct {
     const char *revision, *source; /* from the query; NULL if absent */
     const char *body;
     size_t body_size;
-} Request;
+    BackgroundJob **jobs; /* that it has started; the list is empty at first */
+} WebRequest;
 
 typedef struct {
-    unsigned status;
+    unsigned status; /* 0 while it waits: ask again once background_run_all() is true */
     const char *type;
     const void *bytes; /* NULL without memory */
     size_t size;
@@ -28,7 +29,7 @@ typedef struct {
 /* The page's own files hold nothing about the show, and must load for it to ask for a token. */
 bool route_is_public(const char *path);
 
-Reply route_answer(const Site *site, const Request *request);
+Reply route_answer(const Site *site, const WebRequest *request);
 
 /* {"error": reason} */
 Reply reply_refusal(unsigned status, const char *reason);

@@ -2,11 +2,11 @@
 
 #include "base/hash.h"
 #include "drive/preview.h"
-#include "formats/acoustics_settings.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "model/units.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -160,7 +160,7 @@ cJSON *view_paths(const Show *show)
     cJSON *json = cJSON_CreateArray();
     bool ok = true;
     for (int id = 1; ok && id <= show_source_count(show); id++) {
-        const Path *path = show_source(show, id)->path;
+        const Path *path = show_source(show, id).path;
         ok = !path ||
              json_add(json, NULL,
                       describe_path(id, path, share < POINTS_OF_ONE ? share : POINTS_OF_ONE));
@@ -168,8 +168,10 @@ cJSON *view_paths(const Show *show)
     return json_if_whole(json, ok);
 }
 
-static cJSON *source_settings(const SceneSource *entry)
+static cJSON *source_settings(const Show *show, int id)
 {
+    const ShowSource gathered = show_source(show, id);
+    const ShowSource *entry = &gathered;
     cJSON *json = cJSON_CreateObject();
     cJSON *keys = cJSON_AddObjectToObject(json, "keys");
     bool ok = add_text(json, "name", entry->name) && cJSON_AddObjectToObject(json, "sends") &&
@@ -203,16 +205,32 @@ static bool add_speaker_trims(cJSON *trims, const Show *show)
     return ok;
 }
 
+/* One object of all settings that have a value, with names such as "room" and "room/size". */
+static cJSON *room_settings(const Show *show)
+{
+    const Acoustics acoustics = show_acoustics(show);
+    cJSON *json = cJSON_CreateObject();
+    bool ok = true;
+    for (const RoomParam *param = room_params; ok && param < room_params + ROOM_PARAM_COUNT;
+         param++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s%s%s", param->part, param->name ? "/" : "",
+                 param->name ? param->name : "");
+        ok = room_param_to_json(json, name, &acoustics, param);
+    }
+    return json_if_whole(json, ok);
+}
+
 cJSON *view_settings(const Show *show)
 {
     cJSON *json = cJSON_CreateObject();
     cJSON *sources = cJSON_AddArrayToObject(json, "sources");
     bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
               cJSON_AddArrayToObject(json, "arrays") && cJSON_AddArrayToObject(json, "groups") &&
-              json_add(json, "acoustics", acoustics_settings(&show_scene(show)->acoustics)) &&
+              json_add(json, "acoustics", room_settings(show)) &&
               add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
     for (int id = 1; ok && id <= show_source_count(show); id++) {
-        ok = json_add(sources, NULL, source_settings(show_source(show, id)));
+        ok = json_add(sources, NULL, source_settings(show, id));
     }
     return json_if_whole(json, ok);
 }
@@ -265,16 +283,15 @@ static bool add_active_speakers(cJSON *active, const Preview *preview, int count
     return ok;
 }
 
-cJSON *view_preview(const Show *show, int id)
+cJSON *view_preview(const PreviewInput *input)
 {
-    const Layout *layout = show_layout(show);
-    Source source = show_source(show, id)->source;
-    source.position = show_position(show, id);
-
+    const Layout *layout = input->layout;
+    const Source source = input->source;
+    const int id = input->id;
     Preview *preview = malloc(sizeof *preview);
     cJSON *json = cJSON_CreateObject();
     const bool ok =
-        preview && preview_source(layout, &show_scene(show)->acoustics, &source, preview) &&
+        preview && preview_source(layout, &input->acoustics, &source, preview) &&
         add_number(json, "source", id) && add_vector(json, "position", source.position) &&
         add_number(json, "focus", rounded(preview->focus)) &&
         add_number(json, "nearest", rounded(preview->nearest)) &&

@@ -18,5 +18,12 @@ cJSON *view_readings(const Show *show);
 /* The path of each source that follows one, as points to join. */
 cJSON *view_paths(const Show *show);
 
-/* Each loudspeaker's gain and delay for source `id`, which exists, where it is now. */
-cJSON *view_preview(const Show *show, int id);
+typedef struct {
+    const Layout *layout;
+    Acoustics acoustics;
+    Source source; /* where it is now */
+    int id;
+} PreviewInput;
+
+/* Each loudspeaker's gain and delay for the source. Slow, and for any thread. */
+cJSON *view_preview(const PreviewInput *input);

@@ -25,16 +25,21 @@ enum {
     LONGEST_WAIT_MS = 1000,
 };
 
+/* A request in hand. */
+typedef struct Exchange {
+    struct MHD_Connection *connection;
+    BackgroundJob *jobs;
+    struct Exchange *next; /* among those that are suspended until their jobs have finished */
+    size_t size;
+    char bytes[MAX_BODY_BYTES];
+} Exchange;
+
 struct Web {
     struct MHD_Daemon *server;
     WebAccess access;
     Site site;
+    Exchange *suspended;
 };
-
-typedef struct {
-    size_t size;
-    char bytes[MAX_BODY_BYTES];
-} Body;
 
 static const char *header(struct MHD_Connection *connection, const char *name)
 {
@@ -122,11 +127,11 @@ static void name_sender(struct MHD_Connection *connection, char *sender, size_t 
 }
 
 static Reply answer(const Web *web, struct MHD_Connection *connection, const char *method,
-                    const char *path, const Body *body)
+                    const char *path, Exchange *body)
 {
     char sender[INET6_ADDRSTRLEN + 16];
     name_sender(connection, sender, sizeof sender);
-    const Request request = {
+    const WebRequest request = {
         .method = method,
         .path = path,
         .sender = sender,
@@ -134,6 +139,7 @@ static Reply answer(const Web *web, struct MHD_Connection *connection, const cha
         .source = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "source"),
         .body = body->bytes,
         .body_size = body->size,
+        .jobs = &body->jobs,
     };
     return route_answer(&web->site, &request);
 }
@@ -144,8 +150,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   const char *piece, size_t *piece_size, void **state)
 {
     (void)version;
-    const Web *web = context;
-    Body *body = *state;
+    Web *web = context;
+    Exchange *body = *state;
     if (!body) {
         const Verdict verdict = judge(web, connection, method, path);
         if (verdict.reason) {
@@ -155,7 +161,16 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         return *state ? MHD_YES : MHD_NO;
     }
     if (*piece_size == 0) {
-        return send_reply(connection, answer(web, connection, method, path, body));
+        const Reply reply = answer(web, connection, method, path, body);
+        if (reply.status) {
+            return send_reply(connection, reply);
+        }
+        body->connection = connection;
+        body->next = web->suspended;
+        web->suspended = body;
+        background_run_all(body->jobs);
+        MHD_suspend_connection(connection);
+        return MHD_YES;
     }
     if (*piece_size > sizeof body->bytes - body->size) {
         return MHD_NO;
@@ -172,7 +187,11 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     (void)context;
     (void)connection;
     (void)code;
-    free(*state);
+    Exchange *exchange = *state;
+    if (exchange) {
+        background_drop(&exchange->jobs);
+    }
+    free(exchange);
     *state = NULL;
 }
 
@@ -220,8 +239,8 @@ static bool start_server(Web *web, const char *address, const char *token, Error
         {MHD_OPTION_NOTIFY_COMPLETED, (intptr_t)on_completed, NULL},
         {MHD_OPTION_END, 0, NULL},
     };
-    web->server = MHD_start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, on_request, web, MHD_OPTION_ARRAY,
-                                   options, MHD_OPTION_END);
+    web->server = MHD_start_daemon(MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL,
+                                   on_request, web, MHD_OPTION_ARRAY, options, MHD_OPTION_END);
     return web->server ||
            error_set(error, "cannot serve the page on %s: libmicrohttpd did not start", address);
 }
@@ -252,18 +271,36 @@ int web_fd(const Web *web)
 int web_timeout_ms(Web *web)
 {
     MHD_UNSIGNED_LONG_LONG wait = 0;
+    if (web->suspended) {
+        return (int)ceil(1000 * BACKGROUND_POLL_SECONDS);
+    }
     const bool waiting = MHD_get_timeout(web->server, &wait) == MHD_YES;
     return waiting && wait < LONGEST_WAIT_MS ? (int)wait : LONGEST_WAIT_MS;
 }
 
+static void resume(Web *web, bool all)
+{
+    for (Exchange **place = &web->suspended; *place;) {
+        Exchange *exchange = *place;
+        if (all || background_run_all(exchange->jobs)) {
+            *place = exchange->next;
+            MHD_resume_connection(exchange->connection);
+        } else {
+            place = &exchange->next;
+        }
+    }
+}
+
 void web_run(Web *web)
 {
+    resume(web, false);
     MHD_run(web->server);
 }
 
 void web_stop(Web *web)
 {
     if (web) {
+        resume(web, true);
         MHD_stop_daemon(web->server);
         free(web);
     }

@@ -1,10 +1,13 @@
 /* Any bytes, as a packet and as a TCP stream, leave a show that can be saved and read back and a
  * status that is valid text. No port is open and there is no scenes folder, so nothing leaves the
  * process. */
+#include "formats/json_write.h"
 #include "formats/text.h"
 #include "fuzz.h"
 #include "osc/control_state.h"
+#include "osc/inbox.h"
 #include "osc/wire/framing.h"
+#include "show/show_json.h"
 
 #include <string.h>
 
@@ -48,7 +51,7 @@ static void feed_stream(Control *control, const Peer *peer, const uint8_t *data,
     for (size_t at = 0; frame_read(&reader, data + at, size - at, &used) == FRAME_PACKET;
          at += used) {
         uint8_t *packet = malloc(reader.size);
-        dispatch_packet(control, peer, memcpy(packet, reader.packet, reader.size), reader.size);
+        inbox_take(control, peer, memcpy(packet, reader.packet, reader.size), reader.size);
         free(packet);
     }
 }
@@ -66,7 +69,11 @@ static void check_state(Show *show)
 {
     Error error = {""};
     cJSON *state = show_to_json(show);
-    fuzz_require(show_from_json(show, state, FUZZ_FILE, &error), error.text);
+    char *text = json_format(state);
+    JsonDocument *document = json_parse(text, strlen(text), FUZZ_FILE, &error);
+    fuzz_require(document && show_from_json(show, json_root(document)), error.text);
+    json_close(document);
+    free(text);
     cJSON_Delete(state);
 }
 
@@ -77,18 +84,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static Show *show;
     if (!control) {
         show = show_new(NULL, SOURCES, &(ShowHost){.log = check_log});
-        show_attach(show, NULL, ring());
-        control = control_new(show, &(OscConfig){0}, NULL);
+        show_set_venue(show, ring(), SOURCES);
+        control = control_new(show, &(OscConfig){0}, NULL, NULL);
     }
     /* The socket is none of the server's, so answers are made and then dropped. As TCP, the peer is
      * never held back for the time that earlier inputs took. */
     const Peer peer = {.endpoint = {.port = 1, .tcp = true}, .socket = UINT64_MAX};
     const uint64_t revision = show_revision(show);
-    dispatch_packet(control, &peer, data, size);
+    inbox_take(control, &peer, data, size);
     feed_stream(control, &peer, data, size);
     control_run(control);
     check_status(control);
-    if (show_revision(show) != revision || control->timed.count > 0) {
+    if (show_revision(show) != revision || control->timed_count + control->backlog_count > 0) {
         check_state(show);
         control_free(control);
         show_free(show);

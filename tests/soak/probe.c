@@ -15,25 +15,29 @@ bool probe_start_orbit(Engine *engine)
     return engine_send_path(engine, ORBIT_SOURCE, &orbit, 0, false) && engine_commit(engine);
 }
 
-static void play(Engine *engine, int id)
+static void play(Player *player, int id)
 {
-    const float *inputs[ORBIT_SOURCE] = {NULL};
-    float *outputs[SPEAKERS];
+    const float *inputs[MAX_SOURCES] = {NULL};
     inputs[id - 1] = played;
-    for (int i = 0; i < SPEAKERS; i++) {
-        outputs[i] = feeds[i];
+    for (size_t done = 0, frames = 0; done < FRAMES; done += frames) {
+        float *outputs[SPEAKERS];
+        for (int i = 0; i < SPEAKERS; i++) {
+            outputs[i] = feeds[i] + done;
+        }
+        frames = FRAMES - done < FEED_FRAMES ? FRAMES - done : FEED_FRAMES;
+        Engine *engine = player_begin(player, 0, false, true);
+        engine_process(engine, player_read(player, inputs, done, frames), outputs, frames);
     }
-    engine_process(engine, inputs, outputs, FRAMES);
 }
 
-static void measure_impulse(Engine *engine, Precision *precision)
+static void measure_impulse(Player *player, Precision *precision)
 {
     memset(played, 0, sizeof played);
     for (int i = 0; i < SETTLING_RUNS; i++) {
-        play(engine, 1);
+        play(player, 1);
     }
     played[0] = 0.1F;
-    play(engine, 1);
+    play(player, 1);
     double energy = 0;
     double moment = 0;
     for (int i = 0; i < SPEAKERS; i++) {
@@ -63,13 +67,13 @@ static void add_spectrum(float *feed, double energy[2])
     }
 }
 
-static void measure_tone(Engine *engine, Precision *precision)
+static void measure_tone(Player *player, Precision *precision)
 {
     for (int run = 0; run < 2; run++) {
         for (int n = 0; n < FRAMES; n++) {
             played[n] = (float)(0.1 * sin(2 * M_PI * TONE_HZ * (run * FRAMES + n) / RATE));
         }
-        play(engine, ORBIT_SOURCE);
+        play(player, ORBIT_SOURCE);
     }
     double energy[2] = {0};
     for (int i = 0; i < SPEAKERS; i++) {
@@ -78,10 +82,10 @@ static void measure_tone(Engine *engine, Precision *precision)
     precision->spurious_db = 10 * log10(energy[false] / energy[true]);
 }
 
-Precision probe_measure(Engine *engine)
+Precision probe_measure(Player *player)
 {
     Precision precision;
-    measure_impulse(engine, &precision);
-    measure_tone(engine, &precision);
+    measure_impulse(player, &precision);
+    measure_tone(player, &precision);
     return precision;
 }

@@ -1,7 +1,7 @@
 /* Measures an engine's precision from its output. */
 #pragma once
 
-#include "engine/engine.h"
+#include "show/player.h"
 
 enum {
     RATE = 48000,
@@ -20,4 +20,4 @@ typedef struct {
 bool probe_start_orbit(Engine *engine);
 
 /* Source 1 must stand still, with no room. Takes about 12 s of the engine's time. */
-Precision probe_measure(Engine *engine);
+Precision probe_measure(Player *player);

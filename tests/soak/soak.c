@@ -10,11 +10,12 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { BLOCK = 4800, HEAP_SLACK_KIB = 16, RESIDENT_SLACK_KIB = 512, ROOM_BLOCKS = 10 };
+enum { BLOCK = FEED_FRAMES, HEAP_SLACK_KIB = 16, RESIDENT_SLACK_KIB = 512, ROOM_BLOCKS = 50 };
 static const uint64_t HOUR = 3600ULL * RATE;
 
 typedef struct {
     Engine *engine;
+    Player *player;
     Control *control;
     unsigned short seed[3];
     uint64_t commands;
@@ -43,7 +44,18 @@ static double between(Soak *soak, double low, double high)
 static void command(Soak *soak, const char *address, cJSON *values)
 {
     Error error;
-    require(control_command(soak->control, "soak", address, values, NULL, &error), error.text);
+    BackgroundJob *jobs = NULL;
+    Outcome outcome = OUTCOME_WAITING;
+    while (outcome == OUTCOME_WAITING) {
+        if (background_run_all(jobs)) {
+            outcome = control_command(soak->control, "soak", &(ControlCommand){address, values}, 1,
+                                      NULL, &jobs, &error);
+        } else {
+            usleep(100);
+        }
+    }
+    require(outcome == OUTCOME_DONE, error.text);
+    background_drop(&jobs);
     cJSON_Delete(values);
     soak->commands++;
 }
@@ -68,28 +80,18 @@ static void set_number(Soak *soak, const char *key, double value)
     set(soak, key, &value, 1);
 }
 
-/* Time tags follow the wall clock, which the soak outruns, so this goes straight to the engine. */
-static void schedule(Soak *soak, Vec place)
-{
-    const Change change = {CHANGE_SOURCE, SHOW_SOURCES, KEY_POSITION, .value = place};
-    const uint64_t frame = engine_frames(soak->engine) + (uint64_t)between(soak, 0, RATE);
-    require(engine_schedule(soak->engine, &change, 1, frame), "the schedule is full");
-}
-
 /* About one command a second. */
 static void control_at_random(Soak *soak)
 {
-    const double dice = between(soak, 0, 1000);
+    const double dice = between(soak, 0, 100.0 * RATE / BLOCK);
     const double reach = between(soak, 0, 1) < 0.1 ? 60 : 4;
     const double move[] = {between(soak, -reach, reach), between(soak, -reach, reach), 0,
                            between(soak, 0.1, 3)};
     const double share = between(soak, 0, 1);
     if (dice < 40) {
         set(soak, "position", move, 2);
-    } else if (dice < 55) {
-        set(soak, "move", move, 4);
     } else if (dice < 70) {
-        schedule(soak, (Vec){move[0], move[1], 0});
+        set(soak, "move", move, 4);
     } else if (dice < 80) {
         set_number(soak, "gain_db", -30 * share);
     } else if (dice < 83) {
@@ -109,13 +111,14 @@ static void control_at_random(Soak *soak)
 static void play_block(Soak *soak, size_t frames)
 {
     static float feeds[SPEAKERS][BLOCK];
-    const float *inputs[ORBIT_SOURCE] = {soak->noise[0], soak->noise[1]};
+    const float *inputs[MAX_SOURCES] = {soak->noise[0], soak->noise[1]};
     float *outputs[SPEAKERS];
     for (int i = 0; i < SPEAKERS; i++) {
         outputs[i] = feeds[i];
     }
     control_run(soak->control);
-    engine_process(soak->engine, inputs, outputs, frames);
+    player_begin(soak->player, 0, false, true);
+    engine_process(soak->engine, player_read(soak->player, inputs, 0, frames), outputs, frames);
     int wrong = 0;
     for (int i = 0; i < SPEAKERS; i++) {
         for (size_t n = 0; n < frames; n++) {
@@ -148,7 +151,8 @@ static long resident_kib(void)
 static Reading take_reading(Soak *soak, int hour)
 {
     recall(soak, "still", 0);
-    const Precision precision = probe_measure(soak->engine);
+    control_run(soak->control);
+    const Precision precision = probe_measure(soak->player);
     control_run(soak->control);
     const struct mallinfo2 heap = mallinfo2();
     const Reading reading = {resident_kib(), (long)((heap.uordblks + heap.hblkhd) / 1024),
@@ -216,14 +220,19 @@ int main(int argc, char **argv)
     soak.engine =
         engine_new(layout, &(EngineOptions){.rate = RATE, .sources = ORBIT_SOURCE}, &error);
     require(soak.engine, error.text);
-    soak.control = control_new(show, &config, &error);
+    soak.control = control_new(show, &config, NULL, &error);
     require(soak.control, error.text);
-    show_attach(show, soak.engine, layout);
+    soak.player = player_new();
+    require(soak.player, "out of memory");
+    show_set_venue(show, layout, SHOW_SOURCES);
+    show_attach(show, soak.player, soak.engine);
+    show_start_offline(show);
 
     run(&soak, hours);
 
     control_free(soak.control);
     show_free(show);
+    player_free(soak.player);
     engine_free(soak.engine);
     layout_free(layout);
     return 0;

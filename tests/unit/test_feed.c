@@ -1,7 +1,7 @@
 /* A source's feed against a file whose every sample is known. */
 #include "unit.h"
 
-#include "daemon/feed.h"
+#include "show/feed.h"
 
 #include <sndfile.h>
 #include <stdlib.h>
@@ -13,8 +13,6 @@ typedef struct {
     char path[32];
     Feed feed;
 } Rig;
-
-static const float no_input[CHUNK_FRAMES];
 
 static float sample_at(uint64_t position)
 {
@@ -31,18 +29,19 @@ static int set_up(void **state)
         sf_write_float(file, &(float){sample_at(i)}, 1);
     }
     sf_close(file);
-    const StreamOptions options = {.id = 1, .file = rig.path, .loop = true, .rate = RATE};
-    feed_switch(&rig.feed, stream_new(&options));
+    Sound *sound = sound_new(rig.path, 0);
+    const StreamOptions options = {1, RATE, sound, .transport = true, .plan.loop = true};
+    rig.feed.now.stream = stream_open(&options);
+    shared_drop(sound);
     *state = &rig;
-    return rig.feed.stream ? 0 : -1;
+    return rig.feed.now.stream ? 0 : -1;
 }
 
 static int tear_down(void **state)
 {
     Rig *rig = *state;
-    while (!stream_free(rig->feed.stream)) {
-        usleep(100);
-    }
+    stream_close(rig->feed.now.stream);
+    streams_wait();
     return unlink(rig->path);
 }
 
@@ -50,10 +49,8 @@ static int tear_down(void **state)
 static void assert_plays(Feed *feed, uint64_t position, size_t frames, size_t fade)
 {
     for (size_t done = 0; done < frames; done += BLOCK) {
-        while (!feed_locate(feed, position + done)) {
-            usleep(100);
-        }
-        const float *block = feed_read(feed, no_input, BLOCK, true);
+        const FeedSpan span = {0, BLOCK, position + done, .rolling = true, .patient = true};
+        const float *block = feed_read(feed, NULL, &span);
         for (size_t i = 0; i < BLOCK; i++) {
             assert_true(done + i < fade || block[i] == sample_at(position + done + i));
         }
@@ -64,28 +61,28 @@ static void plays_every_sample_from_the_first_and_round_the_loop(void **state)
 {
     Feed *feed = &((Rig *)*state)->feed;
     assert_plays(feed, 0, 3 * (size_t)FILE_FRAMES, 0);
-    assert_int_equal(stream_underruns(feed->stream), 0);
+    assert_false(stream_was_late(feed->now.stream));
 }
 
 static void locates_to_the_sample(void **state)
 {
     const uint64_t places[] = {70001, 12, 5000, 5000 + 9 * BLOCK, 99000, (1ULL << 32) - 700, 4096};
     for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
-        assert_plays(&((Rig *)*state)->feed, places[i], 8 * (size_t)BLOCK, FEED_FADE_FRAMES);
+        assert_plays(&((Rig *)*state)->feed, places[i], 8 * (size_t)BLOCK, SOUND_FADE_FRAMES);
     }
 }
 
 static void stands_still_while_the_transport_does(void **state)
 {
     Feed *feed = &((Rig *)*state)->feed;
-    assert_plays(feed, 50000, 3 * (size_t)BLOCK, FEED_FADE_FRAMES);
-    const uint64_t stopped = stream_position(feed->stream);
+    assert_plays(feed, 50000, 3 * (size_t)BLOCK, SOUND_FADE_FRAMES);
+    const uint64_t stopped = stream_position(feed->now.stream);
 
-    const float *block = feed_read(feed, no_input, CHUNK_FRAMES, false);
+    const float *block = feed_read(feed, NULL, &(FeedSpan){0, FEED_FRAMES, .transport = stopped});
     assert_true(block[0] == sample_at(stopped));
-    assert_float_equal(block[FEED_FADE_FRAMES / 2], sample_at(stopped) / 2, 0.01);
-    assert_true(block[FEED_FADE_FRAMES] == 0);
-    assert_int_equal(stream_position(feed->stream), stopped);
+    assert_float_equal(block[SOUND_FADE_FRAMES / 2], sample_at(stopped) / 2, 0.01);
+    assert_true(block[SOUND_FADE_FRAMES] == 0);
+    assert_int_equal(stream_position(feed->now.stream), stopped);
 }
 
 int main(void)

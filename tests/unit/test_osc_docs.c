@@ -1,6 +1,8 @@
 /* Keeps docs/osc.md in step with the parameter table and the routes. */
 #include "formats/file_name.h"
 #include "formats/text.h"
+#include "model/room_params.h"
+#include "osc/blanks.h"
 #include "osc/router.h"
 #include "unit.h"
 
@@ -57,38 +59,42 @@ static void the_table_of_keys_is_the_parameter_table(void **state)
     }
 }
 
-/* The address as the reference writes it: in backquotes, with a capital for each blank. */
-static void write_address(const char *route, char *text)
+/* The address as the reference writes it: in backquotes, with a capital for each blank. False if it
+ * lists each word of a blank. */
+static bool write_address(const char *route, char *text)
 {
-    static const char *const blanks[][2] = {
-        {"<source>", "N"},   {"<channel>", "N"}, {"<key>", "KEY"},
-        {"<group>", "NAME"}, {"<area>", "M"},
-    };
     *text++ = '`';
     while (*route) {
-        size_t i = 0;
-        while (i < 5 && strncmp(route, blanks[i][0], strlen(blanks[i][0])) != 0) {
-            i++;
+        const Blank *blank = *route == '<' ? blank_at(route) : NULL;
+        if (blank && !blank->manual) {
+            return false;
         }
-        if (i < 5) {
-            text = stpcpy(text, blanks[i][1]);
-            route += strlen(blanks[i][0]);
+        if (blank) {
+            text = stpcpy(text, blank->manual);
+            route += strlen(blank->name);
         } else {
             *text++ = *route++;
         }
     }
     stpcpy(text, "`");
+    return true;
 }
 
 static void every_address_is_described(void **state)
 {
+    char address[MAX_ADDRESS_BYTES];
     for (const RouteTable *table = route_tables; table->routes; table++) {
         for (const Route *route = table->routes; route->address; route++) {
-            char address[MAX_ADDRESS_BYTES];
-            write_address(route->address, address);
-            if (!strstr(*state, address)) {
+            if (write_address(route->address, address) && !strstr(*state, address)) {
                 fail_msg("docs/osc.md does not describe %s", address);
             }
+        }
+    }
+    for (const RoomParam *param = room_params; param < room_params + ROOM_PARAM_COUNT; param++) {
+        snprintf(address, sizeof address, "`/wfs/%s/%s`", param->part,
+                 param->name ? param->name : "");
+        if (param->name && !strstr(*state, address)) {
+            fail_msg("docs/osc.md does not describe %s", address);
         }
     }
 }

@@ -1,6 +1,9 @@
 /* Time tags, glides and replaced engines, on a real engine whose frames this test drives. */
 #include "base/clock.h"
-#include "osc/dispatch.h"
+#include "formats/json_write.h"
+#include "osc/control_state.h"
+#include "osc/inbox.h"
+#include "show/show_json.h"
 #include "unit.h"
 
 #include <lo/lo.h>
@@ -8,11 +11,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RATE = 48000, SPEAKERS = 8, FRAMES = 24000 };
+enum { RATE = 48000, SPEAKERS = 8, FRAMES = 24000, BLOCK = 1000 };
 
 typedef struct {
     Layout *layout;
-    Engine *engine;
+    Engine *engine, *outgoing;
+    Player *player;
     Show *show;
     Control *control;
     double epoch; /* the wall-clock time of frame 0 */
@@ -27,18 +31,27 @@ static bool frame_at(void *context, double unix_seconds, uint64_t *frame)
 
 static void new_engine(Stage *stage)
 {
-    Engine *old = stage->engine;
+    engine_free(stage->outgoing);
+    stage->outgoing = stage->engine;
     stage->engine = engine_new(stage->layout, &(EngineOptions){.rate = RATE, .sources = 2}, NULL);
     assert_non_null(stage->engine);
-    show_attach(stage->show, stage->engine, stage->layout);
-    engine_free(old);
+    show_attach(stage->show, stage->player, stage->engine);
+    do {
+        control_run(stage->control);
+    } while (player_begin(stage->player, 0, false, true) != stage->engine);
+    player_retire(stage->player);
+    control_run(stage->control);
 }
 
 static void command(Stage *stage, const char *address, const char *values)
 {
     cJSON *list = cJSON_Parse(values);
-    assert_true(control_command(stage->control, "test", address, list, NULL, NULL));
+    BackgroundJob *jobs = NULL;
+    assert_int_equal(control_command(stage->control, "test", &(ControlCommand){address, list}, 1,
+                                     NULL, &jobs, NULL),
+                     OUTCOME_DONE);
     cJSON_Delete(list);
+    control_run(stage->control);
 }
 
 static int set_up(void **state)
@@ -55,9 +68,11 @@ static int set_up(void **state)
     }
     assert_true(layout_prepare(stage->layout, NULL));
     stage->show = show_new(NULL, 2, &(ShowHost){stage, .frame_at = frame_at});
-    stage->control = control_new(stage->show, &(OscConfig){0}, NULL);
-    new_engine(stage);
+    show_set_venue(stage->show, stage->layout, 2);
+    stage->player = player_new();
+    stage->control = control_new(stage->show, &(OscConfig){0}, NULL, NULL);
     command(stage, "/wfs/source/1/position", "[0, 3]");
+    new_engine(stage);
     stage->epoch = ceil(clock_wall() * 1024) / 1024;
     return 0;
 }
@@ -67,7 +82,9 @@ static int tear_down(void **state)
     Stage *stage = *state;
     control_free(stage->control);
     show_free(stage->show);
+    player_free(stage->player);
     engine_free(stage->engine);
+    engine_free(stage->outgoing);
     layout_free(stage->layout);
     free(stage);
     return 0;
@@ -80,8 +97,12 @@ static void render(Stage *stage, int frames, int from, int to)
     for (int n = 0; n < FRAMES; n++) {
         input[n] = n >= from && n < to ? 0.1F : 0;
     }
-    engine_process(stage->engine, (const float *[]){input, NULL}, (float *[SPEAKERS]){stage->heard},
-                   frames);
+    for (int done = 0; done < frames; done += BLOCK) {
+        player_begin(stage->player, 0, false, true);
+        engine_process(stage->engine,
+                       player_read(stage->player, (const float *[MAX_SOURCES]){input}, done, BLOCK),
+                       (float *[SPEAKERS]){stage->heard + done}, BLOCK);
+    }
 }
 
 static bool anything_heard(const Stage *stage)
@@ -99,7 +120,7 @@ static bool anything_heard(const Stage *stage)
 static void send_for_frame(Stage *stage, int frame, const char *address, float value)
 {
     const double due = clock_wall() + 0.25;
-    stage->epoch = due - (double)frame / RATE;
+    stage->epoch = due - (double)(player_frames(stage->player) + frame) / RATE;
     const double ntp = floor(due) + 2208988800.0;
     lo_bundle bundle = lo_bundle_new(
         (lo_timetag){(uint32_t)(uint64_t)ntp, (uint32_t)((due - floor(due)) * 4294967296.0)});
@@ -110,21 +131,21 @@ static void send_for_frame(Stage *stage, int frame, const char *address, float v
     size_t size = 0;
     lo_bundle_serialise(bundle, bytes, &size);
     lo_bundle_free_recursive(bundle);
-    dispatch_packet(stage->control, &(Peer){0}, bytes, size);
+    inbox_take(stage->control, &(Peer){0}, bytes, size);
     control_run(stage->control);
 }
 
 static void run_until_nothing_waits(Stage *stage)
 {
-    while (control_timeout_ms(stage->control) < 1000) {
+    while (stage->control->timed_count > 0) {
         poll(NULL, 0, control_timeout_ms(stage->control));
         control_run(stage->control);
     }
 }
 
-static const Source *first_source(const Stage *stage)
+static Source first_source(const Stage *stage)
 {
-    return &show_source(stage->show, 1)->source;
+    return show_source(stage->show, 1).source;
 }
 
 /* A muted source is exactly silent, so the input's last silent sample shows where the change is. */
@@ -136,11 +157,11 @@ static void an_unmute_starts_on_its_frame(void **state)
         command(stage, "/wfs/source/1/mute", "[1]");
         new_engine(stage);
         send_for_frame(stage, frame, "/wfs/source/1/mute", 0);
-        assert_true(first_source(stage)->mute);
+        assert_true(first_source(stage).mute);
         render(stage, FRAMES, 0, end);
         assert_int_equal(anything_heard(stage), end > frame);
         run_until_nothing_waits(stage);
-        assert_false(first_source(stage)->mute);
+        assert_false(first_source(stage).mute);
     }
 }
 
@@ -161,7 +182,6 @@ static void bundles_build_on_each_other_before_either_is_due(void **state)
     send_for_frame(stage, 2000, "/wfs/source/1/y", 2.5F);
     render(stage, FRAMES, 0, 0);
     assert_true(vec_distance(show_position(stage->show, 1), (Vec){0.5, 2.5, 0}) < 1e-3);
-    assert_true(first_source(stage)->position.x == 0);
 }
 
 static void a_message_that_overtakes_a_bundle_is_not_lost(void **state)
@@ -172,8 +192,24 @@ static void a_message_that_overtakes_a_bundle_is_not_lost(void **state)
     render(stage, FRAMES, 0, 0);
     run_until_nothing_waits(stage);
     render(stage, FRAMES, 0, 0);
-    assert_true(vec_distance(first_source(stage)->position, (Vec){0.5, 2.5, 0}) == 0);
+    assert_true(vec_distance(first_source(stage).position, (Vec){0.5, 2.5, 0}) == 0);
     assert_true(vec_distance(show_position(stage->show, 1), (Vec){0.5, 2.5, 0}) < 1e-3);
+}
+
+/* The audio thread stands still while the bundle's time passes. */
+static void a_command_after_a_stall_beats_the_bundle_that_the_player_has_not_reached(void **state)
+{
+    Stage *stage = *state;
+    command(stage, "/wfs/source/1/mute", "[1]");
+    render(stage, FRAMES, 0, 0);
+    send_for_frame(stage, 6000, "/wfs/source/1/mute", 0);
+    run_until_nothing_waits(stage);
+    assert_false(first_source(stage).mute);
+    command(stage, "/wfs/source/1/mute", "[1]");
+    render(stage, FRAMES, 0, FRAMES);
+    control_run(stage->control);
+    assert_true(first_source(stage).mute);
+    assert_false(anything_heard(stage));
 }
 
 static void a_glide_goes_on_in_a_new_engine(void **state)
@@ -187,8 +223,18 @@ static void a_glide_goes_on_in_a_new_engine(void **state)
     control_run(stage->control);
     new_engine(stage);
     render(stage, FRAMES, 0, 0);
-    assert_float_equal(show_position(stage->show, 1).x, 5.05, 0.25);
-    assert_true(first_source(stage)->position.x == 10);
+    assert_float_equal(show_position(stage->show, 1).x, 5.05, 0.01);
+    assert_true(first_source(stage).position.x == 10);
+}
+
+static bool restore(Show *show, const cJSON *json, Error *error)
+{
+    char *text = json_format(json);
+    JsonDocument *document = json_parse(text, strlen(text), "state.json", error);
+    const bool ok = show_from_json(show, json_root(document));
+    json_close(document);
+    free(text);
+    return ok;
 }
 
 static void the_state_reads_back_or_is_refused_whole(void **state)
@@ -200,16 +246,16 @@ static void the_state_reads_back_or_is_refused_whole(void **state)
     command(stage, "/wfs/group/pair/rotation", "[30]");
     command(stage, "/adm/obj/2/dmax", "[12]");
     cJSON *saved = show_to_json(stage->show);
+    Error error;
     Show *other = show_new(NULL, 2, NULL);
-    assert_true(show_from_json(other, saved, "state.json", NULL));
+    assert_true(restore(other, saved, &error));
     cJSON *again = show_to_json(other);
     assert_true(cJSON_Compare(saved, again, true));
     assert_true(show_speaker(other, 3).mute);
 
-    Error error;
     cJSON_SetNumberValue(cJSON_GetObjectItem(cJSON_GetObjectItem(saved, "master"), "gain_db"), 0);
     cJSON_AddItemToArray(cJSON_GetObjectItem(saved, "speakers"), cJSON_Parse("{\"channel\": 0}"));
-    assert_false(show_from_json(other, saved, "state.json", &error));
+    assert_false(restore(other, saved, &error));
     assert_non_null(strstr(error.text, "speakers[1].channel"));
     assert_true(show_master(other).gain_db == -7);
     cJSON_Delete(saved);
@@ -226,6 +272,7 @@ int main(void)
         STAGED(a_new_engine_gets_what_the_old_one_was_promised),
         STAGED(bundles_build_on_each_other_before_either_is_due),
         STAGED(a_message_that_overtakes_a_bundle_is_not_lost),
+        STAGED(a_command_after_a_stall_beats_the_bundle_that_the_player_has_not_reached),
         STAGED(a_glide_goes_on_in_a_new_engine),
         STAGED(the_state_reads_back_or_is_refused_whole),
     };

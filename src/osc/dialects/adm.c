@@ -1,8 +1,6 @@
 /* ADM-OSC 1.0. Object N is source N, and the origin is the reference point. */
 #include "osc/dialects/foreign.h"
 
-#include "osc/control_state.h"
-
 /* With `dref` 0 a source at the reference would be infinitely loud. */
 #define LEAST_NEAR 0.25
 #define LEAST_DMAX 0.01
@@ -26,7 +24,7 @@ static SenderSpace object_space(Request *request)
 static Vec cartesian(Request *request)
 {
     const SenderSpace space = object_space(request);
-    const DraftSource *target = request_target(request);
+    const ShowSource *target = request_target(request);
     return target->placed ? space_from_venue(&space, target->source.position) : (Vec){0};
 }
 
@@ -56,7 +54,7 @@ static void get_cartesian(Request *request)
  * as nothing else moves the source. */
 static Vec polar(Request *request)
 {
-    const DraftSource *target = request_target(request);
+    const ShowSource *target = request_target(request);
     if (!target->placed) {
         return (Vec){0, 0, 1};
     }
@@ -79,7 +77,7 @@ static bool set_polar(Request *request)
     if (!place(request, vec_from_polar(aed.x, aed.y, aed.z))) {
         return false;
     }
-    DraftSource *target = request_target(request);
+    ShowSource *target = request_target(request);
     target->memory.adm_polar = aed;
     target->memory.adm_polar_at = target->source.position;
     target->memory.adm_polar_sent = true;
@@ -103,7 +101,9 @@ static double dref(Request *request)
     if (own == LEAST_NEAR) {
         return 0;
     }
-    return fmin((own > 0 ? own : request->show->scene->acoustics.distance.near) / dmax(request), 1);
+    return fmin((own > 0 ? own : transaction_acoustics(request->transaction)->distance.near) /
+                    dmax(request),
+                1);
 }
 
 static bool apply_dref(Request *request, double share)
@@ -126,7 +126,7 @@ static void get_dref(Request *request)
 /* The normalised position and `dref` stay as they are, so their metres change. */
 static bool set_dmax(Request *request)
 {
-    DraftSource *target = request_target(request);
+    ShowSource *target = request_target(request);
     const Vec point = cartesian(request);
     const double share = dref(request);
     double metres = 0;
@@ -168,16 +168,15 @@ static bool set_listener(Request *request)
     if (!request_expect(request, 3, 3, "three numbers") || !request_numbers(request, 0, 3, parts)) {
         return false;
     }
-    if (!request->rehearsal) {
-        request->control->adm_listener[which] =
-            clamp_parts((Vec){parts[0], parts[1], parts[2]}, limits[which]);
-    }
-    return true;
+    const Vec value = clamp_parts((Vec){parts[0], parts[1], parts[2]}, limits[which]);
+    return request_change(request, (Change){CHANGE_LISTENER, .key = which, .value = value});
 }
 
 static void get_listener(Request *request)
 {
-    request_answer_vector(request, request->control->adm_listener[request->route->tag], 3);
+    const Change which = {CHANGE_LISTENER, .key = request->route->tag};
+    request_answer_vector(request, transaction_setting(request->transaction, &which).change.value,
+                          3);
 }
 
 const Route adm_routes[] = {

@@ -4,12 +4,14 @@
 
 Vec venue_reference(const Show *show)
 {
-    return show->layout ? show->layout->reference : (Vec){0};
+    return show_layout(show) ? show_layout(show)->reference : (Vec){0};
 }
 
 double venue_radius(const Show *show)
 {
-    return show->layout && show->layout->geometry.mean > 0 ? show->layout->geometry.mean : 1;
+    return show_layout(show) && show_layout(show)->geometry.mean > 0
+               ? show_layout(show)->geometry.mean
+               : 1;
 }
 
 SenderSpace foreign_space(const Request *request)

@@ -4,14 +4,12 @@
 #include "osc/request.h"
 
 extern const Route wfs_source_routes[], wfs_group_routes[], wfs_output_routes[], wfs_cue_routes[],
-    wfs_service_routes[];
+    wfs_room_routes[], wfs_service_routes[];
 extern const Route adm_routes[], ds100_routes[], spatgris_routes[], wonder_routes[];
 
-enum { ROOM_ROUTES = 11 };
-extern const Route wfs_room_routes[ROOM_ROUTES + 1];
-
-/* The name that acoustics_settings() has for one of those. */
-const char *wfs_room_setting(const Route *route);
+/* Set and answer any setting that has a Param. `which` gives its kind, index and key. */
+bool wfs_set_setting(Request *request, Change which);
+void wfs_get_setting(Request *request, Change which);
 
 /* Reads the values of `position`, "x y [z]", or with `glide` those of `move`, "x y z seconds
  * [easing]", into a change for source 0. */

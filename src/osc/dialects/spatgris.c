@@ -9,7 +9,7 @@
 static bool place(Request *request, Vec point, double span)
 {
     const SenderSpace space = foreign_space(request);
-    DraftSource *target = request_target(request);
+    ShowSource *target = request_target(request);
     const double width = clamp(span, 0, 1);
     const bool cleared = target->memory.spatgris_cleared;
     target->memory.spatgris_cleared = false;
@@ -52,7 +52,7 @@ static bool clear(Request *request, int first_id)
         !request_source(request, 1, first_id)) {
         return false;
     }
-    DraftSource *target = request_target(request);
+    ShowSource *target = request_target(request);
     target->memory.spatgris_cleared = target->memory.spatgris_cleared || !target->source.mute;
     return request_set_number(request, KEY_MUTE, 1);
 }

@@ -2,70 +2,107 @@
 #include "osc/dialects/routes.h"
 
 #include "osc/control_state.h"
-#include "osc/recall.h"
+#include "show/cues.h"
+#include "show/recall.h"
 
-#include <stdio.h>
+#include <syslog.h>
+
+enum { NAMES_PER_MESSAGE = 32 };
+
+/* --- Jobs ---------------------------------------------------------------------------------- */
+
+static bool read_scene(BackgroundJob *job)
+{
+    job->result = cue_read(job->folder, job->name, &job->error);
+    return job->result;
+}
+
+static bool check_target(BackgroundJob *job)
+{
+    return cue_check(job->folder, job->name, &job->error);
+}
+
+static bool write_scene(BackgroundJob *job)
+{
+    return cue_store(job->folder, job->name, job->input, &job->note, &job->error);
+}
+
+static void tell_of_backup(BackgroundJob *job)
+{
+    Control *control = job->context;
+    if (job->ok && *job->note.text) {
+        control->last_backup = job->note;
+        show_log(control->show, LOG_WARNING, "%s", job->note.text);
+    }
+}
+
+static void tell_of_recording(BackgroundJob *job)
+{
+    tell_of_backup(job);
+    if (job->ok) {
+        show_log(((Control *)job->context)->show, LOG_INFO, "saved the recording \"%s\"",
+                 job->name);
+    }
+}
+
+static const BackgroundKind reading = {.work = read_scene};
+static const BackgroundKind checking = {.work = check_target};
+static const BackgroundKind storing = {write_scene, tell_of_backup, .has_effect = true};
+static const BackgroundKind saving = {write_scene, tell_of_recording, .has_effect = true};
+
+/* --- Routes -------------------------------------------------------------------------------- */
+
+static bool read_name(Request *request, char *name)
+{
+    return request_text(request, 0, name) &&
+           cue_check_name(request->control->config.scenes, name, &request->error);
+}
 
 static bool read_cue(Request *request, char *name, double *seconds)
 {
-    return request_spend(request, WORK_PER_FILE) &&
-           request_expect(request, 1, 2, "name [seconds]") && request_text(request, 0, name) &&
+    return request_expect(request, 1, 2, "name [seconds]") && read_name(request, name) &&
            (request->message->count == 1 ||
             request_range(request, 1, 0, MAX_FADE_SECONDS, seconds));
 }
 
 bool wfs_recall(Request *request)
 {
-    Control *control = request->control;
     char name[NAME_BYTES];
     double seconds = 0;
-    if (!read_cue(request, name, &seconds)) {
-        return false;
-    }
-    Scene *scene = cue_read(&control->cues, name, &request->error);
-    const bool done = scene && recall_scene(request, scene, seconds);
-    scene_free(scene);
-    if (done && !request->rehearsal) {
-        snprintf(control->recalled, sizeof control->recalled, "%s", name);
-        feedback_recalled(&control->feedback, &request->sender->peer);
-        request->note = "recalled";
-    }
-    return done;
+    const BackgroundJob *job =
+        read_cue(request, name, &seconds) ? request_job(request, &reading, name) : NULL;
+    request->note = "recalled";
+    return job && recall_scene(request->transaction, job->result, seconds, &request->error) &&
+           transaction_set_text(request->transaction, CHANGE_CUE, 0, name, &request->error);
 }
 
 void wfs_get_recalled(Request *request)
 {
-    request_answer(request, VALUES(TEXT(request->control->recalled)));
+    const char *name = transaction_data(request->transaction, CHANGE_CUE, 0);
+    request_answer(request, VALUES(TEXT(name ? name : "")));
 }
 
 static bool store(Request *request)
 {
-    Cues *cues = &request->control->cues;
     char name[NAME_BYTES];
     double unused = 0;
-    if (!read_cue(request, name, &unused)) {
-        return false;
+    BackgroundJob *job =
+        read_cue(request, name, &unused) ? request_job(request, &storing, name) : NULL;
+    if (job && !job->input) {
+        job->input = snapshot_scene(request->transaction);
     }
-    if (request->rehearsal) {
-        return cue_check(cues, name, &request->error);
-    }
-    Scene *scene = snapshot_scene(request->show);
-    const bool done = scene ? cue_store(cues, name, scene, &request->error)
-                            : error_set(&request->error, "out of memory");
-    scene_free(scene);
     request->note = "stored";
-    return done;
+    return job && (job->input || error_set(&request->error, "out of memory"));
 }
 
 /* In as many messages as it takes. */
 static void list_scenes(Request *request)
 {
-    enum { NAMES_PER_MESSAGE = 32 };
-    if (!request_spend(request, WORK_PER_FILE) || request->rehearsal) {
+    const BackgroundJob *job = request_job(request, &cue_listing, "");
+    if (!job) {
         return;
     }
-    cJSON *names = cue_names(&request->control->cues);
-    const cJSON *name = names ? names->child : NULL;
+    const cJSON *name = job->json->child;
     do {
         Value values[NAMES_PER_MESSAGE];
         int count = 0;
@@ -74,42 +111,40 @@ static void list_scenes(Request *request)
         }
         request_answer(request, values, count);
     } while (name);
-    cJSON_Delete(names);
 }
 
 static bool start_recording(Request *request)
 {
-    Control *control = request->control;
     char name[NAME_BYTES];
-    if (!request_spend(request, WORK_PER_FILE) || !request_expect(request, 1, 1, "a name") ||
-        !request_text(request, 0, name) || !cue_check(&control->cues, name, &request->error)) {
+    const char *running = transaction_data(request->transaction, CHANGE_RECORDING, 0);
+    if (!request_expect(request, 1, 1, "a name") || !read_name(request, name)) {
         return false;
     }
-    if (request->rehearsal) {
-        return true;
-    }
-    if (control->recorder) {
+    if (running && !request->early) {
         return error_set(&request->error, "\"%s\" is being recorded; send /wfs/record/stop first",
-                         recorder_name(control->recorder));
+                         running);
     }
-    control->recorder = recorder_new(request->show, name);
     request->note = "recording";
-    return control->recorder || error_set(&request->error, "out of memory");
+    return request_job(request, &checking, name) &&
+           transaction_set_text(request->transaction, CHANGE_RECORDING, 0, name, &request->error);
 }
 
+/* If it cannot be saved, the recording goes on. */
 static bool stop_recording(Request *request)
 {
-    if (!request_spend(request, WORK_PER_FILE) || !request_expect(request, 0, 1, "none")) {
+    Recorder *recorder = request->control->recorder;
+    if (!request_expect(request, 0, 1, "none")) {
         return false;
     }
-    if (request->rehearsal) {
-        return true;
+    if (!recorder || !transaction_data(request->transaction, CHANGE_RECORDING, 0)) {
+        return request->early || error_set(&request->error, "nothing is being recorded");
     }
-    if (!request->control->recorder) {
-        return error_set(&request->error, "nothing is being recorded");
+    BackgroundJob *job = request_job(request, &saving, recorder_name(recorder));
+    if (job && !job->input && !request->early && !(job->input = recorder_scene(recorder))) {
+        return error_set(&request->error, "out of memory");
     }
     request->note = "recording saved";
-    return control_stop_recording(request->control, &request->error);
+    return job && request_change(request, (Change){.kind = CHANGE_RECORDING});
 }
 
 const Route wfs_cue_routes[] = {

@@ -9,7 +9,7 @@ enum { POSITION, MOVE, ROTATION, SCALE, MUTE };
 
 static Group *find_group(Request *request)
 {
-    Group *group = groups_find(draft_groups(request->draft), request->group);
+    Group *group = groups_find(transaction_groups(request->transaction), request->group);
     if (!group) {
         error_set(&request->error, "there is no such group; send /wfs/group/%s/sources first",
                   request->group);
@@ -20,7 +20,7 @@ static Group *find_group(Request *request)
 /* Steps the request's source, from 0, through the members. */
 static bool next_member(Request *request, const Group *group)
 {
-    while (++request->source <= request->show->source_count) {
+    while (++request->source <= show_source_count(request->show)) {
         if (group->config.members[request->source - 1]) {
             return true;
         }
@@ -105,7 +105,7 @@ static bool all_muted(Request *request, const Group *group)
 static const Group *find_or_empty(Request *request)
 {
     static const Group empty = {.scale = 1};
-    const Group *group = groups_find(draft_groups(request->draft), request->group);
+    const Group *group = groups_find(transaction_groups(request->transaction), request->group);
     return group ? group : &empty;
 }
 
@@ -136,7 +136,7 @@ static bool set_sources(Request *request)
         config.members[request->source - 1] = true;
     }
     request->note = remove ? "group removed" : "group defined";
-    return groups_define(draft_groups(request->draft), &config) ||
+    return groups_define(transaction_groups(request->transaction), &config) ||
            error_set(&request->error, "there are already %d groups; remove one", MAX_GROUPS);
 }
 

@@ -1,93 +1,55 @@
-/* /wfs/room/… and /wfs/air/… The scene reader has the limits. */
+/* /wfs/room/… and /wfs/air/… */
 #include "osc/dialects/routes.h"
 
-#include "formats/acoustics_settings.h"
+#include "osc/values.h"
 
 #include <string.h>
 
-enum { WORK_PER_SETTING = 300 };
-
-#define DEFAULT "default"
-
-const char *wfs_room_setting(const Route *route)
+static const RoomParam *param_of(const Request *request)
 {
-    return route->address + strlen("/wfs/");
+    const RoomParam *param = room_params;
+    if (!request->route->literal) {
+        return &param[request->index];
+    }
+    while (strcmp(param->part, request->route->address + strlen("/wfs/")) != 0) {
+        param++;
+    }
+    return param;
 }
 
-static bool set_switch(Request *request)
+static bool set(Request *request)
 {
-    bool on = false;
-    request->note = "set";
-    return request_spend(request, WORK_PER_SETTING) && request_expect(request, 1, 1, "0 or 1") &&
-           request_flag(request, 0, &on) &&
-           acoustics_switch(draft_acoustics(request->draft), wfs_room_setting(request->route), on,
-                            &request->error);
-}
-
-static bool set_key(Request *request)
-{
+    const RoomParam *param = param_of(request);
     const Message *message = request->message;
-    request->note = "set";
-    Acoustics *acoustics = draft_acoustics(request->draft);
-    const char *name = wfs_room_setting(request->route);
+    const bool reset = param->name && message->count == 1 &&
+                       message->values[0].type == VALUE_TEXT &&
+                       strcmp(message->values[0].text, ROOM_DEFAULT) == 0;
+    const int count = reset ? 0 : message->count;
     double numbers[MAX_VALUES];
-    if (!request_spend(request, WORK_PER_SETTING)) {
+    if (!request_numbers(request, 0, count, numbers)) {
         return false;
     }
-    if (message->count == 1 && message->values[0].type == VALUE_TEXT &&
-        strcmp(message->values[0].text, DEFAULT) == 0) {
-        return acoustics_set(acoustics, name, NULL, &request->error);
-    }
-    if (!request_numbers(request, 0, message->count, numbers)) {
-        return false;
-    }
-    cJSON *value = message->count == 1 ? cJSON_CreateNumber(numbers[0])
-                                       : cJSON_CreateDoubleArray(numbers, message->count);
-    const bool done = value ? acoustics_set(acoustics, name, value, &request->error)
-                            : error_set(&request->error, "out of memory");
-    cJSON_Delete(value);
-    return done;
-}
-
-/* A route's tag is true if it counts things. */
-static void answer(Request *request, const cJSON *setting)
-{
-    Value values[ROOM_BANDS] = {TEXT(DEFAULT)};
-    int count = 1;
-    if (cJSON_IsArray(setting)) {
-        count = 0;
-        for (const cJSON *item = setting->child; item && count < ROOM_BANDS; item = item->next) {
-            values[count++] = (Value)NUMBER(item->valuedouble);
-        }
-    } else if (cJSON_IsBool(setting)) {
-        values[0] = (Value)INTEGER(cJSON_IsTrue(setting) ? 1 : 0);
-    } else if (setting) {
-        values[0] = (Value){request->route->tag ? VALUE_INTEGER : VALUE_NUMBER,
-                            .number = setting->valuedouble};
-    }
-    request_answer(request, values, count);
+    Acoustics *acoustics = transaction_acoustics(request->transaction);
+    const char *key = param->name;
+    Error cause;
+    request->note = "set";
+    return (room_param_set(acoustics, param, numbers, count, &cause) &&
+            room_check(&acoustics->room, &key, &cause)) ||
+           error_set(&request->error, "%s%s%s: %s", param->part, key ? "." : "", key ? key : "",
+                     cause.text);
 }
 
 static void get(Request *request)
 {
-    cJSON *settings = acoustics_settings(draft_acoustics(request->draft));
-    if (settings) {
-        answer(request, cJSON_GetObjectItem(settings, wfs_room_setting(request->route)));
-    }
-    cJSON_Delete(settings);
+    Value values[ROOM_BANDS];
+    const Acoustics *acoustics = transaction_acoustics(request->transaction);
+    request_answer(request, values, room_param_values(acoustics, param_of(request), values));
 }
 
-const Route wfs_room_routes[ROOM_ROUTES + 1] = {
-    {"/wfs/room", set_switch, get, .literal = true},
-    {"/wfs/room/size", set_key, .get = get},
-    {"/wfs/room/center", set_key, .get = get},
-    {"/wfs/room/absorption", set_key, .get = get},
-    {"/wfs/room/order", set_key, get, .tag = true},
-    {"/wfs/room/reflections", set_key, get, .tag = true},
-    {"/wfs/room/t60", set_key, .get = get},
-    {"/wfs/room/predelay_ms", set_key, .get = get},
-    {"/wfs/air", set_switch, get, .literal = true},
-    {"/wfs/air/temperature", set_key, .get = get},
-    {"/wfs/air/humidity", set_key, .get = get},
+const Route wfs_room_routes[] = {
+    {"/wfs/room", set, get, .literal = true},
+    {"/wfs/room/<setting>", set, .get = get},
+    {"/wfs/air", set, get, .literal = true},
+    {"/wfs/air/<setting>", set, .get = get},
     {0},
 };

@@ -8,7 +8,7 @@
 
 static void get_status(Request *request)
 {
-    if (!request_spend(request, 20L * WORK_PER_QUERY) || request->rehearsal) {
+    if (!request_spend(request, 20L * WORK_PER_QUERY)) {
         return;
     }
     cJSON *status = control_status(request->control);
@@ -37,7 +37,7 @@ static void get_instance(Request *request)
 
 static bool reload(Request *request)
 {
-    const ShowHost *host = &request->show->host;
+    const ControlHost *host = &request->control->host;
     if (!request_spend(request, WORK_PER_PACKET / 2) || !request_expect(request, 0, 1, "none")) {
         return false;
     }
@@ -50,7 +50,11 @@ static bool reload(Request *request)
         return error_set(&request->error, "there is nothing to reload");
     }
     request->note = "reloaded";
-    return request->rehearsal || host->reload(host->context, &request->error);
+    BackgroundJob *job = request_job(request, host->reload, "");
+    if (job && !job->started) {
+        job->context = host->context;
+    }
+    return job;
 }
 
 static bool lease(Request *request)
@@ -63,11 +67,7 @@ static bool lease(Request *request)
         (count > 1 && !request_whole(request, 1, 1, UINT16_MAX, &port))) {
         return false;
     }
-    if (request->rehearsal) {
-        return true;
-    }
-    if (!feedback_lease(&request->control->feedback, request->route->tag, &request->sender->peer,
-                        port, seconds, &request->error)) {
+    if (!request_lease(request, (Lease){request->route->tag, port, seconds})) {
         return false;
     }
     request->note = seconds > 0 ? "subscribed" : "unsubscribed";
@@ -81,8 +81,8 @@ const Route wfs_service_routes[] = {
     {"/wfs/ping", .get = get_ping, .literal = true},
     {"/wfs/instance", .get = get_instance, .literal = true},
     {"/wfs/reload", reload, .literal = true},
-    {"/wfs/subscribe", lease, .tag = LISTEN_CHANGES, .literal = true},
-    {"/wfs/watch", lease, .tag = LISTEN_WATCH, .literal = true},
+    {"/wfs/subscribe", lease, .tag = SUBSCRIBE_CHANGES, .literal = true},
+    {"/wfs/watch", lease, .tag = SUBSCRIBE_WATCH, .literal = true},
     {"/wfs/error", route_ignore, .literal = true},
     {"/wfs/pong", route_ignore, .literal = true},
     {0},

@@ -2,6 +2,7 @@
 #include "osc/dialects/routes.h"
 
 #include "model/axes.h"
+#include "osc/values.h"
 
 static bool read_vector(Request *request, int count, Vec *vector)
 {
@@ -34,11 +35,12 @@ static bool read_value(Request *request, const Param *param, Vec *value)
         return request_expect(request, 2, 3, "x y [z]") &&
                read_vector(request, request->message->count, value);
     }
-    if (!request_expect(request, 1, 1, "one")) {
+    if (!request_expect(request, 1, 1, param->type == PARAM_FLAG ? "0 or 1" : "one")) {
         return false;
     }
     if (param->type != PARAM_CHOICE) {
-        return request_number(request, 0, &value->x);
+        return (param->low == MIN_GAIN_DB && value_decibels(request->message->values, &value->x)) ||
+               request_number(request, 0, &value->x);
     }
     int choice = 0;
     const bool valid = request_choice(request, 0, param->choices, &choice);
@@ -46,24 +48,30 @@ static bool read_value(Request *request, const Param *param, Vec *value)
     return valid;
 }
 
+bool wfs_set_setting(Request *request, Change which)
+{
+    return read_value(request, change_param(&which), &which.value) &&
+           request_change(request, which);
+}
+
+void wfs_get_setting(Request *request, Change which)
+{
+    const Setting setting = transaction_setting(request->transaction, &which);
+    Value values[3];
+    request_answer(
+        request, values,
+        param_values(change_param(&which), show_answer(request->show, &setting), values));
+}
+
 static bool set_key(Request *request)
 {
-    Vec value = {0};
-    return read_value(request, &source_params[request->index], &value) &&
-           request_set(request, request->index, value);
+    return wfs_set_setting(request,
+                           (Change){CHANGE_SOURCE, request->source, .key = request->index});
 }
 
 static void get_key(Request *request)
 {
-    const Param *param = &source_params[request->index];
-    const Vec value = source_get(&request_target(request)->source, request->index);
-    if (param->type == PARAM_CHOICE) {
-        request_answer(request, VALUES(TEXT(param->choices[(int)value.x])));
-    } else if (param->type == PARAM_FLAG) {
-        request_answer(request, VALUES(INTEGER(value.x)));
-    } else {
-        request_answer_vector(request, value, param->type == PARAM_VECTOR ? 3 : 1);
-    }
+    wfs_get_setting(request, (Change){CHANGE_SOURCE, request->source, .key = request->index});
 }
 
 static bool set_move(Request *request)
@@ -99,10 +107,9 @@ bool wfs_set_name(Request *request)
 
 void wfs_get_name(Request *request)
 {
-    request_answer(request, VALUES(TEXT(show_source(request->show, request->source)->name)));
+    request_answer(request, VALUES(TEXT(request_target(request)->name)));
 }
 
-/* `name` comes last: it is not drafted, so a pattern must have passed the others first. */
 const Route wfs_source_routes[] = {
     {"/wfs/source/<source>/x", set_axis, get_axis, .tag = 0},
     {"/wfs/source/<source>/y", set_axis, get_axis, .tag = 1},

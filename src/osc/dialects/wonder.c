@@ -45,7 +45,7 @@ static bool set_angle(Request *request)
     if (!request_expect(request, 2, 4, "id degrees [seconds]") || !request_source(request, 0, 0)) {
         return false;
     }
-    DraftSource *target = request_target(request);
+    ShowSource *target = request_target(request);
     return request_number(request, 1, &target->memory.wonder_angle) &&
            read_duration(request, 2, &seconds) &&
            (target->source.type != SOURCE_PLANE || aim(request, seconds));
@@ -95,10 +95,8 @@ static bool set_stream(Request *request)
 {
     const bool connect = request->route->tag;
     request->note = connect ? "connected" : "disconnected";
-    return request->rehearsal ||
-           feedback_lease(&request->control->feedback, LISTEN_WONDER, &request->sender->peer,
-                          request->control->config.dialects[DIALECT_WONDER].reply_port,
-                          connect ? LEASE_SECONDS : 0, &request->error);
+    const int port = request->control->config.dialects[DIALECT_WONDER].reply_port;
+    return request_lease(request, (Lease){SUBSCRIBE_WONDER, port, connect ? LEASE_SECONDS : 0});
 }
 
 const Route wonder_routes[] = {

@@ -10,15 +10,13 @@
 typedef struct Recorder Recorder;
 
 /* Starts now. NULL without memory. */
-Recorder *recorder_new(const Show *show, const char *name);
+Recorder *recorder_new(Show *show, const char *name);
 void recorder_free(Recorder *recorder);
 const char *recorder_name(const Recorder *recorder);
 
 void recorder_note(Recorder *recorder, const Change *change);
 
-/* False, once, when the recording has grown as large as a scene file can be. It then takes no
- * more. */
-bool recorder_sample(Recorder *recorder);
+void recorder_sample(Recorder *recorder);
 
-/* The recording so far. It lasts until the next call. NULL without memory. */
-const Scene *recorder_scene(Recorder *recorder);
+/* The recording so far, for scene_free(). NULL without memory. */
+Scene *recorder_scene(Recorder *recorder);

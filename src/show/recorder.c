@@ -1,7 +1,7 @@
-#include "osc/recorder.h"
+#include "show/recorder.h"
 
 #include "model/axes.h"
-#include "osc/recall.h"
+#include "show/recall.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,12 +19,12 @@ enum { SETTLE_MICROSECONDS = 100 };
 typedef struct {
     PathPoint *points;
     size_t count, room;
-} Track;
+} RecordedPath;
 
 typedef struct {
     double time;
     Vec positions[MAX_SOURCES];
-} Reading;
+} PositionSample;
 
 struct Recorder {
     const Show *show;
@@ -32,11 +32,11 @@ struct Recorder {
     Scene *scene;
     double start;   /* by show_clock() */
     double sampled; /* the recording's time at the last sample */
-    Track tracks[MAX_SOURCES];
+    RecordedPath tracks[MAX_SOURCES];
     Trim master; /* at the start */
     bool master_noted;
     size_t entries;
-    bool full, ended;
+    bool full;
 };
 
 static double round_to(double value, double steps)
@@ -55,10 +55,12 @@ static Vec position_now(const Recorder *recorder, int id)
     return (Vec){round_to(exact.x, 1e5), round_to(exact.y, 1e5), round_to(exact.z, 1e5)};
 }
 
-Recorder *recorder_new(const Show *show, const char *name)
+Recorder *recorder_new(Show *show, const char *name)
 {
     Recorder *recorder = calloc(1, sizeof *recorder);
-    Scene *scene = recorder ? snapshot_scene(show) : NULL;
+    Transaction *transaction = recorder ? transaction_new(show) : NULL;
+    Scene *scene = transaction ? snapshot_scene(transaction) : NULL;
+    transaction_free(transaction);
     if (!scene) {
         free(recorder);
         return NULL;
@@ -66,10 +68,10 @@ Recorder *recorder_new(const Show *show, const char *name)
     recorder->show = show;
     recorder->scene = scene;
     recorder->start = show_clock(show);
-    recorder->master = show->master;
+    recorder->master = show_master(show);
     snprintf(recorder->name, sizeof recorder->name, "%s", name);
     scene->transport = false;
-    for (int id = 1; id <= show->source_count; id++) {
+    for (int id = 1; id <= show_source_count(show); id++) {
         SceneSource *entry = &scene->sources[id - 1];
         shared_drop(entry->path);
         entry->path = NULL;
@@ -131,7 +133,7 @@ void recorder_note(Recorder *recorder, const Change *change)
     }
 }
 
-static void add_point(Recorder *recorder, Track *track, double time, Vec position)
+static void add_point(Recorder *recorder, RecordedPath *track, double time, Vec position)
 {
     if (!take_room(recorder)) {
         return;
@@ -152,7 +154,7 @@ static void add_point(Recorder *recorder, Track *track, double time, Vec positio
 /* A source at rest takes no points: one at each end of the rest holds it. */
 static void sample_source(Recorder *recorder, int id, double time, Vec position)
 {
-    Track *track = &recorder->tracks[id - 1];
+    RecordedPath *track = &recorder->tracks[id - 1];
     const PathPoint first = {-1, recorder->scene->sources[id - 1].source.position};
     const PathPoint last = track->count ? track->points[track->count - 1] : first;
     if (vec_same(position, last.position)) {
@@ -166,10 +168,10 @@ static void sample_source(Recorder *recorder, int id, double time, Vec position)
     add_point(recorder, track, time, position);
 }
 
-static Reading take_reading(const Recorder *recorder)
+static PositionSample take_reading(const Recorder *recorder)
 {
-    Reading reading = {.time = elapsed(recorder)};
-    for (int id = 1; id <= recorder->show->source_count; id++) {
+    PositionSample reading = {.time = elapsed(recorder)};
+    for (int id = 1; id <= show_source_count(recorder->show); id++) {
         reading.positions[id - 1] = position_now(recorder, id);
     }
     return reading;
@@ -177,13 +179,13 @@ static Reading take_reading(const Recorder *recorder)
 
 /* The engine moves its sources all through a period, but its clock only at the end. A reading from
  * the middle would put a kink in the path, and shows itself by not staying the same. */
-static bool is_settled(const Recorder *recorder, const Reading *reading)
+static bool is_settled(const Recorder *recorder, const PositionSample *reading)
 {
-    if (!recorder->show->engine) {
+    if (!show_engine(recorder->show)) {
         return true;
     }
     usleep(SETTLE_MICROSECONDS);
-    const Reading again = take_reading(recorder);
+    const PositionSample again = take_reading(recorder);
     bool same = again.time == reading->time;
     for (int i = 0; same && i < MAX_SOURCES; i++) {
         same = vec_same(again.positions[i], reading->positions[i]);
@@ -193,33 +195,30 @@ static bool is_settled(const Recorder *recorder, const Reading *reading)
 
 static void sample_all(Recorder *recorder, bool insist)
 {
-    const Reading reading = take_reading(recorder);
+    const PositionSample reading = take_reading(recorder);
     if (insist || is_settled(recorder, &reading)) {
-        for (int id = 1; id <= recorder->show->source_count; id++) {
+        for (int id = 1; id <= show_source_count(recorder->show); id++) {
             sample_source(recorder, id, reading.time, reading.positions[id - 1]);
         }
         recorder->sampled = reading.time;
     }
 }
 
-bool recorder_sample(Recorder *recorder)
+void recorder_sample(Recorder *recorder)
 {
     const double waited = elapsed(recorder) - recorder->sampled;
     if (waited >= SAMPLE_SECONDS) {
         sample_all(recorder, waited >= 3 * SAMPLE_SECONDS);
     }
-    const bool ends = recorder->full && !recorder->ended;
-    recorder->ended = recorder->full;
-    return !ends;
 }
 
-const Scene *recorder_scene(Recorder *recorder)
+Scene *recorder_scene(Recorder *recorder)
 {
     if (elapsed(recorder) > recorder->sampled) {
         sample_all(recorder, true);
     }
     for (int i = 0; i < MAX_SOURCES; i++) {
-        const Track *track = &recorder->tracks[i];
+        const RecordedPath *track = &recorder->tracks[i];
         SceneSource *entry = &recorder->scene->sources[i];
         if (track->count == 0) {
             continue;
@@ -234,5 +233,6 @@ const Scene *recorder_scene(Recorder *recorder)
         entry->present = true;
         entry->placed = true;
     }
-    return recorder->scene;
+    recorder->full = true;
+    return shared_hold(recorder->scene);
 }
