@@ -125,7 +125,10 @@ static void fail(Session *session, int priority, const char *what, double retry_
     Error line;
     error_set(&line, "%s: %s", what, session->job.error.text);
     log_once(priority, &session->trouble, line.text);
-    problem_set(&session->trouble, line.text);
+    /* A warning shows in the status too, unless it would hide an error. */
+    if (!*problem_foremost().text) {
+        problem_set(&session->trouble, line.text);
+    }
     session->retry_at = clock_steady() + retry_seconds;
     session->tried = true;
 }

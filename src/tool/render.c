@@ -43,7 +43,8 @@ static bool check_output(const Render *render, Error *error)
 static bool check_channels(const Render *render, Error *error)
 {
     const int highest = render->layout->geometry.channels;
-    const ChannelRange range = render->channels.last ? render->channels : (ChannelRange){1, highest};
+    const ChannelRange range =
+        render->channels.last ? render->channels : (ChannelRange){1, highest};
     if (range.last > highest) {
         return error_set(error, "--channels: the layout ends at channel %d", highest);
     }
@@ -88,10 +89,12 @@ static bool prepare(Render *render, Error *error)
                                    .threads = render->threads};
     render->engine = engine_new(render->layout, &options, error);
     if (render->engine) {
-        render->playback = playback_new(render->scene, render->engine, (size_t)render->block, error);
+        render->playback =
+            playback_new(render->scene, render->engine, (size_t)render->block, error);
     }
     return render->playback && check_length(render, error) &&
-           headphones_start(&render->headphones, render->layout, engine_info(render->engine), error);
+           headphones_start(&render->headphones, render->layout, engine_info(render->engine),
+                            error);
 }
 
 static void show_progress(const Render *render, uint64_t done, uint64_t expected, double *shown)
@@ -120,7 +123,8 @@ static size_t render_block(Render *render, uint64_t limit, const float *const **
 
 static bool write_all(Render *render, SoundOutput *output, Error *error)
 {
-    const uint64_t limit = render->seconds > 0 ? (uint64_t)llround(render->seconds * render->rate) : 0;
+    const uint64_t limit =
+        render->seconds > 0 ? (uint64_t)llround(render->seconds * render->rate) : 0;
     const uint64_t expected = limit ? limit : playback_length(render->playback);
     const bool terminal = isatty(STDERR_FILENO);
     double shown = 0;
@@ -210,8 +214,8 @@ int render_main(int argc, char **argv)
          .integer = &render.rate, .low = MIN_RATE, .high = MAX_RATE},
         {"threads", "N", "threads to render with (default 1)", .integer = &render.threads, .low = 1,
          .high = MAX_THREADS},
-        {"block", "N", "frames for each call of the engine (default 1024)", .integer = &render.block,
-         .low = 1, .high = MAX_PERIOD},
+        {"block", "N", "frames for each call of the engine (default 1024)",
+         .integer = &render.block, .low = 1, .high = MAX_PERIOD},
         {"binaural", NULL, "write what a listener would hear, for headphones",
          .flag = &render.headphones.wanted},
         {"seat", "X,Y[,Z]", "where that listener's head is (default: the reference)",
