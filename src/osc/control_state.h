@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     Bundle *first, *last;
     double deadline; /* of the first, by the steady clock */
-} Backlog;
+} SenderBacklog;
 
 struct Control {
     Show *show;
@@ -37,7 +37,7 @@ struct Control {
 
     Bundle *timed[MAX_TIMED]; /* by time, then by arrival */
     size_t timed_count, timed_bytes;
-    Backlog backlogs[MAX_BACKLOGS];
+    SenderBacklog backlogs[MAX_BACKLOGS];
     size_t backlog_count, backlog_bytes;
 
     uint64_t received, refused, unlogged;

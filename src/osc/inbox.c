@@ -25,7 +25,7 @@ static Outcome run_bundle(Control *control, Bundle *bundle)
     return outcome;
 }
 
-static Backlog *find_backlog(Control *control, const Peer *peer)
+static SenderBacklog *find_backlog(Control *control, const Peer *peer)
 {
     for (size_t i = 0; i < control->backlog_count; i++) {
         if (endpoint_same(&control->backlogs[i].first->sender.peer.endpoint, &peer->endpoint)) {
@@ -35,7 +35,7 @@ static Backlog *find_backlog(Control *control, const Peer *peer)
     return NULL;
 }
 
-static void add_to_backlog(Control *control, Backlog *backlog, Bundle *bundle)
+static void add_to_backlog(Control *control, SenderBacklog *backlog, Bundle *bundle)
 {
     const bool room = (backlog || control->backlog_count < MAX_BACKLOGS) &&
                       control->backlog_bytes < MAX_BACKLOG_BYTES;
@@ -51,7 +51,7 @@ static void add_to_backlog(Control *control, Backlog *backlog, Bundle *bundle)
         backlog->last = kept;
     } else {
         control->backlogs[control->backlog_count++] =
-            (Backlog){kept, kept, clock_steady() + DISK_SECONDS};
+            (SenderBacklog){kept, kept, clock_steady() + DISK_SECONDS};
         background_run_all(kept->jobs);
     }
 }
@@ -59,7 +59,7 @@ static void add_to_backlog(Control *control, Backlog *backlog, Bundle *bundle)
 /* A store has taken its copy of the show, so plain changes need not wait for it. */
 static void take_bundle(Control *control, Bundle *bundle)
 {
-    Backlog *backlog = find_backlog(control, &bundle->sender.peer);
+    SenderBacklog *backlog = find_backlog(control, &bundle->sender.peer);
     Outcome outcome = OUTCOME_WAITING;
     if (!backlog) {
         outcome = run_bundle(control, bundle);
@@ -107,7 +107,7 @@ void inbox_take(Control *control, const Peer *peer, const uint8_t *bytes, size_t
     }
 }
 
-static void remove_first(Control *control, Backlog *backlog)
+static void remove_first(Control *control, SenderBacklog *backlog)
 {
     Bundle *first = backlog->first;
     backlog->first = first->next;
@@ -117,7 +117,7 @@ static void remove_first(Control *control, Backlog *backlog)
 }
 
 /* False if its first bundle must wait on. */
-static bool step(Control *control, Backlog *backlog)
+static bool step(Control *control, SenderBacklog *backlog)
 {
     Bundle *first = backlog->first;
     control->work = WORK_PER_PACKET;
@@ -138,7 +138,7 @@ static bool step(Control *control, Backlog *backlog)
 void inbox_run(Control *control, double deadline)
 {
     for (size_t i = control->backlog_count; i-- > 0;) {
-        Backlog *backlog = &control->backlogs[i];
+        SenderBacklog *backlog = &control->backlogs[i];
         while (step(control, backlog) && backlog->first && clock_steady() < deadline) {
         }
         if (!backlog->first) {
@@ -150,7 +150,7 @@ void inbox_run(Control *control, double deadline)
 void inbox_clear(Control *control)
 {
     for (; control->backlog_count > 0; control->backlog_count--) {
-        Backlog *backlog = &control->backlogs[control->backlog_count - 1];
+        SenderBacklog *backlog = &control->backlogs[control->backlog_count - 1];
         while (backlog->first) {
             remove_first(control, backlog);
         }

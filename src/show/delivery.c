@@ -21,22 +21,22 @@ static Delivery *delivery_of(Show *show, const Change *change)
 
 /* --- Batches ------------------------------------------------------------------------------- */
 
-static Batch *batch_new(BatchKind kind, size_t room)
+static ChangeBatch *batch_new(BatchKind kind, size_t room)
 {
-    Batch *batch = malloc(sizeof *batch + room * sizeof(Change));
+    ChangeBatch *batch = malloc(sizeof *batch + room * sizeof(Change));
     if (batch) {
-        *batch = (Batch){.kind = kind};
+        *batch = (ChangeBatch){.kind = kind};
     }
     return batch;
 }
 
-static void batch_add(Batch *batch, Change change)
+static void batch_add(ChangeBatch *batch, Change change)
 {
     batch->changes[batch->count++] = change;
     shared_hold(change.data);
 }
 
-static void batch_send(Show *show, Batch *batch)
+static void batch_send(Show *show, ChangeBatch *batch)
 {
     batch->number = ++show->batches;
     show->in_flight += batch->kind != BATCH_TIMED;
@@ -44,7 +44,7 @@ static void batch_send(Show *show, Batch *batch)
     player_send(show->player, batch);
 }
 
-static void batch_free(Show *show, Batch *batch)
+static void batch_free(Show *show, ChangeBatch *batch)
 {
     TAILQ_REMOVE(&show->sent, batch, sent);
     for (size_t i = 0; i < batch->count; i++) {
@@ -101,7 +101,7 @@ void delivery_commit(Show *show, const Change *changes, size_t count, void *orig
 }
 
 /* Opens the streams of a timed batch, for the scene and the `loop` that will then hold. */
-static void open_streams(Show *show, Batch *batch, double ahead)
+static void open_streams(Show *show, ChangeBatch *batch, double ahead)
 {
     const Timeline *timeline = show_timeline(show);
     size_t played = show->events_played;
@@ -132,7 +132,7 @@ bool delivery_schedule(Show *show, const Change *changes, size_t count, double d
         !show->host.frame_at(show->host.context, due, &frame)) {
         return false;
     }
-    Batch *batch = batch_new(BATCH_TIMED, count);
+    ChangeBatch *batch = batch_new(BATCH_TIMED, count);
     if (!batch) {
         return false;
     }
@@ -144,7 +144,7 @@ bool delivery_schedule(Show *show, const Change *changes, size_t count, double d
         delivery_of(show, &changes[i])->scheduled = &batch->changes[i];
     }
     open_streams(show, batch, show_time_of(show, frame) - show_clock(show));
-    Batch *before = TAILQ_LAST(&show->timed, BatchList);
+    ChangeBatch *before = TAILQ_LAST(&show->timed, BatchList);
     while (before && before->due > due) {
         before = TAILQ_PREV(before, BatchList, timed);
     }
@@ -195,7 +195,7 @@ static Change with_present_axes(const Show *show, Change change)
     return change;
 }
 
-static void end_timed(Show *show, Batch *batch)
+static void end_timed(Show *show, ChangeBatch *batch)
 {
     TAILQ_REMOVE(&show->timed, batch, timed);
     batch->applied = true;
@@ -208,7 +208,7 @@ static void end_timed(Show *show, Batch *batch)
     }
 }
 
-static void apply_played_timed(Show *show, Batch *batch)
+static void apply_played_timed(Show *show, ChangeBatch *batch)
 {
     for (const Change *played = batch->changes; played < batch->changes + batch->count; played++) {
         const Delivery *delivery = delivery_of(show, played);
@@ -230,7 +230,7 @@ static void apply_played_timed(Show *show, Batch *batch)
 
 /* The player now uses the batch's data and streams. The batch takes over those that they replace,
  * which stay in use a little longer. */
-static void swap_data(Show *show, Batch *batch)
+static void swap_data(Show *show, ChangeBatch *batch)
 {
     bool swapped[MAX_SOURCES] = {false};
     for (Change *change = batch->changes; change < batch->changes + batch->count; change++) {
@@ -250,7 +250,7 @@ static void swap_data(Show *show, Batch *batch)
     }
 }
 
-static void note_played(Show *show, Batch *batch)
+static void note_played(Show *show, ChangeBatch *batch)
 {
     if (batch->kind == BATCH_START) {
         show->clock = CLOCK_BY_PLAYER;
@@ -283,7 +283,7 @@ static void note_played(Show *show, Batch *batch)
     }
 }
 
-static void note_returned(Show *show, Batch *batch)
+static void note_returned(Show *show, ChangeBatch *batch)
 {
     const bool played = batch->state == BATCH_PLAYED;
     batch->returned = true;
@@ -297,7 +297,7 @@ static void note_returned(Show *show, Batch *batch)
 }
 
 /* False if the player has just played it after all. */
-static bool withdraw(Batch *batch)
+static bool withdraw(ChangeBatch *batch)
 {
     BatchState expected = BATCH_WAITING;
     return atomic_compare_exchange_strong(&batch->state, &expected, BATCH_WITHDRAWN) ||
@@ -306,8 +306,8 @@ static bool withdraw(Batch *batch)
 
 static void perform_overdue(Show *show, double wall_time)
 {
-    for (Batch *batch = TAILQ_FIRST(&show->timed), *next = NULL; batch && batch->due <= wall_time;
-         batch = next) {
+    for (ChangeBatch *batch = TAILQ_FIRST(&show->timed), *next = NULL;
+         batch && batch->due <= wall_time; batch = next) {
         next = TAILQ_NEXT(batch, timed);
         if (!withdraw(batch)) {
             continue;
@@ -325,7 +325,7 @@ static void perform_overdue(Show *show, double wall_time)
 static void free_finished(Show *show)
 {
     const uint64_t now = show->player ? player_frames(show->player) : UINT64_MAX;
-    for (Batch *batch = TAILQ_FIRST(&show->sent), *next = NULL; batch; batch = next) {
+    for (ChangeBatch *batch = TAILQ_FIRST(&show->sent), *next = NULL; batch; batch = next) {
         next = TAILQ_NEXT(batch, sent);
         const bool unused = batch->state != BATCH_PLAYED || now > batch->frame + 2 * FEED_FRAMES;
         if (batch->returned && unused && batch != show->engine_batch &&
@@ -351,7 +351,7 @@ static void play_events_unheard(Show *show)
 static void collect_played(Show *show)
 {
     size_t events = 0;
-    for (Batch *batch = NULL; (batch = player_collect(show->player, &events));) {
+    for (ChangeBatch *batch = NULL; (batch = player_collect(show->player, &events));) {
         for (; batch; batch = batch->next) {
             note_returned(show, batch);
         }
@@ -371,7 +371,7 @@ void delivery_collect(Show *show, double wall_time)
 
 /* --- Sending ------------------------------------------------------------------------------- */
 
-static void add_setting(Show *show, Batch *batch, Change change)
+static void add_setting(Show *show, ChangeBatch *batch, Change change)
 {
     if (change.kind == CHANGE_SOUND) {
         batch->streams[change.index - 1] = show->streams[change.index - 1].unsent;
@@ -384,7 +384,7 @@ static void add_setting(Show *show, Batch *batch, Change change)
 
 static void send_changes(Show *show, bool release)
 {
-    Batch *batch = batch_new(BATCH_NOW, 2 * (size_t)show->unsent_count);
+    ChangeBatch *batch = batch_new(BATCH_NOW, 2 * (size_t)show->unsent_count);
     if (!batch) {
         return;
     }
@@ -428,7 +428,7 @@ static void forget_unsent(Show *show)
 static void send_everything(Show *show, BatchKind kind)
 {
     const Settings *settings = &show->settings;
-    Batch *batch = batch_new(kind, (size_t)settings->used_count + MAX_SOURCES);
+    ChangeBatch *batch = batch_new(kind, (size_t)settings->used_count + MAX_SOURCES);
     if (!batch) {
         return;
     }
@@ -484,7 +484,7 @@ void delivery_send(Show *show)
 
 static void withdraw_timed(Show *show)
 {
-    Batch *batch = NULL;
+    ChangeBatch *batch = NULL;
     TAILQ_FOREACH(batch, &show->timed, timed)
     {
         withdraw(batch);
@@ -543,7 +543,7 @@ void show_detach(Show *show)
     for (int i = 0; i < show->settings.used_count; i++) {
         show->deliveries[show->settings.used[i]].number = 0;
     }
-    Batch *batch = NULL;
+    ChangeBatch *batch = NULL;
     TAILQ_FOREACH(batch, &show->sent, sent)
     {
         batch->returned = true;

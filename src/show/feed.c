@@ -8,7 +8,7 @@ static float fade_gain(int fade)
 }
 
 /* A stream plays only while it has a fade's worth in hand, so that it can always end softly. */
-static void interrupt(Feed *feed)
+static void interrupt(SourceFeed *feed)
 {
     if (feed->stream_fade == 0) {
         return;
@@ -22,7 +22,7 @@ static void interrupt(Feed *feed)
     feed->stream_fade = 0;
 }
 
-void feed_switch(Feed *feed, FeedSwitch next)
+void feed_switch(SourceFeed *feed, FeedSwitch next)
 {
     while (feed->next_count == FEED_SWITCHES ||
            (feed->next_count > 0 && feed->next[feed->next_count - 1].frame >= next.frame)) {
@@ -31,12 +31,12 @@ void feed_switch(Feed *feed, FeedSwitch next)
     feed->next[feed->next_count++] = next;
 }
 
-Stream *feed_last_stream(const Feed *feed)
+Stream *feed_last_stream(const SourceFeed *feed)
 {
     return feed->next_count > 0 ? feed->next[feed->next_count - 1].stream : feed->now.stream;
 }
 
-static void take_switch(Feed *feed)
+static void take_switch(SourceFeed *feed)
 {
     if (feed->next[0].stream != feed->now.stream) {
         interrupt(feed);
@@ -45,7 +45,7 @@ static void take_switch(Feed *feed)
     memmove(feed->next, feed->next + 1, --feed->next_count * sizeof *feed->next);
 }
 
-bool feed_locate(Feed *feed, uint64_t transport)
+bool feed_locate(SourceFeed *feed, uint64_t transport)
 {
     Stream *stream = feed->now.stream;
     if (!stream || !stream_follows_transport(stream)) {
@@ -58,7 +58,7 @@ bool feed_locate(Feed *feed, uint64_t transport)
     return stream_is_ready(stream);
 }
 
-static void play_stream(Feed *feed, float *mix, size_t frames)
+static void play_stream(SourceFeed *feed, float *mix, size_t frames)
 {
     if (stream_is_at_start(feed->now.stream)) {
         /* A file's own attack is meant to be heard. */
@@ -70,7 +70,7 @@ static void play_stream(Feed *feed, float *mix, size_t frames)
     }
 }
 
-static void read_stream(Feed *feed, float *mix, size_t frames, const FeedSpan *span)
+static void read_stream(SourceFeed *feed, float *mix, size_t frames, const FeedSpan *span)
 {
     Stream *stream = feed->now.stream;
     const size_t needed = frames + SOUND_FADE_FRAMES;
@@ -92,7 +92,7 @@ static void read_stream(Feed *feed, float *mix, size_t frames, const FeedSpan *s
     }
 }
 
-static void add_tail(Feed *feed, float *mix, size_t frames)
+static void add_tail(SourceFeed *feed, float *mix, size_t frames)
 {
     const size_t count = frames < feed->tail_frames ? frames : feed->tail_frames;
     if (count == 0) {
@@ -106,7 +106,7 @@ static void add_tail(Feed *feed, float *mix, size_t frames)
     memset(feed->tail + feed->tail_frames, 0, count * sizeof *feed->tail);
 }
 
-static void add_live(Feed *feed, float *mix, const float *live, size_t frames)
+static void add_live(SourceFeed *feed, float *mix, const float *live, size_t frames)
 {
     for (size_t i = 0; i < frames && (feed->now.live || feed->live_fade > 0); i++) {
         if (!feed->now.live) {
@@ -118,7 +118,7 @@ static void add_live(Feed *feed, float *mix, const float *live, size_t frames)
     }
 }
 
-const float *feed_read(Feed *feed, const float *live, const FeedSpan *span)
+const float *feed_read(SourceFeed *feed, const float *live, const FeedSpan *span)
 {
     const bool only_live = feed->now.live && (!live || feed->live_fade == SOUND_FADE_FRAMES);
     if (only_live && !feed->now.stream && feed->next_count == 0 && feed->tail_frames == 0) {

@@ -22,7 +22,7 @@ typedef struct {
     float tail[SOUND_FADE_FRAMES];
     size_t tail_frames;
     float mix[FEED_FRAMES];
-} Feed;
+} SourceFeed;
 
 /* A stretch of time that all feeds are read for. */
 typedef struct {
@@ -35,13 +35,13 @@ typedef struct {
 
 /* From its frame on, the previous stream is not touched again. Switches that were asked for a
  * later frame are forgotten. */
-void feed_switch(Feed *feed, FeedSwitch next);
+void feed_switch(SourceFeed *feed, FeedSwitch next);
 
 /* The stream that it has, or is about to get. */
-Stream *feed_last_stream(const Feed *feed);
+Stream *feed_last_stream(const SourceFeed *feed);
 
 /* Moves a stream that follows the transport. True once it can play from there. */
-bool feed_locate(Feed *feed, uint64_t transport);
+bool feed_locate(SourceFeed *feed, uint64_t transport);
 
 /* Either `live` itself, which may be NULL for silence, or memory of the feed. */
-const float *feed_read(Feed *feed, const float *live, const FeedSpan *span);
+const float *feed_read(SourceFeed *feed, const float *live, const FeedSpan *span);

@@ -17,14 +17,14 @@ typedef struct {
 
 struct Player {
     /* Between the threads. The two lists have their latest first. */
-    _Atomic(Batch *) inbox, outbox;
+    _Atomic(ChangeBatch *) inbox, outbox;
     _Atomic uint64_t frame, transport;
     atomic_size_t events_played;
     atomic_uint moves, locates;
     atomic_bool rolling;
 
-    Batch *immediate;          /* in order */
-    Batch *timed, *last_timed; /* in order of frame */
+    ChangeBatch *immediate;          /* in order */
+    ChangeBatch *timed, *last_timed; /* in order of frame */
     size_t timed_played;
     uint64_t latest; /* the frame of the last change; none goes before it */
     SoundingEngine engines[ENGINES];
@@ -35,13 +35,13 @@ struct Player {
     int64_t scene_zero; /* the frame of its time 0, unless it follows the transport */
     uint64_t settled;   /* the frame from which the transport may roll */
 
-    Feed feeds[MAX_SOURCES];
+    SourceFeed feeds[MAX_SOURCES];
     const float *inputs[MAX_SOURCES];
 };
 
 /* --- Between the threads ------------------------------------------------------------------- */
 
-static void push(_Atomic(Batch *) *list, Batch *batch)
+static void push(_Atomic(ChangeBatch *) *list, ChangeBatch *batch)
 {
     batch->next = atomic_load(list);
     while (!atomic_compare_exchange_weak(list, &batch->next, batch)) {
@@ -49,11 +49,11 @@ static void push(_Atomic(Batch *) *list, Batch *batch)
 }
 
 /* Returns them in the order in which they were pushed. */
-static Batch *take_all(_Atomic(Batch *) *list)
+static ChangeBatch *take_all(_Atomic(ChangeBatch *) *list)
 {
-    Batch *ordered = NULL;
-    for (Batch *batch = atomic_load(list) ? atomic_exchange(list, NULL) : NULL; batch;) {
-        Batch *earlier = batch->next;
+    ChangeBatch *ordered = NULL;
+    for (ChangeBatch *batch = atomic_load(list) ? atomic_exchange(list, NULL) : NULL; batch;) {
+        ChangeBatch *earlier = batch->next;
         batch->next = ordered;
         ordered = batch;
         batch = earlier;
@@ -76,13 +76,13 @@ void player_free(Player *player)
     free(player);
 }
 
-void player_send(Player *player, Batch *batch)
+void player_send(Player *player, ChangeBatch *batch)
 {
     push(&player->inbox, batch);
 }
 
 /* The count is read first. A batch that resets it is given back before that, so it is seen. */
-Batch *player_collect(Player *player, size_t *events)
+ChangeBatch *player_collect(Player *player, size_t *events)
 {
     *events = player->events_played;
     return take_all(&player->outbox);
@@ -125,14 +125,14 @@ static void tell_engines(Player *player, const Change *change, uint64_t frame, i
  */
 static void switch_sound(Player *player, const Change *change, Stream *stream, uint64_t frame)
 {
-    Feed *feed = &player->feeds[change->index - 1];
+    SourceFeed *feed = &player->feeds[change->index - 1];
     if (change->sharp) {
         feed_switch(feed, (FeedSwitch){.frame = frame > PLAYER_LEAD ? frame - PLAYER_LEAD : 0});
     }
     feed_switch(feed, (FeedSwitch){frame, stream, .live = !change->data});
 }
 
-static void play_batch(Player *player, Batch *batch, uint64_t frame, int engines)
+static void play_batch(Player *player, ChangeBatch *batch, uint64_t frame, int engines)
 {
     size_t events = player->events_played;
     batch->events_played = events;
@@ -157,7 +157,7 @@ static void play_batch(Player *player, Batch *batch, uint64_t frame, int engines
     player->events_played = events;
 }
 
-static void add_engine(Player *player, Batch *batch)
+static void add_engine(Player *player, ChangeBatch *batch)
 {
     const uint64_t now = player->frame;
     if (batch->kind == BATCH_ENGINE && (batch->events_played != player->events_played ||
@@ -185,7 +185,7 @@ static uint64_t not_before(const Player *player, uint64_t frame)
     return frame > earliest ? frame : earliest;
 }
 
-static uint64_t earliest_frame(const Player *player, const Batch *batch)
+static uint64_t earliest_frame(const Player *player, const ChangeBatch *batch)
 {
     bool sharp = false;
     for (size_t i = 0; i < batch->count; i++) {
@@ -194,10 +194,10 @@ static uint64_t earliest_frame(const Player *player, const Batch *batch)
     return not_before(player, player->frame + (sharp ? PLAYER_LEAD : 0));
 }
 
-static void add_timed(Player *player, Batch *batch)
+static void add_timed(Player *player, ChangeBatch *batch)
 {
     const bool last = player->timed && player->last_timed->frame <= batch->frame;
-    Batch **place = last ? &player->last_timed->next : &player->timed;
+    ChangeBatch **place = last ? &player->last_timed->next : &player->timed;
     while (*place && (*place)->frame <= batch->frame) {
         place = &(*place)->next;
     }
@@ -209,7 +209,7 @@ static void add_timed(Player *player, Batch *batch)
 static void take_batches(Player *player)
 {
     while (player->immediate || (player->immediate = take_all(&player->inbox))) {
-        Batch *batch = player->immediate;
+        ChangeBatch *batch = player->immediate;
         if (batch->kind == BATCH_NOW && !engines_have_room(player, batch->count)) {
             return;
         }
@@ -253,7 +253,7 @@ static const Change *next_event(const Player *player, uint64_t *frame)
 static void play_event(Player *player, const Change *change, uint64_t frame)
 {
     if (change->kind == CHANGE_SOUND) {
-        Feed *feed = &player->feeds[change->index - 1];
+        SourceFeed *feed = &player->feeds[change->index - 1];
         Stream *stream = feed_last_stream(feed);
         feed_switch(feed,
                     (FeedSwitch){frame > PLAYER_LEAD ? frame - PLAYER_LEAD : 0, stream, false});
@@ -265,7 +265,7 @@ static void play_event(Player *player, const Change *change, uint64_t frame)
 }
 
 /* One whose files are not ready is left for the show to take back, and to send when they are. */
-static bool is_ready(const Player *player, const Batch *batch)
+static bool is_ready(const Player *player, const ChangeBatch *batch)
 {
     bool ready = engines_have_room(player, batch->count);
     for (int i = 0; ready && !player->patient && i < MAX_SOURCES; i++) {
@@ -277,7 +277,7 @@ static bool is_ready(const Player *player, const Batch *batch)
 /* Plays whichever is first, if it is due before `horizon`. False if nothing was done. */
 static bool play_next(Player *player, uint64_t horizon)
 {
-    Batch *batch = player->timed;
+    ChangeBatch *batch = player->timed;
     uint64_t event_frame = UINT64_MAX;
     const Change *event = next_event(player, &event_frame);
     if (batch && batch->state == BATCH_WITHDRAWN) {
@@ -358,7 +358,7 @@ const float *const *player_read(Player *player, const float *const *live, size_t
         sources = (int)fmax(sources, engine_info(player->engines[i].engine)->sources);
     }
     for (int i = 0; i < MAX_SOURCES; i++) {
-        Feed *feed = &player->feeds[i];
+        SourceFeed *feed = &player->feeds[i];
         if (i < sources || feed->next_count > 0 || feed->now.stream) {
             const float *input = live && i < sources && live[i] ? live[i] + offset : NULL;
             player->inputs[i] = feed_read(feed, input, &span);

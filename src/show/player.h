@@ -27,8 +27,8 @@ typedef enum {
 typedef enum { BATCH_WAITING, BATCH_PLAYED, BATCH_WITHDRAWN } BatchState;
 
 /* Changes that take effect together. It holds their data, and owns its streams. */
-typedef struct Batch {
-    struct Batch *next; /* in the player's lists */
+typedef struct ChangeBatch {
+    struct ChangeBatch *next; /* in the player's lists */
     BatchKind kind;
     _Atomic BatchState state; /* whichever thread first ends its waiting decides */
     /* When it is due, or for BATCH_ENGINE when it was true. Once played, when it took effect. */
@@ -40,7 +40,7 @@ typedef struct Batch {
     Stream *streams[MAX_SOURCES]; /* for its CHANGE_SOUNDs */
 
     /* The show's. */
-    TAILQ_ENTRY(Batch) sent, timed;
+    TAILQ_ENTRY(ChangeBatch) sent, timed;
     uint64_t number;
     double due; /* by the wall clock */
     void *origin;
@@ -48,7 +48,7 @@ typedef struct Batch {
 
     size_t count;
     Change changes[];
-} Batch;
+} ChangeBatch;
 
 typedef struct {
     uint64_t frame;
@@ -63,11 +63,11 @@ typedef struct {
 Player *player_new(void);
 void player_free(Player *player);
 
-void player_send(Player *player, Batch *batch);
+void player_send(Player *player, ChangeBatch *batch);
 
 /* The batches that have been played or withdrawn since the last call, in order, linked by `next`.
  * If there is none, `events` is how many events of the present timeline have been played. */
-Batch *player_collect(Player *player, size_t *events);
+ChangeBatch *player_collect(Player *player, size_t *events);
 
 /* Frames played so far. */
 uint64_t player_frames(const Player *player);

@@ -30,7 +30,7 @@ typedef struct {
     double late_until;
 } SourceStreams;
 
-typedef TAILQ_HEAD(BatchList, Batch) BatchList;
+typedef TAILQ_HEAD(BatchList, ChangeBatch) BatchList;
 
 struct Show {
     ShowHost host;
@@ -59,12 +59,12 @@ struct Show {
     Delivery *deliveries; /* by slot */
     int *unsent;          /* the slots that are due or held */
     int unsent_count;
-    double hold_deadline; /* 0 while nothing is held */
-    uint64_t batches;     /* counts those sent */
-    int in_flight;        /* untimed batches that have not come back */
-    BatchList sent;       /* all that have not been freed */
-    BatchList timed;      /* those that have not taken effect, by time */
-    Batch *engine_batch;  /* keeps the data that the newest engine began with */
+    double hold_deadline;      /* 0 while nothing is held */
+    uint64_t batches;          /* counts those sent */
+    int in_flight;             /* untimed batches that have not come back */
+    BatchList sent;            /* all that have not been freed */
+    BatchList timed;           /* those that have not taken effect, by time */
+    ChangeBatch *engine_batch; /* keeps the data that the newest engine began with */
     SourceStreams streams[MAX_SOURCES];
 
     /* The player's timeline, which lags that in `settings` while a recall is on its way. */

@@ -11,7 +11,7 @@ enum { RATE = 48000, FILE_FRAMES = 100003, BLOCK = 333 };
 
 typedef struct {
     char path[32];
-    Feed feed;
+    SourceFeed feed;
 } Rig;
 
 static float sample_at(uint64_t position)
@@ -46,7 +46,7 @@ static int tear_down(void **state)
 }
 
 /* Plays from `position` as a transport would, and compares all but the first `fade` frames. */
-static void assert_plays(Feed *feed, uint64_t position, size_t frames, size_t fade)
+static void assert_plays(SourceFeed *feed, uint64_t position, size_t frames, size_t fade)
 {
     for (size_t done = 0; done < frames; done += BLOCK) {
         const FeedSpan span = {0, BLOCK, position + done, .rolling = true, .patient = true};
@@ -59,7 +59,7 @@ static void assert_plays(Feed *feed, uint64_t position, size_t frames, size_t fa
 
 static void plays_every_sample_from_the_first_and_round_the_loop(void **state)
 {
-    Feed *feed = &((Rig *)*state)->feed;
+    SourceFeed *feed = &((Rig *)*state)->feed;
     assert_plays(feed, 0, 3 * (size_t)FILE_FRAMES, 0);
     assert_false(stream_was_late(feed->now.stream));
 }
@@ -74,7 +74,7 @@ static void locates_to_the_sample(void **state)
 
 static void stands_still_while_the_transport_does(void **state)
 {
-    Feed *feed = &((Rig *)*state)->feed;
+    SourceFeed *feed = &((Rig *)*state)->feed;
     assert_plays(feed, 50000, 3 * (size_t)BLOCK, SOUND_FADE_FRAMES);
     const uint64_t stopped = stream_position(feed->now.stream);
 
