@@ -37,7 +37,7 @@ typedef struct {
 } PannerState;
 
 /* The values of the status port. */
-typedef enum { DAEMON_SILENT, DAEMON_CONNECTED, DAEMON_REFUSES } DaemonStatus;
+typedef enum { DAEMON_OFFLINE, DAEMON_ONLINE, DAEMON_REFUSES } DaemonStatus;
 
 enum { EXCHANGE_FRESH = 4 };
 

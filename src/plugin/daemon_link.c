@@ -214,7 +214,7 @@ DaemonStatus daemon_link_step(DaemonLink *link, const PannerState *state, double
     }
     link->seen = *state;
     if (!link->connected) {
-        return DAEMON_SILENT;
+        return DAEMON_OFFLINE;
     }
-    return link->refusing ? DAEMON_REFUSES : DAEMON_CONNECTED;
+    return link->refusing ? DAEMON_REFUSES : DAEMON_ONLINE;
 }

@@ -17,6 +17,9 @@
 /* The transport may stray this far from its course by rounding, and not have been located. */
 #define LOCATE_FRAMES 16.0
 
+/* A host that keeps controls as shares of their range turns 0 into something up to this. */
+#define UNTOUCHED 1e-4F
+
 /* As in panner.ttl. Projects refer to ports by these numbers, so new ones go at the end. */
 enum {
     PORT_INPUT,
@@ -181,7 +184,7 @@ static void read_controls(Panner *panner)
     }
     for (int control = CONTROL_X; control <= CONTROL_MUTE; control++) {
         const int claim = control <= CONTROL_Z ? CLAIM_POSITION : CLAIM_LEVELS;
-        if (state->controls[control] != 0 && claim > state->claim) {
+        if (fabsf(state->controls[control]) > UNTOUCHED && claim > state->claim) {
             state->claim = claim;
             panner->saved_claim = claim;
         }

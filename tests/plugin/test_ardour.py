@@ -69,7 +69,7 @@ def set_up_track(live, daemon, open_ardour):
         ardour = open_ardour("JACK")
         ardour(f"add_track('voice', '{daemon.port('in_2')}')")
         ardour(f"set('voice', {{port = {daemon.osc_port}, source = 2}})")
-        wait_for(lambda: garbled() > before or ardour("get('voice', 'status')") == "1.0", "Connected")
+        wait_for(lambda: garbled() > before or ardour("get('voice', 'status')") == "1.0", "Online")
         if garbled() == before:
             return ardour
         ardour.close()

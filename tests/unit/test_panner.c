@@ -189,6 +189,7 @@ static void it_takes_over_only_what_is_touched(void **state)
     (void)state;
     HostedPanner *panner = insert(3);
     panner->in[FRAMES - 1] = 0.25F;
+    panner->controls[CONTROL_GAIN_DB] = 4e-6F;
     tell_position(panner, 96000, 1);
     settle();
     assert_true(panner->out[FRAMES - 1] == 0.25F);
@@ -266,7 +267,7 @@ static void many_panners_each_keep_to_their_source_and_rate(void **state)
         char bundle[64];
         snprintf(bundle, sizeof bundle, "/position 300 %d 0", source);
         expect(source, bundle);
-        assert_true(host.panners[source - 1].status == DAEMON_CONNECTED);
+        assert_true(host.panners[source - 1].status == DAEMON_ONLINE);
     }
     assert_true(host.bundles <= PANNERS * (1 + 100 * (clock_steady() - start)));
 }
