@@ -59,7 +59,7 @@ export class Wave {
   constructor(venue, source, preview) {
     this.type = source.keys.type;
     this.position = this.type === "center" ? centerPlace(venue, source) : preview.position;
-    this.plane = this.type === "plane" || this.type === "lfe";
+    this.plane = this.type !== "point" && this.type !== "center";
     this.focused = !this.plane && preview.focus > 0.5;
 
     const earliest = Math.min(...preview.active.map((entry) => entry.delay_ms));

@@ -26,6 +26,8 @@ const CHOICES = {
   plane: "Plane wave",
   center: "Center channel",
   lfe: "Bass effects channel",
+  ambix: "AmbiX channel",
+  fuma: "FuMa channel",
   wfs: "Wave field synthesis",
   opsi: "WFS, panned treble",
   pan: "Panning",

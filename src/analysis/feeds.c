@@ -41,16 +41,16 @@ static bool record(Feed *feed, const float *block, double time)
     return true;
 }
 
-static bool record_all(Feeds *feeds, Engine *engine, float *const *outputs)
+static bool record_all(Feeds *feeds, Engine *engine, const float *const *impulses,
+                       float *const *outputs)
 {
     const EngineInfo *info = engine_info(engine);
     feeds->rate = info->rate;
     feeds->latency = info->latency;
-    const float impulse[BLOCK] = {impulse_height};
+    const float *const silence[MAX_SOURCES] = {NULL};
     size_t end = BLOCK;
     for (size_t frame = 0; frame < end; frame += BLOCK) {
-        const float *input = frame == 0 ? impulse : NULL;
-        engine_process(engine, &input, outputs, BLOCK);
+        engine_process(engine, frame == 0 ? impulses : silence, outputs, BLOCK);
         if (frame == 0) {
             end += engine_tail(engine);
         }
@@ -65,16 +65,22 @@ static bool record_all(Feeds *feeds, Engine *engine, float *const *outputs)
     return true;
 }
 
-static bool run(Feeds *feeds, Engine *engine)
+static bool run(Feeds *feeds, Engine *engine, const FeedSource *sources)
 {
-    const int channels = engine_info(engine)->channels;
-    float *samples = calloc(channels, BLOCK * sizeof *samples);
-    float **outputs = calloc(channels, sizeof *outputs);
-    for (int i = 0; samples && outputs && i < channels; i++) {
-        outputs[i] = samples + i * BLOCK;
+    const EngineInfo *info = engine_info(engine);
+    const int count = info->channels + info->sources;
+    float *samples = calloc(count, BLOCK * sizeof *samples);
+    float **blocks = calloc(count, sizeof *blocks); /* the outputs, then the inputs */
+    for (int i = 0; samples && blocks && i < count; i++) {
+        blocks[i] = samples + i * BLOCK;
+        if (i >= info->channels) {
+            blocks[i][0] = impulse_height * (float)sources[i - info->channels].gain;
+        }
     }
-    const bool ok = samples && outputs && record_all(feeds, engine, outputs);
-    free(outputs);
+    const bool ok =
+        samples && blocks &&
+        record_all(feeds, engine, (const float *const *)blocks + info->channels, blocks);
+    free(blocks);
     free(samples);
     return ok;
 }
@@ -125,12 +131,11 @@ static Feeds *feeds_new(const Layout *layout)
     return feeds;
 }
 
-static void place_source(Engine *engine, const Acoustics *acoustics, const Source *source)
+static void place_source(Engine *engine, int id, const Source *source)
 {
-    engine_send_acoustics(engine, acoustics);
     for (int key = 0; key < KEY_COUNT; key++) {
         const Change change = {
-            .kind = CHANGE_SOURCE, .index = 1, .key = key, .value = source_get(source, key)};
+            .kind = CHANGE_SOURCE, .index = id, .key = key, .value = source_get(source, key)};
         engine_send(engine, &change);
     }
     engine_commit(engine);
@@ -139,14 +144,23 @@ static void place_source(Engine *engine, const Acoustics *acoustics, const Sourc
 Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Source *source,
                      double rate, Error *error)
 {
-    const EngineOptions options = {.rate = rate, .sources = 1};
+    return feeds_measure_mix(layout, acoustics, &(FeedSource){*source, 1}, 1, rate, error);
+}
+
+Feeds *feeds_measure_mix(const Layout *layout, const Acoustics *acoustics,
+                         const FeedSource *sources, int count, double rate, Error *error)
+{
+    const EngineOptions options = {.rate = rate, .sources = count};
     Engine *engine = engine_new(layout, &options, error);
     if (!engine) {
         return NULL;
     }
-    place_source(engine, acoustics, source);
+    engine_send_acoustics(engine, acoustics);
+    for (int i = 0; i < count; i++) {
+        place_source(engine, i + 1, &sources[i].source);
+    }
     Feeds *feeds = feeds_new(layout);
-    const bool recorded = feeds && run(feeds, engine);
+    const bool recorded = feeds && run(feeds, engine, sources);
     engine_free(engine);
 
     if (recorded) {

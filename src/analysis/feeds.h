@@ -26,4 +26,15 @@ typedef struct {
 /* The layout is prepared and outlives the result. NULL on failure, or if all is silent. */
 Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Source *source,
                      double rate, Error *error);
+
+/* One of several sources that play the impulse together, each at its own `gain`. */
+typedef struct {
+    Source source;
+    double gain;
+} FeedSource;
+
+/* As feeds_measure(), for `count` of those. */
+Feeds *feeds_measure_mix(const Layout *layout, const Acoustics *acoustics,
+                         const FeedSource *sources, int count, double rate, Error *error);
+
 void feeds_free(Feeds *feeds);

@@ -5,7 +5,7 @@
 
 static bool is_flat(const Source *source)
 {
-    return source->type == SOURCE_PLANE || source->type == SOURCE_LFE;
+    return source->type != SOURCE_POINT && source->type != SOURCE_CENTER;
 }
 
 /* A center channel is a point 1 m behind the farthest loudspeaker. */

@@ -13,6 +13,7 @@ enum { MAX_SEATS = 6 };
 typedef struct {
     Ideal ideal;      /* the layout and the source */
     bool has_source;  /* only the layout plot does without */
+    const char *bed;  /* the keys of the bed that plays the source, or NULL */
     Field *field;     /* of that source; a plot tunes it as it needs */
     double frequency; /* 0 lets the plot choose */
     double height;    /* z of the horizontal cut */

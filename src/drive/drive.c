@@ -76,7 +76,7 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics)
         .directivity = source->directivity,
         .law = {acoustics->distance.rolloff,
                 source->near > 0 ? source->near : acoustics->distance.near},
-        .type = source->type,
+        .type = source_is_ambisonic(source) ? SOURCE_PLANE : source->type,
         .method = source->method,
         .doppler = source->doppler,
         .wide = source->width > 0,

@@ -11,6 +11,7 @@ static void change_source(Engine *engine, const Change *change, const Moment *mo
         fader_change(&input->mute, change, moment);
     }
     motion_change(&engine->motions[change->index - 1], change, moment);
+    beds_note_change(engine->beds, change->key);
 }
 
 static void change_speaker(Engine *engine, const Change *change, const Moment *moment)

@@ -37,9 +37,11 @@ static bool make_sources(Engine *engine)
     engine->tracks = lanes_alloc(engine->track_count, sizeof(Track));
     engine->positions = lanes_alloc(count, sizeof(SharedVec));
     engine->reverb = reverb_new(engine->tables, count);
+    engine->beds = beds_new(engine->tables, engine->motions, engine->tracks, count);
     const size_t history = sizeof(float) * engine->tables->history;
     const bool made = arena_init(&engine->histories, engine->track_count * arena_room(history)) &&
                       engine->motions && engine->tracks && engine->positions && engine->reverb &&
+                      engine->beds &&
                       pool_init(&engine->pool, engine->tables, VOICES * count,
                                 REVERB_WAVES + fan_size(engine->tables->venue));
     for (int i = 0; made && i < engine->track_count; i++) {
@@ -166,6 +168,7 @@ void engine_free(Engine *engine)
     }
     arena_release(&engine->histories);
     fan_release(&engine->fan);
+    beds_free(engine->beds);
     reverb_free(engine->reverb);
     pool_release(&engine->pool);
     outputs_free(engine->outputs);

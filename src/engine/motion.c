@@ -212,6 +212,18 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
     pose->wide = pose->wide || pose->width > 0;
 }
 
+void motion_fix_direction(Motion *motion, Vec direction, bool panned)
+{
+    motion->panned = panned;
+    motion->jump = motion->jump || !vec_same(direction, motion->fixed_direction);
+    motion->fixed_direction = direction;
+}
+
+Vec motion_heading(const Motion *motion)
+{
+    return motion->direction.stages[SMOOTHING_POLES - 1];
+}
+
 void motion_advance(Motion *motion, const Tick *tick)
 {
     const double pole = pole_at(tick->rate);
@@ -221,6 +233,10 @@ void motion_advance(Motion *motion, const Tick *tick)
     smooth_settings(motion, tick, &pose);
     pose.direction =
         smooth(&motion->direction, glide_direction(&motion->aim, (double)tick->end), pole);
+    if (!vec_same(motion->fixed_direction, (Vec){0})) {
+        pose.direction = motion->fixed_direction;
+        pose.method = motion->panned && pose.method == METHOD_WFS ? METHOD_PAN : pose.method;
+    }
     const bool turned = motion->jump;
     pose.position = motion->path ? follow_path(motion, tick)
                                  : smooth(&motion->position,

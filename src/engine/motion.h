@@ -33,7 +33,9 @@ typedef struct {
     Smoother position, direction;
     Smoother levels; /* near, rolloff, room */
     Smoother width, pattern;
-    double recent_step; /* the controller's usual stride, fading */
+    Vec fixed_direction; /* unless zero, the pose has this in place of the source's own */
+    bool panned;         /* and is panned in place of WFS */
+    double recent_step;  /* the controller's usual stride, fading */
     bool jump;
     bool sharp; /* in the next tick its settings are not smoothed */
 
@@ -49,6 +51,13 @@ void motion_change(Motion *motion, const Change *change, const Moment *moment);
 
 /* For a CHANGE_PATH that holds from `frame` of the input. */
 void motion_follow(Motion *motion, const Change *change, int64_t frame, double rate);
+
+/* Makes the pose jump to this direction and stay there, `panned` or by its own method. Zero gives
+ * it back the source's own. */
+void motion_fix_direction(Motion *motion, Vec direction, bool panned);
+
+/* The source's own direction, smoothed. */
+Vec motion_heading(const Motion *motion);
 
 /* Moves `pose` on to the end of the tick. */
 void motion_advance(Motion *motion, const Tick *tick);

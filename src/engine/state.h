@@ -1,6 +1,7 @@
 /* An engine's insides, for the files of this folder that make and run it. */
 #pragma once
 
+#include "engine/beds.h"
 #include "engine/fan.h"
 #include "engine/filtering.h"
 #include "engine/mailbox.h"
@@ -41,6 +42,7 @@ struct Engine {
     Acoustics acoustics;
     Space space;
     unsigned walls_serial, settings_serial; /* as in Steering */
+    Beds *beds;
     Reverb *reverb;
     bool reverberant; /* in this tick */
 

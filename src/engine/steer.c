@@ -17,6 +17,7 @@ static void move_sources(Engine *engine, int64_t start)
 {
     const EngineTables *tables = engine->tables;
     changes_apply(engine, start);
+    beds_steer(engine->beds, start);
     const Tick tick = {.venue = tables->venue,
                        .acoustics = &engine->acoustics,
                        .rate = tables->rate,
@@ -82,11 +83,12 @@ static void take_sources(Engine *engine)
         nonfinite += input_take(input, engine->inputs[i], engine->input_offset,
                                 start + stretch->from, frames, stretch->fall);
         filtering_take(engine->filtering, i, input, stretch);
-        if (engine->reverberant) {
-            reverb_feed(engine->reverb, i, input, start, stretch->from, stretch->to);
-        }
     }
     count(&engine->nonfinite, nonfinite);
+    beds_mix(engine->beds, start, stretch->from, stretch->to);
+    for (int i = 0; engine->reverberant && i < sources; i++) {
+        reverb_feed(engine->reverb, i, &engine->tracks[i].input, start, stretch->from, stretch->to);
+    }
 
     const float(*waves)[TICK] = reverb_run(engine->reverb, start, stretch->from, stretch->to);
     for (int i = 0; i < REVERB_WAVES; i++) {

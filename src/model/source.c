@@ -1,10 +1,11 @@
 #include "model/source.h"
 
 #include "model/bounds.h"
+#include "model/harmonics.h"
 
 #include <string.h>
 
-static const char *const types[] = {"point", "plane", "center", "lfe", NULL};
+static const char *const types[] = {"point", "plane", "center", "lfe", "ambix", "fuma", NULL};
 static const char *const methods[] = {"wfs", "opsi", "pan", "hoa", "sdm", NULL};
 
 #define FIELD(name, type) #name, type, offsetof(Source, name)
@@ -14,7 +15,8 @@ const Param source_params[KEY_COUNT] = {
                       "Where a point source is, in metres"},
     [KEY_DIRECTION] = {FIELD(direction, PARAM_VECTOR), -MAX_COORDINATE, MAX_COORDINATE, 0, NULL,
                        "Where a plane wave travels, or where a point source faces"},
-    [KEY_TYPE] = {FIELD(type, PARAM_CHOICE), 0, 3, SOURCE_POINT, types, "The shape of the wave"},
+    [KEY_TYPE] = {FIELD(type, PARAM_CHOICE), 0, SOURCE_FUMA, SOURCE_POINT, types,
+                  "The shape of the wave"},
     [KEY_METHOD] = {FIELD(method, PARAM_CHOICE), 0, 4, METHOD_WFS, methods,
                     "How the loudspeakers make the wave"},
     [KEY_GAIN_DB] = {FIELD(gain_db, PARAM_NUMBER), MIN_GAIN_DB, MAX_GAIN_DB, 0, NULL,
@@ -33,6 +35,8 @@ const Param source_params[KEY_COUNT] = {
                        "Gives WFS a random phase above the aliasing frequency"},
     [KEY_ROOM_DB] = {FIELD(room_db, PARAM_NUMBER), MIN_GAIN_DB, MAX_GAIN_DB, 0, NULL,
                      "Level of its reflections and reverberation in dB; -120 is dry"},
+    [KEY_BED_CHANNEL] = {FIELD(bed_channel, PARAM_NUMBER), 1, MAX_AMBISONIC_CHANNELS, 1, NULL,
+                         "Which channel of an Ambisonic bed it is", .whole = true},
 };
 
 Source source_default(void)
@@ -101,7 +105,8 @@ bool param_check(const Param *param, Vec value, Error *error)
                              param->high);
         }
     }
-    if ((param->type == PARAM_FLAG || param->type == PARAM_CHOICE) && value.x != floor(value.x)) {
+    const bool whole = param->type == PARAM_FLAG || param->type == PARAM_CHOICE || param->whole;
+    if (whole && value.x != floor(value.x)) {
         return error_set(error, "%g is not a whole number; use %g to %g", value.x, param->low,
                          param->high);
     }

@@ -4,8 +4,15 @@
 #include "base/error.h"
 #include "model/vec.h"
 
-/* The last two are for beds, and like a plane wave have only a direction. */
-typedef enum { SOURCE_POINT, SOURCE_PLANE, SOURCE_CENTER, SOURCE_LFE } SourceType;
+typedef enum {
+    SOURCE_POINT,
+    SOURCE_PLANE,
+    /* The rest are for beds, and like a plane wave have only a direction. */
+    SOURCE_CENTER,
+    SOURCE_LFE,
+    SOURCE_AMBIX,
+    SOURCE_FUMA,
+} SourceType;
 typedef enum { METHOD_WFS, METHOD_OPSI, METHOD_PAN, METHOD_HOA, METHOD_SDM, METHOD_COUNT } Method;
 
 /* Plain data: it is copied between threads. Names, files and paths are in SceneSource. */
@@ -17,6 +24,7 @@ typedef struct {
     double width;       /* 0 to 1 */
     double near;        /* metres; 0 leaves it to the scene's distance law */
     double directivity; /* 0 omni, 0.5 cardioid, 1 figure of eight */
+    double bed_channel; /* which channel of an Ambisonic bed it is, from 1 */
     int type;           /* SourceType */
     int method;         /* Method */
     bool mute;
@@ -39,6 +47,7 @@ typedef enum {
     KEY_DIRECTIVITY,
     KEY_DIFFUSION,
     KEY_ROOM_DB,
+    KEY_BED_CHANNEL,
     KEY_COUNT
 } SourceKey;
 
@@ -52,12 +61,18 @@ typedef struct {
     double initial;             /* of a number, flag or choice; vectors start at zero */
     const char *const *choices; /* ends with NULL */
     const char *help;
+    bool whole; /* a number that must be a whole one */
 } Param;
 
 extern const Param source_params[KEY_COUNT];
 
 /* A source with every default. */
 Source source_default(void);
+
+static inline bool source_is_ambisonic(const Source *source)
+{
+    return source->type == SOURCE_AMBIX || source->type == SOURCE_FUMA;
+}
 
 /* KEY_COUNT if there is no such name. */
 SourceKey source_key(const char *name);

@@ -3,6 +3,7 @@
 #include "formats/layout_file.h"
 #include "tool/commands.h"
 #include "tool/options.h"
+#include "tool/plot_bed.h"
 #include "tool/plot_file.h"
 #include "tool/plot_values.h"
 
@@ -30,13 +31,15 @@ static const char summary[] =
     "  response    the spectrum at a few seats\n"
     "  wavefront   an impulse passing a row of seats, and its kx-k transform\n"
     "  layout      channels, facing, gaps, reference and subwoofers; needs no source\n\n"
-    "KEY=VALUE sets any other key of the source, as in a scene: width=0.3 direction=1,0";
+    "KEY=VALUE sets any other key of the source, as in a scene: width=0.3 direction=1,0\n"
+    "With --bed it sets a key of the bed: format=ambix channels=16";
 
 typedef struct {
     const Kind *kind;
     const char *layout, *out, *csv, *method, *seats, *area;
     Vec plane;
-    bool has_plane, has_height;
+    bool has_plane, has_height, has_bed;
+    PlotBed bed;
     Plot plot;
 } Job;
 
@@ -100,6 +103,15 @@ static bool make_source(Job *job, char **words, int count, Error *error)
         source->type = SOURCE_PLANE;
         source->direction = job->plane;
     }
+    if (job->has_bed) {
+        job->plot.bed = job->bed.keys;
+        job->plot.has_source = true;
+        if (vec_length(job->plane) == 0 || job->method) {
+            return error_set(error, "--bed plays a plane wave by its own method; give --plane X,Y "
+                                    "and no --method");
+        }
+        return plot_bed_read(&job->bed, words, count, job->plane, error);
+    }
     if ((job->method && !plot_set_key(source, "method", job->method, error)) ||
         !take_keys(job, words, count, error)) {
         return false;
@@ -149,7 +161,10 @@ static bool run(Job *job, Error *error)
     }
     const Ideal *ideal = &job->plot.ideal;
     Feeds *feeds =
-        feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, FEED_RATE, error);
+        job->has_bed
+            ? feeds_measure_mix(ideal->layout, &ideal->acoustics, job->bed.sources, job->bed.count,
+                                FEED_RATE, error)
+            : feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, FEED_RATE, error);
     if (!feeds) {
         return false;
     }
@@ -172,6 +187,7 @@ static bool parse(Job *job, int *argc, char **argv, int *status)
          .given = &job->has_plane},
         {"method", "NAME", "how the loudspeakers make the wave (default wfs)",
          .text = &job->method},
+        {"bed", NULL, "mix the plane wave for a bed, and play that", .flag = &job->has_bed},
         {"frequency", "HZ", "of the field, the middle of the octave or the top of the impulse",
          .number = &plot->frequency, .low = 20, .high = 16000},
         {"seats", "X,Y:X,Y...", "the seats of a response, or the ends of a wavefront's row",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support import field
-from support.methods import LINE, RING, ideal, point, shipped
+from support.methods import LINE, RING, around, ideal, point, shipped
 from support.programs import wfs, write_json
 
 
@@ -31,6 +31,22 @@ def test_the_plotted_field_is_the_sources(tmp_path, layout, key):
     pressure = rows["real"] + 1j * rows["imaginary"]
     assert abs(np.vdot(pressure, wanted)) / np.linalg.norm(pressure) / np.linalg.norm(wanted) > 0.95
     assert field.db(pressure / wanted).mean() == pytest.approx(0, abs=1.5)
+
+
+@pytest.mark.parametrize("keys", [
+    ["format=ambix", "channels=64", "rotation=40"], ["format=fuma"], ["layout=studio.json", "rotation=-15"],
+    ["format=5.1", 'order=["C","L","R","Ls","Rs","LFE"]'],
+], ids=lambda keys: keys[0])
+def test_a_bed_is_plotted_with_the_wave_that_was_mixed_for_it(tmp_path, keys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_json(tmp_path / "studio.json", {"speakers": [{"ring": {"radius": 4, "count": 8}}]})
+    wfs("plot", "field", "--layout", write_json(tmp_path / "layout.json", RING[0]), "--plane", "0.5,-0.866",
+        "--frequency", 200, "--area", "-0.2,-0.2:0.2,0.2", "--out", "plot.png", "--csv", "plot.csv", "--bed", *keys)
+    x, y, real, imaginary = np.loadtxt("plot.csv", delimiter=",", skiprows=1).T
+    pressure = real + 1j * imaginary
+    slopes = np.linalg.lstsq(np.c_[x, y], np.angle(pressure / pressure.mean()), rcond=None)[0]
+    assert field.degrees_between(slopes, around(30)) < 3
+    assert field.db(pressure).mean() == pytest.approx(-field.db(3), abs=1)
 
 
 def test_an_unsuited_method_is_refused(tmp_path):

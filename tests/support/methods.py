@@ -117,7 +117,7 @@ def towards(azimuth, elevation):
 
 def venue_of(places, **keys):
     """A layout around the origin, and its loudspeakers' places."""
-    return {"reference": [0, 0, 0], "speakers": [{"position": list(place)} for place in places], **keys}, places
+    return {"reference": [0, 0, 0], "speakers": [{"position": [float(part) for part in place]} for place in places], **keys}, places
 
 
 def spiral(count, radius):

@@ -130,10 +130,10 @@ static void print_value(FILE *out, const Param *param, Vec value)
 /* Its place, and then every key that is not at its default. */
 static void print_source(FILE *out, const Source *source)
 {
-    static const char *const kinds[] = {[SOURCE_POINT] = "point source at",
-                                        [SOURCE_PLANE] = "plane wave along",
-                                        [SOURCE_CENTER] = "center channel along",
-                                        [SOURCE_LFE] = "LFE channel along"};
+    static const char *const kinds[] = {
+        [SOURCE_POINT] = "point source at",       [SOURCE_PLANE] = "plane wave along",
+        [SOURCE_CENTER] = "center channel along", [SOURCE_LFE] = "LFE channel along",
+        [SOURCE_AMBIX] = "AmbiX channel along",   [SOURCE_FUMA] = "FuMa channel along"};
     const bool plane = source->type != SOURCE_POINT;
     const SourceKey place = plane ? KEY_DIRECTION : KEY_POSITION;
     fprintf(out, "  ·  %s ", kinds[source->type]);
@@ -161,6 +161,9 @@ static void describe(const Plot *plot, char *text, size_t size)
             layout->speaker_count);
     if (plot->has_source) {
         print_source(out, &plot->ideal.source);
+    }
+    if (plot->bed) {
+        fprintf(out, ", through a bed of %s", plot->bed);
     }
     fclose(out);
 }
