@@ -103,7 +103,8 @@ static bool read_areas(JsonNode list, Area *areas)
 {
     bool valid = json_list(list, DS100_AREAS, "areas");
     for (JsonNode entry = json_first(list); valid && entry.item; entry = json_next(entry)) {
-        valid = json_object(entry, JSON_KEYS("from", "to")) &&
+        valid = json_object(entry, JSON_KEYS("from", "to", "swap")) &&
+                json_flag(json_member(entry, "swap"), &areas[entry.index].swap) &&
                 read_corner(entry, "from", &areas[entry.index].from) &&
                 read_corner(entry, "to", &areas[entry.index].to);
     }

@@ -1,6 +1,7 @@
 #include "formats/source_json.h"
 
 #include "formats/json_write.h"
+#include "model/bounds.h"
 
 void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others)
 {
@@ -26,6 +27,12 @@ bool source_value_from_json(JsonNode node, SourceKey key, Vec *value)
     bool ok = false;
     switch (param->type) {
     case PARAM_NUMBER:
+        /* Consoles write silence as -144 dB. */
+        if (param->low == MIN_GAIN_DB && cJSON_IsNumber(node.item) &&
+            node.item->valuedouble < MIN_GAIN_DB) {
+            *value = (Vec){MIN_GAIN_DB, 0, 0};
+            return true;
+        }
         ok = json_number(node, param->low, param->high, &read.x);
         break;
     case PARAM_FLAG:

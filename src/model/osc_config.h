@@ -57,6 +57,7 @@ typedef struct {
  * it is a square round the reference point. */
 typedef struct {
     Vec from, to; /* at 0, 0 and at 1, 1 */
+    bool swap;    /* its x runs along the DS100's y, and its y along x */
 } Area;
 
 typedef struct {

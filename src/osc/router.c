@@ -18,6 +18,7 @@ const RouteTable route_tables[] = {
     {wfs_service_routes, DIALECT_COUNT},
     {adm_routes, DIALECT_ADM},
     {ds100_routes, DIALECT_DS100},
+    {ds100_matrix_routes, DIALECT_DS100},
     {spatgris_routes, DIALECT_SPATGRIS},
     {wonder_routes, DIALECT_WONDER},
     {0},
@@ -37,7 +38,8 @@ typedef struct {
 static bool split_address(RouteSearch *search, const char *address)
 {
     snprintf(search->text, sizeof search->text, "%s", address + 1);
-    for (char *rest = search->text; rest;) {
+    /* Some controllers end an address with a slash, which then starts no part. */
+    for (char *rest = search->text; rest && (*rest || search->count == 0);) {
         if (search->count == MAX_PARTS) {
             return false;
         }
@@ -99,7 +101,14 @@ static bool visit(RouteSearch *search)
     if (!route->set) {
         return error_set(&request->error, "it can only be read; send no values");
     }
-    return request_spend(request, WORK_PER_CHANGE) && route->set(request);
+    if (!request_spend(request, WORK_PER_CHANGE) || !route->set(request)) {
+        return false;
+    }
+    /* A DS100 answers each set with the new value, and its plug-in goes offline without that. */
+    if (request->dialect == DIALECT_DS100 && route->get) {
+        route->get(request);
+    }
+    return true;
 }
 
 /* Fills the blanks of the route's address from `rest` on, in every way that the message's parts

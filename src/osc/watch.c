@@ -79,9 +79,10 @@ static void print_outcome(FILE *out, const Request *request)
 
 void watch_success(Request *request)
 {
-    /* These two only keep `wfs ctl` in touch. */
+    /* These only keep `wfs ctl` and the plug-in in touch. */
     if (!is_watched(request->control) || strcmp(request->address, "/wfs/watch") == 0 ||
-        strcmp(request->address, "/wfs/ping") == 0) {
+        strcmp(request->address, "/wfs/ping") == 0 ||
+        strcmp(request->address, "/wfs/instance") == 0) {
         return;
     }
     WatchLine line = {0};

@@ -85,6 +85,7 @@ typedef struct {
     int adm_polar_sent; /* the two above hold */
     int spatgris_cleared;
     double wonder_angle;
+    double ds100_narrowing; /* how far its spread was set below the ordinary one */
 } SourceMemory;
 
 /* A source's settings, gathered. */

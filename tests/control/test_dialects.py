@@ -10,9 +10,10 @@ from pytest import approx
 
 from support import field
 from support.control import (SPEAKERS, Listener, answers, assert_heard_from, burst, oscsend, position,
-                             start)
+                             refusal, start)
 from support.live import live, message, wait_for  # noqa: F401
-from support.programs import ROOT
+from support.programs import ROOT, wfs, write_json
+from support.render import tone
 
 # The ring's radius is 2 m, so 1 is 4 m in ADM-OSC and 2 m in SpatGRIS. Each case moves source 2.
 LEFT, AHEAD_RIGHT = [-3, 0, 0], [2, 2, 0]
@@ -138,10 +139,77 @@ def test_senders_get_the_replies_that_show_online(live):
                                ("/adm/obj/2/mute", 1)]:
             daemon.set(address, value)
             oscsend(daemon, address)
-            reply = plugin.receive()
-            assert reply == (address, [value]) and type(reply[1][0]) is type(value)
+            for _ in ("set", "query") if "dbaudio1" in address else ("query",):
+                reply = plugin.receive()
+                assert reply == (address, [value]) and type(reply[1][0]) is type(value)
+        assert plugin.receive(0) is None
     daemon.send("/WONDER/stream/visual/connect", "score")
     assert daemon.receive()[0] == "/WONDER/stream/visual/ping"
+
+
+def ds100(daemon, address, *values):
+    """The values that a set or a query is answered with."""
+    [(answered, held)] = answers(daemon, message(f"/dbaudio1/{address}", *values))
+    assert answered == f"/dbaudio1/{address}".rstrip("/")
+    return held
+
+
+def test_the_ds100s_default_spread_is_an_ordinary_source(live):
+    daemon = start(live, sound=False)
+    assert ds100(daemon, "positioning/source_spread/1") == [0.5]
+    for spread, width in (0.5, 0), (0.25, 0), (0.75, 0.5), (1.0, 1), (0.0, 0):
+        assert ds100(daemon, "positioning/source_spread/1", spread) == [spread]
+        assert daemon.ask("/wfs/source/1/width") == [width]
+
+
+def test_a_ds100_area_can_swap_its_axes(live):
+    area = {"from": [-6, 4], "to": [6, 10], "swap": True}
+    daemon = start(live, sound=False, osc={"ds100": {"areas": [area]}})
+    assert ds100(daemon, "coordinatemapping/source_position_xy/1/1", 0.5, 0.25) == [0.5, 0.25]
+    assert position(daemon) == [-3, 7, 0]
+    assert ds100(daemon, "coordinatemapping/source_position_x/1/1", 1.0) == [1]
+    assert position(daemon) == [-3, 10, 0]
+
+
+def test_a_consoles_outputs_meters_and_device_name(live):
+    daemon = start(live)
+    assert ds100(daemon, "settings/devicename") == ["wfsd"]
+    assert ds100(daemon, "matrixoutput/gain/3", -6.0) == daemon.ask("/wfs/speaker/3/gain_db") == [-6]
+    assert ds100(daemon, "matrixoutput/mute/2", 1) == daemon.ask("/wfs/speaker/2/mute") == [1]
+    daemon.set("/wfs/source/1/position", 0, 3)
+    ds100(daemon, "matrixinput/gain/1", -6.0)
+    ds100(daemon, "matrixinput/mute/1", 1)
+    daemon.record(0.1)
+    tape = daemon.tape(tone(200, 60, 0.1), channels=[1])
+
+    def meter(name, number=1):
+        return ds100(daemon, f"matrix{name}/{number}")[0]
+    wait_for(lambda: meter("input/levelmeterpremute") == approx(-26, abs=0.3), "the input's level")
+    assert meter("input/levelmeterpostmute") == -120
+    ds100(daemon, "matrixinput/mute/1", 0)
+    wait_for(lambda: meter("input/levelmeterpostmute") == approx(-26, abs=0.3), "the level after")
+    tape.wait(24000)
+    level, muted = meter("output/levelmeterpostmute"), meter("output/levelmeterpostmute", 2)
+    assert level == approx(field.db(np.abs(tape.stop()[0, -4800:]).max()), abs=1) and muted == -120
+
+
+def test_a_fader_at_the_bottom_is_silence(live):
+    daemon = start(live)
+    daemon.set("/wfs/source/1/position", 0, 3)
+    for address in ("/wfs/source/1/gain_db", "/wfs/source/1/room_db", "/wfs/master/gain_db",
+                    "/wfs/speaker/1/gain_db", "/dbaudio1/matrixinput/gain/1",
+                    "/dbaudio1/matrixinput/reverbsendgain/1", "/dbaudio1/matrixoutput/gain/1"):
+        for kind, bottom in ("i", -144), ("f", "-inf"), ("s", "-inf"):
+            oscsend(daemon, address, kind, bottom)
+            assert daemon.ask(address) == [-120], address
+            daemon.set(address, 0)
+    for loud in math.inf, math.nan:
+        assert "finite" in refusal(daemon, message("/wfs/master/gain_db", loud))
+    write_json(live.folder / "scenes" / "out.json", {"sources": [{"id": 1, "gain_db": -144}]})
+    daemon.set("/wfs/scene/recall", "out")
+    assert not daemon.play(burst())[:, 4800:].any()
+    wfs("ctl", "--osc", daemon.osc_port, "/wfs/master/gain_db", "-inf")
+    assert daemon.ask("/wfs/master/gain_db") == [-120]
 
 
 def test_spatgris_clears_a_source_until_its_next_position(live):

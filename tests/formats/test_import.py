@@ -119,13 +119,7 @@ DOME = np.array([[0, 1, 0], [-1, 0, 0], [0, -1, 0], [1, 0, 0], [0, 0, 1]])
 def assert_dome(layout, radius):
     np.testing.assert_allclose(column(layout, "position"), radius * DOME, atol=1e-4)
     np.testing.assert_allclose(column(layout, "facing"), -DOME, atol=1e-4)
-
-
-def test_a_dome_is_heard_from_its_centre(tmp_path):
-    rings = [(0, 8), (30, 6), (70, 2)]
-    rows = "".join(f"{360 * n / count},{up},4\n" for up, count in rings for n in range(count))
-    layout, _ = convert(tmp_path, "az,el,r\n" + rows)
-    assert layout["reference"] == [0, 0, 0] and check(tmp_path, "layout", layout)["ok"]
+    assert layout["reference"] == [0, 0, 0]
 
 
 @pytest.mark.parametrize("content", [

@@ -1,9 +1,10 @@
-/* The d&b DS100. Matrix input N is source N. */
+/* The d&b DS100's positioning. Sound object N is source N. */
 #include "osc/dialects/foreign.h"
 
 #include "osc/control_state.h"
 
 enum { DELAY_OFF, DELAY_TIGHT, DELAY_FULL };
+#define ORDINARY_SPREAD 0.5 /* the DS100's default */
 
 /* In the DS100's metres. */
 static Vec position(Request *request)
@@ -44,17 +45,30 @@ static SenderSpace area_space(const Request *request)
     return (SenderSpace){{size.x, size.y, 1}, 0, vec_sub(middle, vec_scale(size, 0.5))};
 }
 
+/* It is its own inverse. */
+static Vec swap_axes(const Request *request, Vec point)
+{
+    const bool swap = request->control->config.areas[request->index - 1].swap;
+    return swap ? (Vec){point.y, point.x, point.z} : point;
+}
+
+static Vec mapped_position(Request *request)
+{
+    const SenderSpace area = area_space(request);
+    return swap_axes(request, space_from_venue(&area, position(request)));
+}
+
 static bool set_mapped(Request *request)
 {
     const SenderSpace area = area_space(request);
-    Vec point = space_from_venue(&area, position(request));
-    return foreign_read_parts(request, &point) && place(request, space_to_venue(&area, point));
+    Vec point = mapped_position(request);
+    return foreign_read_parts(request, &point) &&
+           place(request, space_to_venue(&area, swap_axes(request, point)));
 }
 
 static void get_mapped(Request *request)
 {
-    const SenderSpace area = area_space(request);
-    foreign_answer_parts(request, space_from_venue(&area, position(request)));
+    foreign_answer_parts(request, mapped_position(request));
 }
 
 /* Off is level only. Tight keeps the delays between loudspeakers, and full adds the distance. */
@@ -78,16 +92,25 @@ static void get_delay_mode(Request *request)
     request_answer(request, VALUES(INTEGER(source->method == METHOD_PAN ? DELAY_OFF : delayed)));
 }
 
-static bool set_send(Request *request)
+/* A spread below the ordinary one is no narrower, but is remembered so that a fader stays put. */
+static bool set_spread(Request *request)
 {
-    double db = 0;
-    return foreign_read(request, MIN_GAIN_DB, MAX_GAIN_DB, &db) &&
-           request_set_number(request, KEY_ROOM_DB, db);
+    double spread = 0;
+    if (!foreign_read(request, 0, 1, &spread)) {
+        return false;
+    }
+    const double excess = (spread - ORDINARY_SPREAD) / (1 - ORDINARY_SPREAD);
+    request_target(request)->memory.ds100_narrowing = fmax(ORDINARY_SPREAD - spread, 0);
+    return request_set_number(request, KEY_WIDTH, fmax(excess, 0));
 }
 
-static void get_send(Request *request)
+static void get_spread(Request *request)
 {
-    request_answer_number(request, request_target(request)->source.room_db);
+    const ShowSource *target = request_target(request);
+    const double width = target->source.width;
+    const double excess =
+        width > 0 ? width * (1 - ORDINARY_SPREAD) : -target->memory.ds100_narrowing;
+    request_answer_number(request, ORDINARY_SPREAD + excess);
 }
 
 static void get_ping(Request *request)
@@ -97,7 +120,6 @@ static void get_ping(Request *request)
 
 #define POSITIONING(name) "/dbaudio1/positioning/" name "/<source>"
 #define MAPPING(name) "/dbaudio1/coordinatemapping/" name "/<area>/<source>"
-#define INPUT(name) "/dbaudio1/matrixinput/" name "/<source>"
 
 const Route ds100_routes[] = {
     {POSITIONING("source_position"), set_position, get_position, .tag = PARTS(0, 3)},
@@ -108,12 +130,9 @@ const Route ds100_routes[] = {
     {MAPPING("source_position_xy"), set_mapped, get_mapped, .tag = PARTS(0, 2)},
     {MAPPING("source_position_x"), set_mapped, get_mapped, .tag = PARTS(0, 1)},
     {MAPPING("source_position_y"), set_mapped, get_mapped, .tag = PARTS(1, 1)},
-    {POSITIONING("source_spread"), foreign_set_key, foreign_get_key, .tag = KEY_WIDTH},
+    {MAPPING("source_position_z"), set_mapped, get_mapped, .tag = PARTS(2, 1)},
+    {POSITIONING("source_spread"), set_spread, .get = get_spread},
     {POSITIONING("source_delaymode"), set_delay_mode, .get = get_delay_mode},
-    {INPUT("gain"), foreign_set_key, foreign_get_key, .tag = KEY_GAIN_DB},
-    {INPUT("mute"), foreign_set_key, foreign_get_key, .tag = KEY_MUTE},
-    {INPUT("reverbsendgain"), set_send, .get = get_send},
-    {INPUT("channelname"), wfs_set_name, .get = wfs_get_name},
     {"/ping", .get = get_ping, .literal = true},
     {"/pong", route_ignore, .literal = true},
     {0},

@@ -79,20 +79,31 @@ bool foreign_read(Request *request, double low, double high, double *number)
     return true;
 }
 
+bool foreign_set_setting(Request *request, Change which)
+{
+    const Param *param = change_param(&which);
+    const Message *message = request->message;
+    double number = 0;
+    const bool is_level = param->low == MIN_GAIN_DB && message->count == 1 &&
+                          value_decibels(message->values, &number);
+    if (!is_level && !foreign_read(request, param->low, param->high, &number)) {
+        return false;
+    }
+    which.value.x = param->type == PARAM_FLAG ? round(number) : fmin(number, param->high);
+    return request_change(request, which);
+}
+
+static Change source_setting(const Request *request)
+{
+    return (Change){CHANGE_SOURCE, request->source, .key = request->route->tag};
+}
+
 bool foreign_set_key(Request *request)
 {
-    const SourceKey key = request->route->tag;
-    const Param *param = &source_params[key];
-    double number = 0;
-    return foreign_read(request, param->low, param->high, &number) &&
-           request_set_number(request, key, param->type == PARAM_FLAG ? round(number) : number);
+    return foreign_set_setting(request, source_setting(request));
 }
 
 void foreign_get_key(Request *request)
 {
-    const SourceKey key = request->route->tag;
-    const double number = source_get(&request_target(request)->source, key).x;
-    const Value value = {source_params[key].type == PARAM_FLAG ? VALUE_INTEGER : VALUE_NUMBER,
-                         .number = number};
-    request_answer(request, &value, 1);
+    wfs_get_setting(request, source_setting(request));
 }

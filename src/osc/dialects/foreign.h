@@ -31,6 +31,9 @@ void foreign_answer_parts(Request *request, Vec point);
 /* The message's one number, clamped. */
 bool foreign_read(Request *request, double low, double high, double *number);
 
+/* As wfs_set_setting(), for a number or a flag, which is clamped. */
+bool foreign_set_setting(Request *request, Change which);
+
 /* For a route whose tag is a SourceKey, of a number or a flag. */
 bool foreign_set_key(Request *request);
 void foreign_get_key(Request *request);
