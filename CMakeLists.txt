@@ -31,6 +31,8 @@ wfs_layer(web wfs_osc PkgConfig::MICROHTTPD)
 
 wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)
 wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural PkgConfig::JACK)
+wfs_program(wfsd-service service wfs_formats PkgConfig::ALSA PkgConfig::JACK PkgConfig::SYSTEMD
+            Threads::Threads)
 
 include(cmake/Kernels.cmake)
 include(cmake/Library.cmake)

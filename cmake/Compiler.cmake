@@ -14,6 +14,16 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-Wno-format-truncation)
 endif()
 
+# Debian's hardening flags, in every build, so that what is tested is what is shipped.
+add_compile_options(-fstack-protector-strong -Werror=format-security)
+add_link_options(LINKER:-z,relro,-z,now)
+include(CheckPIESupported)
+check_pie_supported()
+# The checked functions need optimisation, and hide accesses from the sanitizers.
+if(NOT WFS_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  add_compile_options("SHELL:-U _FORTIFY_SOURCE -D_FORTIFY_SOURCE=2")
+endif()
+
 if(WFS_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -6,7 +6,7 @@ file(GLOB unit_helpers CONFIGURE_DEPENDS unit/*.c)
 list(FILTER unit_helpers EXCLUDE REGEX "/test_[^/]*$")
 
 add_library(unit_helpers STATIC ${unit_helpers})
-target_link_libraries(unit_helpers PUBLIC wfs_daemon wfs_tool PkgConfig::CMOCKA)
+target_link_libraries(unit_helpers PUBLIC wfs_daemon wfs_tool wfs_service PkgConfig::CMOCKA)
 
 foreach(source ${unit_tests})
   get_filename_component(name ${source} NAME_WE)

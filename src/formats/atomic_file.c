@@ -52,11 +52,17 @@ static int open_temporary(AtomicFile *file)
     return descriptor;
 }
 
+bool atomic_may_replace(const char *path, const struct stat *about)
+{
+    return access(path, W_OK) == 0 ||
+           (errno == EACCES && S_ISREG(about->st_mode) && (about->st_mode & S_IWUSR));
+}
+
 AtomicFile *atomic_open(const char *path, Error *error)
 {
     struct stat old;
     const bool exists = stat(path, &old) == 0;
-    const bool possible = exists ? access(path, W_OK) == 0 : errno == ENOENT;
+    const bool possible = exists ? atomic_may_replace(path, &old) : errno == ENOENT;
     AtomicFile *file = possible ? calloc(1, sizeof *file) : NULL;
     if (!file) {
         cannot_write(path, error);

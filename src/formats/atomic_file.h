@@ -4,6 +4,12 @@
 
 #include "base/error.h"
 
+#include <sys/stat.h>
+
+/* Whether an existing file may be replaced, given that its folder can be written. One that was made
+ * read-only may not. One that is merely another user's may, as with mv. */
+bool atomic_may_replace(const char *path, const struct stat *about);
+
 bool atomic_write(const char *path, const void *bytes, size_t size, Error *error);
 
 /* The same for a file written piece by piece. */

@@ -151,10 +151,8 @@ bool cue_check(const char *folder, const char *name, Error *error)
             error, path, 0, NULL,
             "this is not a scene, or cannot be read, so it is not replaced; use another name");
     }
-    return access(path, W_OK) == 0 ||
-           error_at(
-               error, path, 0, NULL,
-               "it is read-only or another user's; use another name, or chown it to wfsd's user");
+    return atomic_may_replace(path, &file) ||
+           error_at(error, path, 0, NULL, "it is read-only; use another name, or chmod u+w it");
 }
 
 /* A hash, as a line of text. It only has to notice an edit. */

@@ -8,6 +8,13 @@ target_link_libraries(tape PRIVATE PkgConfig::JACK)
 
 add_executable(flood flood.c)
 
+# An ALSA device.
+add_library(card MODULE card.c)
+target_compile_definitions(card PRIVATE PIC)
+target_include_directories(card PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(card PRIVATE PkgConfig::ALSA)
+set_target_properties(card PROPERTIES C_VISIBILITY_PRESET default)
+
 foreach(name guard faults)
   add_library(${name} MODULE ${name}.c)
   target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})

@@ -106,6 +106,20 @@ EXPORT int open(const char *path, int flags, ...)
     return NEXT(open)(path, flags, mode);
 }
 
+/* What _FORTIFY_SOURCE makes of fprintf(). */
+int __fprintf_chk(FILE *file, int level, const char *format, ...);
+
+EXPORT int __fprintf_chk(FILE *file, int level, const char *format, ...)
+{
+    va_list rest;
+    (void)level;
+    va_start(rest, format);
+    note(FILE_CALLS);
+    const int length = vfprintf(file, format, rest);
+    va_end(rest);
+    return length;
+}
+
 EXPORT int fprintf(FILE *file, const char *format, ...)
 {
     va_list rest;

@@ -7,6 +7,7 @@
  * both lies in the same JACK cycle. FOLDER/cues holds OSC packets, each after its frame and size
  * as 32-bit numbers. It ends when its standard input does. */
 #include <arpa/inet.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <jack/jack.h>
 #include <stdatomic.h>
@@ -137,6 +138,13 @@ static jack_port_t *add_port(jack_client_t *client, int number, unsigned long fl
     return port;
 }
 
+/* wfsd restores the connections of a client that it has seen before, and may be first. */
+static void join(jack_client_t *client, const char *from, const char *to)
+{
+    const int result = jack_connect(client, from, to);
+    require(result == 0 || result == EEXIST, from);
+}
+
 static int open_socket(const char *port)
 {
     const struct sockaddr_in daemon = {.sin_family = AF_INET,
@@ -183,11 +191,10 @@ int main(int count, char **words)
     }
     require(jack_activate(player) == 0 && jack_activate(recorder) == 0, "activating");
     if (strcmp(words[6], "-") != 0) {
-        require(jack_connect(player, jack_port_name(tape.out), words[6]) == 0, words[6]);
+        join(player, jack_port_name(tape.out), words[6]);
     }
     for (int track = 0; track < tape.tracks; track++) {
-        const char *from = words[7 + track];
-        require(jack_connect(recorder, from, jack_port_name(tape.in[track])) == 0, from);
+        join(recorder, words[7 + track], jack_port_name(tape.in[track]));
     }
     /* Connections take effect at the start of a later cycle. */
     const jack_nframes_t connected = jack_last_frame_time(player);

@@ -43,7 +43,7 @@ def check_units(root):
     """In a root that has systemd's own units, and the other programs that ours name."""
     shutil.copytree("/lib/systemd/system", root / "lib/systemd/system", symlinks=True,
                     dirs_exist_ok=True, ignore=shutil.ignore_patterns("wfsd*", "*.wants"))
-    for program in "jackd", "jack_load", "jack_unload", "jack_wait", "kill", "sh":
+    for program in "jack_unload", "sh":
         shutil.copy(shutil.which(program), root / "usr/bin")
     assert run("systemd-analyze", "verify", "--man=no", "--recursive-errors=no", f"--root={root}",
                "wfsd.service", "wfsd-jack.service", "wfsd-leader.service",
