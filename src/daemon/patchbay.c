@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* Clients that come with a new name each time must not fill the memory. */
-enum { MAX_ABSENT_LINKS = 4096 };
+enum { MAX_ABSENT_CONNECTIONS = 4096 };
 
 typedef struct Connection {
     struct Connection *next;
@@ -17,7 +17,7 @@ typedef struct Connection {
 } Connection;
 
 struct Patchbay {
-    Connection *links[SIDE_COUNT][MAX_CHANNEL + 1];
+    Connection *connections[SIDE_COUNT][MAX_CHANNEL + 1];
 };
 
 /* One update, on one side. */
@@ -25,7 +25,7 @@ typedef struct {
     const Backend *backend;
     jack_client_t *client;
     Side side;
-    Connection **links;
+    Connection **connections;
     int first, last;
     bool ports_changed;
     int absent;
@@ -38,17 +38,17 @@ Patchbay *patchbay_new(void)
 
 static void drop(Connection **place)
 {
-    Connection *link = *place;
-    *place = link->next;
-    free(link);
+    Connection *connection = *place;
+    *place = connection->next;
+    free(connection);
 }
 
 void patchbay_free(Patchbay *patchbay)
 {
     for (int side = 0; patchbay && side < SIDE_COUNT; side++) {
         for (int number = 1; number <= MAX_CHANNEL; number++) {
-            while (patchbay->links[side][number]) {
-                drop(&patchbay->links[side][number]);
+            while (patchbay->connections[side][number]) {
+                drop(&patchbay->connections[side][number]);
             }
         }
     }
@@ -58,19 +58,19 @@ void patchbay_free(Patchbay *patchbay)
 /* NULL without memory. */
 static Connection *find_or_add(Connection **list, const char *peer)
 {
-    for (Connection *link = *list; link; link = link->next) {
-        if (strcmp(link->peer, peer) == 0) {
-            return link;
+    for (Connection *connection = *list; connection; connection = connection->next) {
+        if (strcmp(connection->peer, peer) == 0) {
+            return connection;
         }
     }
     const size_t bytes = strlen(peer) + 1;
-    Connection *link = calloc(1, sizeof *link + bytes);
-    if (link) {
-        memcpy(link->peer, peer, bytes);
-        link->next = *list;
-        *list = link;
+    Connection *connection = calloc(1, sizeof *connection + bytes);
+    if (connection) {
+        memcpy(connection->peer, peer, bytes);
+        connection->next = *list;
+        *list = connection;
     }
-    return link;
+    return connection;
 }
 
 static bool is_ours(const Pass *pass, const char *port)
@@ -102,10 +102,11 @@ static void follow_rule(const Pass *pass, const PortRule *rule, int last)
         if (number > last || is_ours(pass, *peer)) {
             continue;
         }
-        Connection *link = number >= pass->first ? find_or_add(&pass->links[number], *peer) : NULL;
-        if (link) {
-            link->by_rule = true;
-            link->ruled = true;
+        Connection *connection =
+            number >= pass->first ? find_or_add(&pass->connections[number], *peer) : NULL;
+        if (connection) {
+            connection->by_rule = true;
+            connection->ruled = true;
         }
         number++;
     }
@@ -117,40 +118,40 @@ static void learn(const Pass *pass, int number)
     const jack_port_t *port = backend_port(pass->backend, pass->side, number);
     const char **peers = jack_port_get_all_connections(pass->client, port);
     for (const char **peer = peers; peer && *peer; peer++) {
-        find_or_add(&pass->links[number], *peer);
+        find_or_add(&pass->connections[number], *peer);
     }
     jack_free(peers);
 }
 
-static bool set_connected(const Pass *pass, const jack_port_t *port, const Connection *link,
+static bool set_connected(const Pass *pass, const jack_port_t *port, const Connection *connection,
                           bool wanted)
 {
-    const char *from = side_is_input(pass->side) ? link->peer : jack_port_name(port);
-    const char *to = side_is_input(pass->side) ? jack_port_name(port) : link->peer;
+    const char *from = side_is_input(pass->side) ? connection->peer : jack_port_name(port);
+    const char *to = side_is_input(pass->side) ? jack_port_name(port) : connection->peer;
     return (wanted ? jack_connect : jack_disconnect)(pass->client, from, to) == 0;
 }
 
-/* False if the link is to be forgotten. */
-static bool mend(Pass *pass, const jack_port_t *port, Connection *link)
+/* False if the connection is to be forgotten. */
+static bool mend(Pass *pass, const jack_port_t *port, Connection *connection)
 {
-    if (!jack_port_by_name(pass->client, link->peer)) {
-        link->made = false;
-        return !link->by_rule && ++pass->absent <= MAX_ABSENT_LINKS;
+    if (!jack_port_by_name(pass->client, connection->peer)) {
+        connection->made = false;
+        return !connection->by_rule && ++pass->absent <= MAX_ABSENT_CONNECTIONS;
     }
-    if (link->by_rule && !link->ruled) {
-        set_connected(pass, port, link, false);
+    if (connection->by_rule && !connection->ruled) {
+        set_connected(pass, port, connection, false);
         return false;
     }
-    if (jack_port_connected_to(port, link->peer)) {
-        link->made = true;
-        link->broken = false;
-    } else if (link->broken || (link->made && !pass->ports_changed)) {
-        link->broken = true;
+    if (jack_port_connected_to(port, connection->peer)) {
+        connection->made = true;
+        connection->broken = false;
+    } else if (connection->broken || (connection->made && !pass->ports_changed)) {
+        connection->broken = true;
     } else {
-        link->made = set_connected(pass, port, link, true);
+        connection->made = set_connected(pass, port, connection, true);
     }
-    link->ruled = false;
-    return link->by_rule || !link->broken;
+    connection->ruled = false;
+    return connection->by_rule || !connection->broken;
 }
 
 /* Returns how many ports are connected. */
@@ -165,7 +166,7 @@ static int update_side(Pass *pass, const PortRules *rules)
         const jack_port_t *port = backend_port(pass->backend, pass->side, number);
         learn(pass, number);
         bool made = false;
-        for (Connection **place = &pass->links[number]; *place;) {
+        for (Connection **place = &pass->connections[number]; *place;) {
             if (mend(pass, port, *place)) {
                 made = made || ((*place)->made && !(*place)->broken);
                 place = &(*place)->next;
@@ -189,7 +190,7 @@ int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig
         Pass pass = {.backend = backend,
                      .client = backend_client(backend),
                      .side = side,
-                     .links = patchbay->links[side],
+                     .connections = patchbay->connections[side],
                      .first = ports->first,
                      .last = ports->first + ports->count - 1,
                      .ports_changed = ports_changed};

@@ -293,5 +293,3 @@ def test_a_flood_leaves_sound_memory_and_log_in_order(live):
     daemon.set("/wfs/source/1/position", -3, 0)
     assert position(daemon) == [-3, 0, 0]
     assert_heard_from(daemon.play(burst())[:, 4800:], [-3, 0])
-    if sent < 100000:
-        pytest.skip(f"all held, but this machine sent only {sent:.0f} datagrams a second")

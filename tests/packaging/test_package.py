@@ -39,6 +39,19 @@ def check_contents(root):
     assert "56" in run(root / "usr/bin/wfs", "check", "--config", root / "etc/wfsd/wfsd.json")
 
 
+def check_manual_pages_fit(root):
+    for page in root.glob("usr/share/man/*/*.gz"):
+        text = run("man", "-l", page, env={**os.environ, "MANWIDTH": "80", "LC_ALL": "C.UTF-8"})
+        assert [line for line in text.splitlines() if len(line) > 80] == [], page.name
+
+
+def check_hardening(root):
+    for program in *root.glob("usr/bin/*"), *root.glob("usr/libexec/*"), *root.glob("usr/**/*.so*"):
+        headers = run("readelf", "--wide", "--segments", "--dynamic", "--dyn-syms", program)
+        for sign in "type is DYN", "GNU_RELRO", "BIND_NOW", "__stack_chk_fail", "printf_chk":
+            assert sign in headers, (program.name, sign)
+
+
 def check_units(root):
     """In a root that has systemd's own units, and the other programs that ours name."""
     shutil.copytree("/lib/systemd/system", root / "lib/systemd/system", symlinks=True,
@@ -73,6 +86,8 @@ def test_the_package(tmp_path, unsanitized):  # noqa: F811
     assert "libjack" in run("dpkg-deb", "--field", package, "Depends")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     check_contents(tmp_path / "root")
+    check_manual_pages_fit(tmp_path / "root")
+    check_hardening(tmp_path / "root")
     check_units(tmp_path / "root")
     check_library(tmp_path / "root/usr", tmp_path / "user")
 
@@ -90,6 +105,18 @@ def test_an_installed_copy_runs_and_keeps_its_settings(live, tmp_path):  # noqa:
     hear(daemon, np.any)
     with open(f"/proc/{daemon.process.pid}/maps") as maps:
         assert str(ROOT) + os.sep not in maps.read()
+
+
+def test_an_install_under_a_prefix_saves_its_state_and_scenes_there(live, tmp_path):  # noqa: F811
+    prefix = tmp_path / "wfsd"
+    run("cmake", "--install", BUILD, "--prefix", prefix)
+    daemon = live.daemon("--config", prefix / "etc/wfsd/wfsd.json", "--web", "off",
+                         program=prefix / "bin/wfsd")
+    daemon.set("/wfs/source/1/gain_db", -7.25)
+    daemon.set("/wfs/scene/store", "first")
+    assert daemon.stop() == 0
+    for name in "state.json", "scenes/first.json":
+        assert "-7.25" in (prefix / "var/lib/wfsd" / name).read_text()
 
 
 @pytest.mark.parametrize("words, expected", [

@@ -17,7 +17,8 @@ JACK_ENV = "/etc/wfsd/jack.env"
 DRIVER = "/sys/bus/platform/drivers/snd_aloop"
 CHANNELS = 32
 ANGLES = 2 * np.pi * np.arange(CHANNELS) / CHANNELS
-RING = 0.9 * np.c_[-np.sin(ANGLES), np.cos(ANGLES)]
+RADIUS = 0.9
+RING = RADIUS * np.c_[-np.sin(ANGLES), np.cos(ANGLES)]
 FOLLOWER_CHANNELS = 128
 
 
@@ -69,8 +70,8 @@ def test_sound_goes_in_and_out_through_alsa(service):
     service.install.follow("1. Install")
     assert "[Loopback" in service.machine.run("cat /proc/asound/cards")
     service.edit(JACK_ENV, "hw:0", "hw:Loopback")
-    service.machine.write("/etc/wfsd/layout.json", json.dumps({"speakers": [
-        {"position": list(place), "normal": list(-place)} for place in RING]}))
+    service.machine.write("/etc/wfsd/layout.json", json.dumps(
+        {"speakers": [{"ring": {"radius": RADIUS, "count": CHANNELS}}]}))
     service.install.follow("3. Describe the loudspeakers")
     service.install.take(next(step for step in service.install.steps if step.heading == "4. Start"))
     service.wait_playing(CHANNELS)

@@ -165,10 +165,11 @@ def test_the_leader_finds_a_follower_also_after_jackd_is_lost(service):
     assert service.wait_playing(80)["cluster"]["state"] == "leading"
     service.start_peer(2, "-d net -a 192.168.77.1 -n peer -M 9000 -C 67 -P 0 -i 0 -o 0",
                        {"channels": "81-160", "sources": 32, "cluster": {"role": "follower"}})
-    service.machine.retry(service.peer_ctl("status"), "following")
+    following = service.peer_ctl("/wfs/status") + " | grep -q '\"state\": *\"following\"'"
+    service.machine.retry(following)
     service.machine.run(f"for pid in {JACKD}; do grep -q peer /proc/$pid/cmdline || kill -9 $pid; done")
-    service.machine.retry(service.peer_ctl("status"), "waiting")
-    service.machine.retry(service.peer_ctl("status"), "following")
+    service.machine.retry(f"if {following}; then false; fi")
+    service.machine.retry(following)
     service.stop_peer()
     service.machine.run("systemctl disable --now wfsd-leader")
 
@@ -231,5 +232,8 @@ def test_without_the_package(service):
     service.install.follow("Without the package")
     assert "/usr/local/lib" in machine.run("ldconfig -p | grep libwfs")
     service.use_dummy()
-    service.install.follow("4. Start", "7. Play a scene")
+    service.install.follow("4. Start", "6. Place a source")
+    service.check_wavefront((0, 4))
+    machine.run("cp /usr/local/share/wfsd/scenes/demo.json /var/lib/wfsd/scenes", USER)
+    machine.retry("cat /var/lib/wfsd/state.json", "sources")
     assert service.install.left_out() == set()

@@ -99,11 +99,13 @@ class JackServer:
 
     def run(self, *command, **options):
         """Runs one of JACK's tools on this server, and returns what it printed."""
-        # A busy server may still be clearing away the last client of that name.
-        for _ in range(5):
+        # A tool fails, or even crashes, if it meets a client that the server is clearing away: the
+        # last one of its own name, or one whose ports it is listing.
+        for _ in range(20):
             done = self._try(*command, **options)
-            if "ConnectSemaphore" not in done.stderr:
+            if done.returncode == 0:
                 break
+            time.sleep(0.1)
         assert done.returncode == 0, done.stderr
         return done.stdout
 

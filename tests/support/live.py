@@ -230,8 +230,8 @@ class Live:
 
 @pytest.fixture
 def unsanitized():
-    if b"san_init" in WFSD.read_bytes():
-        pytest.skip("needs a build without a sanitizer, which replaces parts of the C library")
+    assert b"san_init" not in WFSD.read_bytes(), \
+        "this needs a build without a sanitizer, which replaces parts of the C library"
 
 
 @pytest.fixture

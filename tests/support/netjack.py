@@ -22,7 +22,7 @@ class Network:
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         if self.holder.stdout.readline() != "up\n":
             self.close()
-            pytest.skip("needs a network namespace")
+            pytest.fail("this needs a network namespace")
         self.inside = ["nsenter", "--target", str(self.holder.pid), "--user", "--net",
                        "--preserve-credentials"]
 

@@ -67,8 +67,7 @@ class Site:
 
 
 def open_browser(profile):
-    if not os.path.exists("/usr/bin/chromedriver") and "CI" not in os.environ:
-        pytest.skip("needs the package chromium-driver, which Ubuntu does not have")
+    assert os.path.exists("/usr/bin/chromedriver"), "this needs the package chromium-driver"
     options = webdriver.ChromeOptions()
     for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
                  "--disable-background-networking", "--disable-component-update", "--disable-sync",
