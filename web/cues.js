@@ -14,7 +14,9 @@ import { state } from "./state.js";
 /** A second tap this soon after GO is a bounce of the finger. */
 const BOUNCE_MS = 500;
 
-const listing = new Listing("cues", /** @type {Cues} */ ({ cues: [], deleted: [] }));
+/** @type {Cues} */
+const NO_CUES = { cues: [], deleted: [], current: "", next: "", previous: "" };
+const listing = new Listing("cues", NO_CUES);
 
 /** @param {string} action after /wfs/scene/ @param {Value[]} values */
 async function command(action, ...values) {
@@ -39,15 +41,20 @@ function cueNamed(name) {
   return listing.value.cues.find((cue) => cue.name === name);
 }
 
+/** The list, unless the show has moved on to another cue since it was made. */
+function freshList() {
+  return listing.value.current === state.show?.cue ? listing.value : NO_CUES;
+}
+
 /** The cue that GO recalls; empty at the end of the list. */
 function nextCue() {
-  return cueNamed(selection.cue)?.name ?? state.show?.cue.next ?? "";
+  return cueNamed(selection.cue)?.name ?? freshList().next;
 }
 
 /** Only the last recall can be taken back, and not once another controller has recalled.
  * @param {string} name */
 async function takeBack(name) {
-  if (state.show?.cue.current !== name) {
+  if (state.show?.cue !== name) {
     tell(`Cue ${name} is no longer the current one. Choose a cue in the list, and press GO.`);
     return false;
   }
@@ -59,11 +66,12 @@ export class CueBar {
   go = find("go", HTMLButtonElement);
   back = find("cue-back", HTMLButtonElement);
   fired = -Infinity;
+  current = "";
 
   constructor() {
     // The name goes with the command, so that what fires is what the operator saw.
     this.go.onclick = (event) => this.recall(nextCue(), event);
-    this.back.onclick = (event) => this.recall(state.show?.cue.previous ?? "", event);
+    this.back.onclick = (event) => this.recall(freshList().previous, event);
     this.element.onkeydown = (event) => !event.repeat;
   }
 
@@ -78,12 +86,17 @@ export class CueBar {
 
   /** @param {Show} show */
   update({ cue }) {
+    if (this.current !== cue) {
+      this.current = cue;
+      listing.refresh();
+    }
     const next = nextCue();
-    setHidden(this.element, !cue.current && !next);
-    setText(find("cue-now", HTMLElement), cue.current || "–");
-    setText(find("cue-next", HTMLElement), next || "End of the list");
+    const end = freshList() === NO_CUES ? "…" : "End of the list";
+    setHidden(this.element, listing.value.cues.length === 0);
+    setText(find("cue-now", HTMLElement), cue || "–");
+    setText(find("cue-next", HTMLElement), next || end);
     this.go.toggleAttribute("disabled", !next);
-    this.back.toggleAttribute("disabled", !cue.previous);
+    this.back.toggleAttribute("disabled", !freshList().previous);
   }
 }
 
@@ -110,7 +123,8 @@ export class CueList {
     if (replaces && !(await ask(`Replace cue ${name} with the sources as they are?`, "Replace"))) {
       return;
     }
-    if (await command("store", name, this.fade.valueAsNumber || 0)) {
+    const fade = this.fade.value === "" ? [] : [this.fade.valueAsNumber];
+    if (await command("store", name, ...fade)) {
       this.name.value = "";
       select({ cue: "" });
       tell(`Stored cue ${name}.`);
@@ -175,7 +189,7 @@ export class CueList {
   }
 
   /** @param {Show} show */
-  update({ cue: { current } }) {
+  update({ cue: current }) {
     const known = listing.value;
     if (this.built !== known) {
       this.built = known;

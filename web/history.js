@@ -4,7 +4,7 @@ import { find } from "./dom.js";
 import { send } from "./link.js";
 import { isLocked } from "./lock.js";
 import { tell } from "./notice.js";
-import { sameValues, valuesAt } from "./state.js";
+import { numberAt, sameValues, valuesAt } from "./state.js";
 import { describe } from "./words.js";
 
 /** @import { Command, Value } from "./types.js" */
@@ -61,6 +61,18 @@ function commandsOf(values) {
   return [...values].map(([address, list]) => ({ address, values: list }));
 }
 
+/** The source, group or other thing that a setting belongs to. @param {string} address */
+function ownerOf(address) {
+  return address.split("/").slice(0, 4).join("/");
+}
+
+/** What takes a source back from a position: to its path, if it is on one.
+ * @param {string} address @returns {Command[]} */
+function rejoining(address) {
+  const path = `${ownerOf(address)}/path`;
+  return address.endsWith("/position") && numberAt(path) ? [{ address: path, values: [true] }] : [];
+}
+
 /** A change of settings that is one step, however many values a drag sends on its way. */
 export class Edit {
   /** @type {Map<string, Value[]>} */
@@ -84,7 +96,9 @@ export class Edit {
       return;
     }
     for (const { address, values } of commands) {
-      this.before.set(address, this.before.get(address) ?? valuesAt(address));
+      if (!this.before.has(address)) {
+        this.alsoRestore([{ address, values: valuesAt(address) }, ...rejoining(address)]);
+      }
       this.after.set(address, values);
     }
     this.hold();
@@ -124,13 +138,18 @@ export class Edit {
    * @param {Map<string, Value[]>} from @param {Map<string, Value[]>} to
    */
   async replace(from, to) {
-    const untouched = commandsOf(to).filter(({ address }) => {
-      const left = from.get(address) ?? ["default"];
-      // What a default stands for is not known here, and a file's time runs on by itself.
-      const unknown = left[0] === "default" || /\/(time|play)$/.test(address);
+    const isUntouched = (/** @type {string} */ address) => {
+      const left = from.get(address) ?? [];
+      // What a default stands for is not known here, and files and paths run on by themselves.
+      const onPath = address.endsWith("/position") && from.has(`${ownerOf(address)}/path`);
+      const unknown = left[0] === "default" || /\/(time|play)$/.test(address) || onPath;
       return unknown || sameValues(valuesAt(address), left);
-    });
-    if (!untouched.some(({ address }) => this.after.has(address))) {
+    };
+    const owners = new Set([...this.after.keys()].filter(isUntouched).map(ownerOf));
+    const untouched = commandsOf(to).filter(({ address }) =>
+      this.after.has(address) ? isUntouched(address) : owners.has(ownerOf(address)),
+    );
+    if (untouched.length === 0) {
       tell(`Something else has changed ${this.label} since, so it stays as it is.`);
       return false;
     }

@@ -12,6 +12,8 @@ const POLL_MS = 62;
 const PREVIEW_MS = 120;
 const HIDDEN_POLL_MS = 1000;
 const LISTING_MS = 2000;
+/** So many fit the 8 KiB of a request. */
+const COMMANDS_AT_ONCE = 80;
 const RETRY_MS = 500;
 const TIMEOUT_MS = 3000;
 
@@ -66,8 +68,8 @@ const finished = new WeakSet();
 /** @param {Command[]} commands */
 async function post(commands) {
   try {
-    for (const command of commands) {
-      await request("command", command);
+    for (let first = 0; first < commands.length; first += COMMANDS_AT_ONCE) {
+      await request("command", commands.slice(first, first + COMMANDS_AT_ONCE));
     }
     return true;
   } catch (error) {
@@ -127,6 +129,7 @@ function sleep(milliseconds) {
  * @template T */
 export class Listing {
   asked = -Infinity;
+  busy = false;
 
   /** @param {string} path @param {T} empty */
   constructor(path, empty) {
@@ -136,16 +139,22 @@ export class Listing {
 
   /** The same object for as long as nothing in it changes. */
   get value() {
-    if (performance.now() - this.asked > LISTING_MS) {
+    if (!this.busy && performance.now() - this.asked > LISTING_MS) {
       this.refresh();
     }
     return this.known;
   }
 
   async refresh() {
-    this.asked = performance.now();
+    const asked = performance.now();
+    this.asked = asked;
+    this.busy = true;
     // The header already tells of a lost connection.
     const answer = await request(this.path).catch(() => this.known);
+    if (this.asked !== asked) {
+      return;
+    }
+    this.busy = false;
     if (JSON.stringify(answer) !== JSON.stringify(this.known)) {
       this.known = answer;
       announce();

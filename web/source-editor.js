@@ -42,6 +42,11 @@ const builders = {
     }),
 };
 
+/** @param {Show} show @param {number[]} ids */
+function isAmbisonic({ settings }, ids) {
+  return ids.some((id) => ["ambix", "fuma"].includes(settings.sources[id - 1].keys.type));
+}
+
 export class SourceEditor {
   sheet = find("editor", HTMLDetailsElement);
   keys = find("source-keys", HTMLElement);
@@ -91,7 +96,9 @@ export class SourceEditor {
   rebuild(show, ids, withFiles) {
     const rank = (/** @type {Param} */ { name }) =>
       FIRST_KEYS.includes(name) ? FIRST_KEYS.indexOf(name) : FIRST_KEYS.length;
-    const params = [...show.venue.params].sort((a, b) => rank(a) - rank(b));
+    const params = show.venue.params
+      .filter(({ name }) => name !== "bed_channel" || isAmbisonic(show, ids))
+      .sort((a, b) => rank(a) - rank(b));
     const fields = (/** @type {boolean} */ flags) =>
       params.filter(({ type }) => (type === "flag") === flags).map((p) => this.addParam(p, ids));
     this.controls = [];
@@ -109,7 +116,7 @@ export class SourceEditor {
   update(show) {
     const ids = [...selection.sources].sort((a, b) => a - b);
     const withFiles = ids.filter((id) => show.settings.sources[id - 1].file);
-    const wanted = `${show.venue.stamp} ${ids} ${withFiles}`;
+    const wanted = `${show.venue.stamp} ${ids} ${withFiles} ${isAmbisonic(show, ids)}`;
     const { name } = show.settings.sources[ids[0] - 1];
     const one = `Source ${ids[0]}${name && `: ${name}`}`;
     setText(find("source-title", HTMLElement), ids.length > 1 ? `Sources ${ids.join(", ")}` : one);

@@ -34,9 +34,10 @@
  * @property {Vec} reference
  * @property {number} speed_of_sound
  * @property {boolean} closed
+ * @property {boolean} flat a source's height makes no difference
  * @property {Speaker[]} speakers
  * @property {{name: string, kind: string}[]} arrays
- * @property {Vec[]} audience the corners of the seats; none if the layout names none
+ * @property {Vec[]} audience the corners of the seats
  * @property {Param[]} params
  */
 
@@ -117,6 +118,9 @@
  * @typedef {object} Cues
  * @property {{name: string, fade: number, partial: boolean}[]} cues in order
  * @property {string[]} deleted
+ * @property {string} current when the list was made; this and the next two may be empty
+ * @property {string} next
+ * @property {string} previous
  */
 
 /**
@@ -126,7 +130,7 @@
  * @property {Settings} settings the same object for as long as nothing in it changes
  * @property {Readings} readings
  * @property {Status} status
- * @property {{current: string, next: string, previous: string}} cue each may be empty
+ * @property {string} cue the last that was recalled; may be empty
  * @property {{source: number, points: Vec[]}[]} paths
  * @property {Preview} preview
  */

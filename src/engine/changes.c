@@ -14,6 +14,26 @@ static void change_source(Engine *engine, const Change *change, const Moment *mo
     beds_note_change(engine->beds, change->key);
 }
 
+static void change_solo(Engine *engine, const Change *change, const Moment *moment)
+{
+    Input *changed = &engine->tracks[change->index - 1].input;
+    if (changed->soloed == (change->value.x != 0)) {
+        return;
+    }
+    changed->soloed = !changed->soloed;
+    bool any = false;
+    for (int i = 0; i < engine->info.sources; i++) {
+        any = any || engine->tracks[i].input.soloed;
+    }
+    for (int i = 0; i < engine->info.sources; i++) {
+        Input *input = &engine->tracks[i].input;
+        const double open = input->soloed || !any;
+        if (input->solo.aim.to.x != open) {
+            fader_set(&input->solo, open, moment);
+        }
+    }
+}
+
 static void change_speaker(Engine *engine, const Change *change, const Moment *moment)
 {
     if (engine->role.change_speaker) {
@@ -43,6 +63,12 @@ static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
     switch (change->kind) {
     case CHANGE_SOURCE:
         change_source(engine, change, &moment);
+        break;
+    case CHANGE_SOLO:
+        change_solo(engine, change, &moment);
+        break;
+    case CHANGE_GROUP_GAIN_DB:
+        fader_change(&engine->tracks[change->index - 1].input.group, change, &moment);
         break;
     case CHANGE_MASTER_GAIN_DB:
     case CHANGE_MASTER_MUTE:

@@ -14,6 +14,8 @@ void input_init(Input *input, float *history, int length)
                      .length = length,
                      .gain = fader_at(1),
                      .mute = fader_at(1),
+                     .group = fader_at(1),
+                     .solo = fader_at(1),
                      .last_sound = INT64_MIN / 2};
 }
 
@@ -26,6 +28,20 @@ static unsigned make_safe(float *signal, int frames)
         signal[n] = finite ? greater(lesser(signal[n], LOUDEST), -LOUDEST) : 0;
     }
     return bad;
+}
+
+/* False if the signal is as it was. */
+static bool apply_faders(Input *input, float *signal, int64_t frame, int frames)
+{
+    Fader *const faders[] = {&input->gain, &input->mute, &input->group, &input->solo};
+    bool changed = false;
+    for (size_t i = 0; i < sizeof faders / sizeof(Fader *); i++) {
+        if (!fader_is_unity(faders[i])) {
+            fader_run(faders[i], frame, signal, frames);
+            changed = true;
+        }
+    }
+    return changed;
 }
 
 void input_prefetch(const Input *input, const float *signal, size_t offset, int64_t frame,
@@ -58,9 +74,7 @@ VECTORISED unsigned input_take(Input *input, const float *signal, size_t offset,
         before = lanes_peak(to, frames);
     }
     float after = before;
-    if (!fader_is_unity(&input->gain) || !fader_is_unity(&input->mute)) {
-        fader_run(&input->gain, frame, to, frames);
-        fader_run(&input->mute, frame, to, frames);
+    if (apply_faders(input, to, frame, frames)) {
         after = lanes_peak(to, frames);
     }
     if (after > 0) {

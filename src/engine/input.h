@@ -15,6 +15,8 @@ typedef struct {
     float *history;            /* a ring, by the engine's frame */
     int length;
     Fader gain, mute;
+    Fader group, solo; /* the gain of its groups; and closed while only others are soloed */
+    bool soloed;
     int64_t last_sound;          /* the end of the last tick with sound in the history */
     _Atomic float before, after; /* falling peaks, on each side of the faders */
     atomic_bool heard;

@@ -178,12 +178,13 @@ static bool read_limiter(JsonNode node, Config *config)
 bool config_from_json(JsonNode top, Config *config)
 {
     *config = config_default();
-    return json_header(top, JSON_KEYS("layout", "scene", "scenes", "state", "sources", "threads",
-                                      "channels", "kernel", "limiter", "jack", "osc", "groups",
-                                      "web", "monitor", "cluster")) &&
+    return json_header(top, JSON_KEYS("layout", "scene", "scenes", "sounds", "state", "sources",
+                                      "threads", "channels", "kernel", "limiter", "jack", "osc",
+                                      "groups", "web", "monitor", "cluster")) &&
            read_file_name(json_member(top, "layout"), config->layout) &&
            read_file_name(json_member(top, "scene"), config->scene) &&
            read_file_name(json_member(top, "scenes"), config->osc.scenes) &&
+           read_file_name(json_member(top, "sounds"), config->osc.sounds) &&
            read_file_name(json_member(top, "state"), config->state) &&
            json_integer(json_member(top, "sources"), 1, MAX_SOURCES, &config->sources) &&
            json_integer(json_member(top, "threads"), 1, MAX_THREADS, &config->threads) &&

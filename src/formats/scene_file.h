@@ -16,8 +16,15 @@ Scene *scene_from_json(JsonNode top);
  * or in full if that is NULL. For cJSON_Delete(). NULL without memory. */
 cJSON *scene_to_json(const Scene *scene, const char *file);
 
-/* Whether a file is JSON that is meant as a scene, even if it has mistakes. */
-bool scene_file_is_scene(const char *path);
+typedef struct {
+    /* Whether a file is JSON that is meant as a scene, even if it has mistakes. */
+    bool is_scene;
+    bool partial;
+    double fade;
+} SceneSummary;
+
+/* What a list of cues shows of a file, which is not checked further. */
+SceneSummary scene_file_summary(const char *path);
 
 /* The text of a scene file at `path`, for free(). NULL on failure. */
 char *scene_format(const Scene *scene, const char *path, Error *error);

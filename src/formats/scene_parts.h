@@ -14,7 +14,7 @@ cJSON *path_to_json(const Path *path);
 bool events_from_json(JsonNode list, Scene *scene);
 cJSON *events_to_json(const Scene *scene);
 
-bool acoustics_from_json(JsonNode top, Acoustics *acoustics);
+bool acoustics_from_json(JsonNode top, Scene *scene);
 bool acoustics_to_json(cJSON *top, const Acoustics *acoustics);
 
 /* After the sources. Beds are written back as the sources that they became. */

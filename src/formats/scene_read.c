@@ -7,6 +7,9 @@
 
 static bool read_file_name(JsonNode node, char **file)
 {
+    if (cJSON_IsString(node.item) && !*node.item->valuestring) {
+        return true;
+    }
     if (!cJSON_IsString(node.item) || !builtin_named(node.item->valuestring)) {
         return json_path(node, file);
     }
@@ -18,6 +21,31 @@ static bool read_file_name(JsonNode node, char **file)
     return *file || json_fail(node, "out of memory");
 }
 
+static bool read_playback(JsonNode entry, SceneSource *source)
+{
+    const JsonNode play = json_member(entry, "play");
+    const JsonNode time = json_member(entry, "file_time");
+    bool plays = true;
+    const bool ok =
+        json_flag(play, &plays) && json_number(time, 0, MAX_FILE_SECONDS, &source->file_time);
+    source->paused = !plays;
+    source->has_play = play.item;
+    source->has_file_time = time.item;
+    return ok;
+}
+
+static Omitted omitted_from(JsonNode entry)
+{
+    Omitted omitted = {.name = !json_member(entry, "name").item,
+                       .file = !json_member(entry, "file").item,
+                       .file_channel = !json_member(entry, "file_channel").item};
+    for (int key = 0; key < KEY_COUNT; key++) {
+        omitted.keys[key] = !json_member(entry, source_params[key].name).item;
+    }
+    omitted.keys[KEY_POSITION] = omitted.keys[KEY_POSITION] && !json_member(entry, "path").item;
+    return omitted;
+}
+
 static bool read_settings(JsonNode entry, SceneSource *source)
 {
     if (!source_from_json(entry, &source->source) ||
@@ -25,9 +53,11 @@ static bool read_settings(JsonNode entry, SceneSource *source)
         !read_file_name(json_member(entry, "file"), &source->file) ||
         !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
                       &source->file_channel) ||
+        !read_playback(entry, source) ||
         !path_from_json(json_member(entry, "path"), &source->path)) {
         return false;
     }
+    source->omitted = omitted_from(entry);
     source->placed =
         source->path || json_member(entry, "position").item || json_member(entry, "direction").item;
     return true;
@@ -37,7 +67,7 @@ static bool read_settings(JsonNode entry, SceneSource *source)
 static bool read_source(JsonNode entry, Scene *scene, int *id)
 {
     const char *keys[MAX_SOURCE_KEYS];
-    source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "path"));
+    source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "play", "file_time", "path"));
     const JsonNode given = json_member(entry, "id");
     ++*id;
     if (cJSON_IsNumber(given.item) ? given.item->valuedouble > MAX_SOURCES : *id > MAX_SOURCES) {
@@ -57,16 +87,26 @@ static bool read_source(JsonNode entry, Scene *scene, int *id)
     return read_settings(entry, source);
 }
 
+static bool read_recall(JsonNode top, Scene *scene)
+{
+    const bool ok = json_number(json_member(top, "fade"), 0, MAX_FADE_SECONDS, &scene->fade) &&
+                    json_flag(json_member(top, "complete"), &scene->complete) &&
+                    json_flag(json_member(top, "partial"), &scene->partial);
+    /* Adding "partial" to a stored cue is all it takes to make it one. */
+    scene->complete = scene->complete && !scene->partial;
+    return ok;
+}
+
 static bool read_top(JsonNode top, Scene *scene)
 {
     const JsonNode sources = json_member(top, "sources");
     if (json_member(top, "speakers").item && !sources.item) {
         return json_fail(json_member(top, "speakers"), "this is not a scene; is it the layout?");
     }
-    bool ok = json_header(top, JSON_KEYS("name", "distance", "room", "air", "transport", "sources",
-                                         "beds", "events")) &&
+    bool ok = json_header(top, JSON_KEYS("name", "distance", "room", "air", "transport", "fade",
+                                         "complete", "partial", "sources", "beds", "events")) &&
               json_text(json_member(top, "name"), scene->name, sizeof scene->name) &&
-              acoustics_from_json(top, &scene->acoustics) &&
+              read_recall(top, scene) && acoustics_from_json(top, scene) &&
               json_flag(json_member(top, "transport"), &scene->transport) &&
               json_list(sources, MAX_SOURCES, "sources");
     int id = 0;
@@ -98,15 +138,19 @@ Scene *scene_read(const char *path, Error *error)
 }
 
 /* A config has "sources" too, but as a number, and a layout may have nothing but a "name". */
-bool scene_file_is_scene(const char *path)
+SceneSummary scene_file_summary(const char *path)
 {
     Error unused;
     JsonDocument *document = json_open(path, &unused);
     if (!document) {
-        return false;
+        return (SceneSummary){0};
     }
     const JsonNode top = json_root(document);
-    bool scene = json_member(top, "distance").item || json_member(top, "room").item;
+    const cJSON *fade = json_member(top, "fade").item;
+    SceneSummary summary = {.partial = cJSON_IsTrue(json_member(top, "partial").item),
+                            .fade = cJSON_IsNumber(fade) ? fade->valuedouble : 0};
+    bool scene =
+        summary.partial || json_member(top, "distance").item || json_member(top, "room").item;
     for (const char *const *key = JSON_KEYS("sources", "beds", "events"); *key; key++) {
         scene = scene || cJSON_IsArray(json_member(top, *key).item);
     }
@@ -114,5 +158,6 @@ bool scene_file_is_scene(const char *path)
         scene = scene && !json_member(top, *key).item;
     }
     json_close(document);
-    return scene;
+    summary.is_scene = scene;
+    return summary;
 }

@@ -52,8 +52,22 @@ static bool read_part(JsonNode node, const RoomParam *part, Acoustics *acoustics
     return ok;
 }
 
-bool acoustics_from_json(JsonNode top, Acoustics *acoustics)
+static unsigned room_keys_in(JsonNode top)
 {
+    unsigned keys = 0;
+    for (int i = 0; i < ROOM_PARAM_COUNT; i++) {
+        const RoomParam *param = &room_params[i];
+        const cJSON *part = json_member(top, param->part).item;
+        if (param->name ? cJSON_GetObjectItemCaseSensitive(part, param->name) : part) {
+            keys |= 1U << i;
+        }
+    }
+    return keys;
+}
+
+bool acoustics_from_json(JsonNode top, Scene *scene)
+{
+    Acoustics *acoustics = &scene->acoustics;
     const JsonNode distance = json_member(top, "distance");
     bool ok =
         json_object(distance, JSON_KEYS("rolloff", "near")) &&
@@ -70,8 +84,15 @@ bool acoustics_from_json(JsonNode top, Acoustics *acoustics)
     const JsonNode room = json_member(top, "room");
     const char *key = NULL;
     Error cause;
-    return ok && (room_check(&acoustics->room, &key, &cause) ||
-                  json_fail(key ? json_member(room, key) : room, "%s", cause.text));
+    if (!ok) {
+        return false;
+    }
+    scene->has_rolloff = json_member(distance, "rolloff").item;
+    scene->has_near = json_member(distance, "near").item;
+    scene->room_keys = room_keys_in(top);
+    /* A partial scene's room is checked when it is recalled, with the keys that it leaves alone. */
+    return scene->partial || (room_check(&acoustics->room, &key, &cause) ||
+                              json_fail(key ? json_member(room, key) : room, "%s", cause.text));
 }
 
 bool room_param_to_json(cJSON *object, const char *key, const Acoustics *acoustics,

@@ -49,6 +49,9 @@ static cJSON *source_to_json(const SceneSource *source, int id, const char *file
                     add_settings(object, source) && add_file(object, source->file, file) &&
                     (!source->file_channel ||
                      cJSON_AddNumberToObject(object, "file_channel", source->file_channel)) &&
+                    (!source->has_play || cJSON_AddBoolToObject(object, "play", !source->paused)) &&
+                    (!source->has_file_time ||
+                     cJSON_AddNumberToObject(object, "file_time", source->file_time)) &&
                     (!source->path || json_add(object, "path", path_to_json(source->path)));
     return json_if_whole(object, ok);
 }
@@ -57,6 +60,8 @@ cJSON *scene_to_json(const Scene *scene, const char *file)
 {
     cJSON *top = cJSON_CreateObject();
     bool ok = cJSON_AddNumberToObject(top, "version", 1) && add_name(top, scene->name) &&
+              (!scene->complete || cJSON_AddTrueToObject(top, "complete")) &&
+              (scene->fade == 0 || cJSON_AddNumberToObject(top, "fade", scene->fade)) &&
               acoustics_to_json(top, &scene->acoustics) &&
               (!scene->transport || cJSON_AddTrueToObject(top, "transport"));
     cJSON *sources = cJSON_AddArrayToObject(top, "sources");

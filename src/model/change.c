@@ -4,6 +4,8 @@
 #define MUTE (&source_params[KEY_MUTE])
 
 static const Param test = {.name = "test", .type = PARAM_NUMBER, .high = 60};
+static const Param solo = {.name = "solo", .type = PARAM_FLAG, .high = 1};
+static const Param safe = {.name = "safe", .type = PARAM_FLAG, .high = 1};
 
 const ChangeKindInfo change_kinds[CHANGE_KIND_COUNT] = {
     [CHANGE_SOURCE] = {"source", FOR_EACH_SOURCE, KEY_COUNT, NEEDED_BY_ENGINE, source_params},
@@ -12,6 +14,9 @@ const ChangeKindInfo change_kinds[CHANGE_KIND_COUNT] = {
     [CHANGE_SPEAKER_GAIN_DB] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, GAIN},
     [CHANGE_SPEAKER_MUTE] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, MUTE},
     [CHANGE_SPEAKER_TEST] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, &test},
+    [CHANGE_SOLO] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, &solo},
+    [CHANGE_SAFE] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_SHOW, &safe},
+    [CHANGE_GROUP_GAIN_DB] = {NULL, FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, GAIN},
     [CHANGE_PATH] = {"source", FOR_EACH_SOURCE, 0, NEEDED_BY_ENGINE, NULL},
     [CHANGE_ACOUSTICS] = {"room", FOR_SHOW, 1, NEEDED_BY_ENGINE, NULL},
     [CHANGE_FILTERS] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, NULL},
@@ -21,6 +26,7 @@ const ChangeKindInfo change_kinds[CHANGE_KIND_COUNT] = {
     [CHANGE_MEMORY] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_SHOW, NULL},
     [CHANGE_GROUPS] = {"group", FOR_SHOW, 1, NEEDED_BY_SHOW, NULL},
     [CHANGE_CUE] = {"scene", FOR_SHOW, 1, NEEDED_BY_SHOW, NULL},
+    [CHANGE_BEFORE_RECALL] = {"scene", FOR_SHOW, 1, NEEDED_BY_SHOW, NULL},
     [CHANGE_RECORDING] = {"record", FOR_SHOW, 1, NEEDED_BY_SHOW, NULL},
     [CHANGE_LISTENER] = {"listener", FOR_SHOW, 2, NEEDED_BY_SHOW, NULL},
 };

@@ -12,7 +12,10 @@ typedef enum {
     CHANGE_MASTER_MUTE,
     CHANGE_SPEAKER_GAIN_DB, /* on top of the layout's gain for channel `index` */
     CHANGE_SPEAKER_MUTE,
-    CHANGE_SPEAKER_TEST, /* seconds of quiet noise; 0 stops it */
+    CHANGE_SPEAKER_TEST,  /* seconds of quiet noise; 0 stops it */
+    CHANGE_SOLO,          /* while any source has it, the others are silent */
+    CHANGE_SAFE,          /* recalls leave the source alone */
+    CHANGE_GROUP_GAIN_DB, /* of a source: what the gains of its groups add up to */
 
     /* These carry `data`. */
     CHANGE_PATH,      /* a Path, in place of the source's position; value.x is 1 for transport */
@@ -24,7 +27,8 @@ typedef enum {
     CHANGE_MEMORY,    /* a SourceMemory */
     CHANGE_GROUPS,    /* Groups */
     CHANGE_CUE,       /* the name of the last recall: text */
-    CHANGE_RECORDING, /* the name of the recording: text; NULL for none */
+    CHANGE_BEFORE_RECALL, /* what recall_revert() goes back to; NULL for nothing */
+    CHANGE_RECORDING,     /* the name of the recording: text; NULL for none */
 
     CHANGE_LISTENER, /* ADM-OSC's listener: `key` 0 is its place, and 1 its angles */
     CHANGE_KIND_COUNT
@@ -43,14 +47,17 @@ typedef struct {
     unsigned char kept_axes; /* of a position: a bit for each axis that was not given */
     double elapsed;          /* seconds of its glide, path, sound or events that have passed */
     Vec from;                /* as change_target() gives it */
-    const void *data;        /* shared memory */
+    /* Of a sound: the file before it fades out for this long, while the source's gain glides to so
+     * many times what it was. At 0 seconds the fade is only long enough not to click. */
+    float crossfade_seconds, crossfade_gain;
+    const void *data; /* shared memory */
 } Change;
 
 typedef enum { FOR_SHOW, FOR_EACH_SOURCE, FOR_EACH_CHANNEL } ChangeScope;
 typedef enum { NEEDED_BY_ENGINE, NEEDED_BY_PLAYER, NEEDED_BY_SHOW } ChangeReach;
 
 typedef struct {
-    const char *owner; /* as in /wfs/OWNER/N/NAME */
+    const char *owner; /* as in /wfs/OWNER/N/NAME; NULL for a setting that follows from others */
     ChangeScope scope;
     int keys; /* settings for each index */
     ChangeReach reach;

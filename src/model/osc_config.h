@@ -74,6 +74,7 @@ typedef struct {
     Area areas[DS100_AREAS];
     GroupConfig groups[MAX_GROUPS];
     int group_count;
+    char sounds[PATH_MAX]; /* the folder of files that messages may choose; empty for none */
     char scenes[PATH_MAX]; /* the folder of cues and recordings; empty for none */
 } OscConfig;
 

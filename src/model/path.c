@@ -133,3 +133,18 @@ Vec path_position(const Path *path, double seconds)
     }
     return vec_mix(from[0].position, from[1].position, share);
 }
+
+bool path_same(const Path *a, const Path *b)
+{
+    const double precision = 1e-4;
+    bool same = a->kind == b->kind && a->loop == b->loop && a->count == b->count &&
+                vec_distance(a->circle.center, b->circle.center) < precision &&
+                fabs(a->circle.radius - b->circle.radius) < precision &&
+                fabs(a->circle.period - b->circle.period) < precision &&
+                fabs(a->circle.from - b->circle.from) < precision;
+    for (size_t i = 0; same && i < a->count; i++) {
+        same = fabs(a->points[i].time - b->points[i].time) < precision &&
+               vec_distance(a->points[i].position, b->points[i].position) < precision;
+    }
+    return same;
+}

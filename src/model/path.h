@@ -33,5 +33,8 @@ Path *path_copy(const Path *path);
 /* Real-time safe. Before the first point and after the last, the source stands still. */
 Vec path_position(const Path *path, double seconds);
 
+/* Equal to the precision of a scene file. */
+bool path_same(const Path *a, const Path *b);
+
 /* When the path, or one lap of it, ends. */
 double path_duration(const Path *path);

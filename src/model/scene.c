@@ -1,6 +1,7 @@
 #include "model/scene.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 Acoustics acoustics_default(void)
 {
@@ -63,6 +64,41 @@ bool scene_add_event(Scene *scene, double time, const Change *change)
         scene->sources[change->index - 1].has_file_events = true;
     }
     return true;
+}
+
+static bool copy_source(SceneSource *copy, const SceneSource *source)
+{
+    *copy = *source;
+    copy->has_file_events = false;
+    copy->file = source->file ? strdup(source->file) : NULL;
+    shared_hold(copy->path);
+    return copy->file || !source->file;
+}
+
+Scene *scene_without_events(const Scene *scene, const bool marked[MAX_SOURCES])
+{
+    Scene *copy = scene_new();
+    if (!copy) {
+        return NULL;
+    }
+    memcpy(copy->name, scene->name, sizeof copy->name);
+    copy->acoustics = scene->acoustics;
+    copy->transport = scene->transport;
+    bool whole = true;
+    for (int i = 0; whole && i < MAX_SOURCES; i++) {
+        whole = copy_source(&copy->sources[i], &scene->sources[i]);
+    }
+    for (size_t i = 0; whole && i < scene->event_count; i++) {
+        const Change *change = &scene->events[i].change;
+        if (change_kinds[change->kind].scope != FOR_EACH_SOURCE || !marked[change->index - 1]) {
+            whole = scene_add_event(copy, scene->events[i].time, change);
+        }
+    }
+    if (!whole) {
+        scene_free(copy);
+        return NULL;
+    }
+    return copy;
 }
 
 int scene_source_count(const Scene *scene)

@@ -7,6 +7,9 @@
 #include "model/room.h"
 #include "model/source.h"
 
+#define MAX_FADE_SECONDS 86400.0
+#define MAX_FILE_SECONDS 1e7
+
 /* Pressure at the reference is 1 / max(R, near)^rolloff. */
 typedef struct {
     double rolloff, near;
@@ -19,14 +22,24 @@ typedef struct {
     Air air;
 } Acoustics;
 
+/* What a source's entry leaves out, and a partial scene therefore leaves alone. */
+typedef struct {
+    bool keys[KEY_COUNT]; /* a path counts as a position */
+    bool name, file, file_channel;
+} Omitted;
+
 typedef struct {
     bool present; /* the scene lists it */
     bool placed;  /* it was given a position, a direction or a path */
     Source source;
     char name[NAME_BYTES];
-    char *file;           /* absolute, or "builtin:…"; NULL takes the JACK input */
-    int file_channel;     /* from 1; 0 takes the mean of the file's channels */
-    Path *path;           /* or NULL */
+    char *file;       /* absolute, or "builtin:…"; NULL takes the JACK input */
+    int file_channel; /* from 1; 0 takes the mean of the file's channels */
+    Path *path;       /* or NULL */
+    bool paused;
+    double file_time;             /* where the file starts or waits */
+    bool has_play, has_file_time; /* the entry gives those two */
+    Omitted omitted;
     bool has_file_events; /* events set its `loop` or its file */
     Origin origin;
 } SceneSource;
@@ -41,6 +54,11 @@ typedef struct {
     char *file; /* where it came from; may be NULL */
     char name[NAME_BYTES];
     Acoustics acoustics;
+    double fade;                      /* seconds of a recall that gives none */
+    bool complete;                    /* a recall gives what it does not list its defaults */
+    bool partial;                     /* a recall touches only what it lists, */
+    bool has_rolloff, has_near;       /* which of the acoustics is these, */
+    unsigned room_keys;               /* and a bit for each of room_params */
     bool transport;                   /* files and paths follow JACK transport */
     SceneSource sources[MAX_SOURCES]; /* source N is at N - 1 */
     SceneEvent *events;               /* in order of time; grown only by scene_add_event() */
@@ -55,6 +73,9 @@ void scene_free(Scene *scene);
 
 /* Adds an event after all that are not later, and holds its data. False without memory. */
 bool scene_add_event(Scene *scene, double time, const Change *change);
+
+/* Shared memory: the same but for the events of the sources marked. NULL without memory. */
+Scene *scene_without_events(const Scene *scene, const bool marked[MAX_SOURCES]);
 
 /* The highest id present, or 0. */
 int scene_source_count(const Scene *scene);

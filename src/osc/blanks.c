@@ -57,9 +57,6 @@ static bool read_key(Request *request, const char *word, Error *miss)
     if (request->index != KEY_COUNT) {
         return true;
     }
-    if (strcmp(word, "file") == 0 || strcmp(word, "path") == 0) {
-        return error_set(miss, "only a scene can set \"%s\"; recall one", word);
-    }
     const char *names[KEY_COUNT + 1] = {NULL};
     for (int key = 0; key < KEY_COUNT; key++) {
         names[key] = source_params[key].name;

@@ -189,6 +189,9 @@ Outcome dispatch_bundle(Control *control, Bundle *bundle, DispatchMode mode, Err
         show_catch_up(control->show);
     }
     transaction_begin(control->transaction, later);
+    if (mode == DISPATCH_AHEAD) {
+        transaction_aim(control->transaction, bundle_due(bundle));
+    }
     bundle->answers = false;
     for (size_t i = 0; outcome == OUTCOME_DONE && i < bundle->count; i++) {
         outcome = run_message(control, bundle, i, mode, error ? error : &unused);

@@ -7,11 +7,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TICKS_PER_SECOND = 20, CHANGES_PER_TICK = 256, METERS_PER_MESSAGE = 256 };
+enum {
+    TICKS_PER_SECOND = 20,
+    TICKS_PER_TIME = 10,
+    CHANGES_PER_TICK = 256,
+    METERS_PER_MESSAGE = 256
+};
 
 /* The engine's smoothing moves a source for about this long after its glide. */
 #define SETTLING_SECONDS 1.0
 #define LEAST_MOTION 1e-4 /* metres */
+
+/* The items that a subscriber is sent are the slots of the settings, and then these. */
+enum {
+    FIRST_GROUP = ROOM_PARAM_COUNT,
+    FIRST_PLAYBACK = FIRST_GROUP + MAX_GROUPS,
+    OTHER_ITEMS = FIRST_PLAYBACK + MAX_SOURCES * PLAYBACK_PARTS,
+};
 
 static size_t slot_count(void)
 {
@@ -71,7 +83,7 @@ void feedback_lease(Feedback *feedback, const Peer *peer, const Lease *lease)
     if (subscriber->end == 0) {
         free(subscriber->marked);
         *subscriber = (Subscriber){.kind = lease->kind,
-                                   .marked = calloc(slot_count() + ROOM_PARAM_COUNT, sizeof(bool))};
+                                   .marked = calloc(slot_count() + OTHER_ITEMS, sizeof(bool))};
     }
     const bool starts = lease->seconds > 0 && subscriber->marked;
     subscriber->end = starts ? clock_steady() + lease->seconds : 0;
@@ -135,12 +147,51 @@ static void mark_room(Feedback *feedback, const Acoustics *after, const Acoustic
     }
 }
 
+static size_t playback_item(int id, PlaybackPart part)
+{
+    return slot_count() + FIRST_PLAYBACK + (size_t)(id - 1) * PLAYBACK_PARTS + part;
+}
+
+static void mark_playback(Feedback *feedback, const Change *change, const Change *before,
+                          const Peer *origin)
+{
+    const int id = change->index;
+    const Sound *is = change->data;
+    const Sound *was = before->data;
+    const bool playing = is && !is->paused;
+    if (strcmp(is ? is->file : "", was ? was->file : "") != 0) {
+        mark(feedback, playback_item(id, PLAYBACK_FILE), origin);
+    }
+    if (playing != feedback->playing[id - 1]) {
+        mark(feedback, playback_item(id, PLAYBACK_PLAY), playing ? origin : NULL);
+    }
+    feedback->playing[id - 1] = playing;
+    mark(feedback, playback_item(id, PLAYBACK_TIME), origin);
+}
+
+static void mark_group_gains(Feedback *feedback, const Groups *after, const Groups *before,
+                             const Peer *origin)
+{
+    for (int i = 0; i < after->count; i++) {
+        const Group *is = &after->list[i];
+        const Group *was = &before->list[i];
+        if (i < before->count && is->gain_db != was->gain_db) {
+            mark(feedback, slot_count() + FIRST_GROUP + i, origin);
+        }
+    }
+}
+
 void feedback_changed(Feedback *feedback, const Change *change, const Change *before,
                       const Peer *origin)
 {
     if (change->kind == CHANGE_ACOUSTICS) {
         mark_room(feedback, change->data, before->data, origin);
-    } else if (change_param(change) || change->kind == CHANGE_NAME || change->kind == CHANGE_CUE) {
+    } else if (change->kind == CHANGE_SOUND) {
+        mark_playback(feedback, change, before, origin);
+    } else if (change->kind == CHANGE_GROUPS) {
+        mark_group_gains(feedback, change->data, before->data, origin);
+    } else if ((change_param(change) && change_kinds[change->kind].owner) ||
+               change->kind == CHANGE_NAME || change->kind == CHANGE_CUE) {
         mark(feedback, change_slot(change, MAX_SOURCES, MAX_CHANNEL), origin);
     }
 }
@@ -174,6 +225,28 @@ static int describe_room_param(const Show *show, const RoomParam *param, char *a
     return room_param_values(&acoustics, param, values);
 }
 
+/* Returns 0 for a group that has gone. */
+static int describe_other(const Show *show, int item, char *address, Value *values)
+{
+    if (item < FIRST_GROUP) {
+        return describe_room_param(show, &room_params[item], address, values);
+    }
+    if (item < FIRST_PLAYBACK) {
+        const Groups *groups = show_data(show, CHANGE_GROUPS, 0);
+        const Group *group = &groups->list[item - FIRST_GROUP];
+        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/group/%s/gain_db", group->config.name);
+        values[0] = (Value)NUMBER(group->gain_db);
+        return item - FIRST_GROUP < groups->count;
+    }
+    static const char *const names[PLAYBACK_PARTS] = {"file", "play", "time"};
+    const int id = (item - FIRST_PLAYBACK) / PLAYBACK_PARTS + 1;
+    const PlaybackPart part = (item - FIRST_PLAYBACK) % PLAYBACK_PARTS;
+    const SoundState playback = show_sound_state(show, id);
+    snprintf(address, MAX_ADDRESS_BYTES, "/wfs/source/%d/%s", id, names[part]);
+    values[0] = sound_state_value(&playback, part);
+    return 1;
+}
+
 /* Goes on from where the last tick stopped, so that busy sources cannot starve the rest. */
 static void send_changes(Subscriber *subscriber, const Show *show, Server *server)
 {
@@ -181,7 +254,7 @@ static void send_changes(Subscriber *subscriber, const Show *show, Server *serve
     bool *marked = subscriber->marked;
     for (int sent = 0; sent < CHANGES_PER_TICK; sent++) {
         const size_t from = subscriber->cursor;
-        bool *found = memchr(marked + from, true, slots + ROOM_PARAM_COUNT - from);
+        bool *found = memchr(marked + from, true, slots + OTHER_ITEMS - from);
         found = found ? found : memchr(marked, true, from);
         if (!found) {
             return;
@@ -189,10 +262,11 @@ static void send_changes(Subscriber *subscriber, const Show *show, Server *serve
         const size_t item = found - marked;
         char address[MAX_ADDRESS_BYTES];
         Value values[ROOM_BANDS];
-        const int count =
-            item < slots ? describe_slot(show, (int)item, address, values)
-                         : describe_room_param(show, &room_params[item - slots], address, values);
-        server_send(server, &subscriber->to, &(Message){address, values, count});
+        const int count = item < slots ? describe_slot(show, (int)item, address, values)
+                                       : describe_other(show, (int)(item - slots), address, values);
+        if (count > 0) {
+            server_send(server, &subscriber->to, &(Message){address, values, count});
+        }
         *found = false;
         subscriber->cursor = item;
     }
@@ -214,6 +288,19 @@ static void send_motion(Feedback *feedback, const Show *show, Server *server, in
                       &(Message){address, VALUES(NUMBER(now.x), NUMBER(now.y), NUMBER(now.z))});
         *last = now;
     }
+}
+
+/* A file also stops by itself. */
+static void follow_playback(Feedback *feedback, const Show *show, int id)
+{
+    const bool playing = show_sound_state(show, id).playing;
+    if (playing != feedback->playing[id - 1]) {
+        mark(feedback, playback_item(id, PLAYBACK_PLAY), NULL);
+    }
+    if (playing && feedback->ticks % TICKS_PER_TIME == 0) {
+        mark(feedback, playback_item(id, PLAYBACK_TIME), NULL);
+    }
+    feedback->playing[id - 1] = playing;
 }
 
 static void send_meters(const Feedback *feedback, const Engine *engine, Server *server,
@@ -239,6 +326,7 @@ static void send_readings(Feedback *feedback, const Show *show, Server *server)
 {
     for (int id = 1; id <= show_source_count(show); id++) {
         send_motion(feedback, show, server, id);
+        follow_playback(feedback, show, id);
     }
     if (show_engine(show) && feedback->ticks % 2 == 0) {
         send_meters(feedback, show_engine(show), server, true);

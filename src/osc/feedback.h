@@ -24,6 +24,7 @@ typedef struct {
     double next_tick;
     uint64_t ticks;
     Vec positions[MAX_SOURCES]; /* at the last tick */
+    bool playing[MAX_SOURCES];  /* as last sent */
 } Feedback;
 
 /* With 0 seconds it ends. A `port` above 0 stands in for the one that a UDP peer sent from. */

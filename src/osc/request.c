@@ -216,7 +216,7 @@ bool request_lease(Request *request, Lease lease)
 
 BackgroundJob *request_job(Request *request, const BackgroundKind *kind, const char *name)
 {
-    if (!request_spend(request, WORK_PER_FILE)) {
+    if (!request_spend(request, kind->light ? WORK_PER_STREAM : WORK_PER_FILE)) {
         return NULL;
     }
     BackgroundJob **place = &request->bundle->jobs;
@@ -233,7 +233,7 @@ BackgroundJob *request_job(Request *request, const BackgroundKind *kind, const c
         *place = job;
         job->number = request->number;
         job->wanted = !kind->has_effect;
-        snprintf(job->folder, sizeof job->folder, "%s", request->control->config.scenes);
+        background_choose_folder(job, &request->control->config);
         snprintf(job->name, sizeof job->name, "%s", name);
         request->bundle->uses_disk = true;
     }

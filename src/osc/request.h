@@ -6,7 +6,13 @@
 #include "show/transaction.h"
 
 /* Work is counted in units of about a tenth of a microsecond. */
-enum { WORK_PER_PACKET = 250000, WORK_PER_CHANGE = 4, WORK_PER_QUERY = 40, WORK_PER_FILE = 30000 };
+enum {
+    WORK_PER_PACKET = 250000,
+    WORK_PER_CHANGE = 4,
+    WORK_PER_QUERY = 30,
+    WORK_PER_STREAM = 200,
+    WORK_PER_FILE = 30000,
+};
 
 typedef struct Request Request;
 
@@ -87,10 +93,10 @@ bool request_defer(Request *request, RunEffect *run, const void *data, size_t si
 /* Starts, renews or ends a lease for the sender, once the bundle has taken effect. */
 bool request_lease(Request *request, Lease lease);
 
-/* A job for this message, with the control as its context and the scenes folder as its folder. One
- * without an effect is returned when it has succeeded. One with an effect is returned at once, to
- * be given its input if it has none, and runs before the bundle takes effect. NULL if it has failed
- * or must be waited for: the route then returns false. */
+/* A job for this message, with the control as its context and the scenes or sounds folder as its
+ * folder. One without an effect is returned when it has succeeded. One with an effect is returned
+ * at once, to be given its input if it has none, and runs before the bundle takes effect. NULL if
+ * it has failed or must be waited for: the route then returns false. */
 BackgroundJob *request_job(Request *request, const BackgroundKind *kind, const char *name);
 
 /* Answers are sent once the bundle has taken effect. These are on the request's address. */

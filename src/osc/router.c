@@ -11,6 +11,7 @@ enum { MAX_PARTS = 5 };
 
 const RouteTable route_tables[] = {
     {wfs_source_routes, DIALECT_COUNT},
+    {wfs_playback_routes, DIALECT_COUNT},
     {wfs_group_routes, DIALECT_COUNT},
     {wfs_output_routes, DIALECT_COUNT},
     {wfs_cue_routes, DIALECT_COUNT},

@@ -28,3 +28,15 @@ int room_param_values(const Acoustics *acoustics, const RoomParam *param, Value 
     }
     return count > 0 ? count : 1;
 }
+
+Value sound_state_value(const SoundState *playback, PlaybackPart part)
+{
+    switch (part) {
+    case PLAYBACK_FILE:
+        return (Value)TEXT(sound_state_name(playback));
+    case PLAYBACK_PLAY:
+        return (Value)INTEGER(playback->playing);
+    default:
+        return (Value)NUMBER(playback->seconds);
+    }
+}

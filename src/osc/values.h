@@ -3,6 +3,11 @@
 
 #include "model/room_params.h"
 #include "osc/wire/message.h"
+#include "show/sound_state.h"
+
+typedef enum { PLAYBACK_FILE, PLAYBACK_PLAY, PLAYBACK_TIME, PLAYBACK_PARTS } PlaybackPart;
+
+Value sound_state_value(const SoundState *playback, PlaybackPart part);
 
 int param_values(const Param *param, Vec value, Value values[3]);
 

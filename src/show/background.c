@@ -4,6 +4,7 @@
 #include "base/shared.h"
 #include "base/thread.h"
 
+#include <string.h>
 #include <unistd.h>
 
 enum { MAX_RUNNING = 16, WAIT_MICROSECONDS = 1000, STACK_BYTES = 2 << 20 };
@@ -95,4 +96,9 @@ bool background_wait(double seconds)
         usleep(WAIT_MICROSECONDS);
     }
     return running == 0;
+}
+
+void background_choose_folder(BackgroundJob *job, const OscConfig *config)
+{
+    memcpy(job->folder, job->kind->of_sounds ? config->sounds : config->scenes, sizeof job->folder);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "model/bounds.h"
+#include "model/osc_config.h"
 
 #include <cjson/cJSON.h>
 #include <limits.h>
@@ -19,6 +19,8 @@ typedef struct {
     void (*finish)(BackgroundJob *job);
     /* It changes something, so it starts only when the rest of its bundle has been accepted. */
     bool has_effect;
+    bool of_sounds; /* its folder is the sounds folder, not the scenes folder */
+    bool light;     /* it only looks a name up */
 } BackgroundKind;
 
 struct BackgroundJob {
@@ -44,6 +46,9 @@ struct BackgroundJob {
 
 /* NULL without memory. */
 BackgroundJob *background_new(const BackgroundKind *kind, void *context);
+
+/* Gives it the scenes or the sounds folder, as its kind asks. */
+void background_choose_folder(BackgroundJob *job, const OscConfig *config);
 
 /* Starts the job, unless too many are running. True once it has finished. */
 bool background_run(BackgroundJob *job);

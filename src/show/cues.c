@@ -26,14 +26,22 @@ enum {
 };
 
 static const char suffix[] = ".json";
+static const char deleted_suffix[] = ".json.deleted";
 
-/* The length without ".json". */
-static int stem_length(const char *name)
+/* Held by whatever changes the folder. */
+static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
+
+static int length_without(const char *name, const char *ending)
 {
     const size_t length = strlen(name);
-    const size_t tail = strlen(suffix);
-    return (int)(length > tail && strcmp(name + length - tail, suffix) == 0 ? length - tail
+    const size_t tail = strlen(ending);
+    return (int)(length > tail && strcmp(name + length - tail, ending) == 0 ? length - tail
                                                                             : length);
+}
+
+static int stem_length(const char *name)
+{
+    return length_without(name, suffix);
 }
 
 static void cue_path(const char *folder, const char *prefix, const char *name, const char *ending,
@@ -53,51 +61,105 @@ bool cue_check_name(const char *folder, const char *name, Error *error)
     return *folder || error_set(error, "there is no scenes folder; set \"scenes\" in the config");
 }
 
-/* Each file is judged once, until it changes. */
-static bool is_scene(const char *path)
+/* Each file is read once, until it changes. */
+static SceneSummary summarise(const char *path)
 {
-    static _Atomic uint64_t
-        known[KNOWN_FILES]; /* a hash of each, with the verdict as its last bit */
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static struct KnownFile {
+        uint64_t hash;
+        SceneSummary summary;
+    } known[KNOWN_FILES];
     struct stat file;
     if (stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
-        return false;
+        return (SceneSummary){0};
     }
     const int64_t marks[] = {(int64_t)file.st_dev, (int64_t)file.st_ino, file.st_size,
                              file.st_ctim.tv_sec, file.st_ctim.tv_nsec};
-    const uint64_t hash = hash64(0, marks, sizeof marks) & ~1ULL;
-    _Atomic uint64_t *entry = &known[(hash >> 1) % KNOWN_FILES];
-    uint64_t verdict = *entry;
-    if ((verdict & ~1ULL) != hash) {
-        verdict = hash | scene_file_is_scene(path);
-        *entry = verdict;
+    const uint64_t hash = hash64(0, marks, sizeof marks);
+    pthread_mutex_lock(&lock);
+    struct KnownFile entry = known[hash % KNOWN_FILES];
+    pthread_mutex_unlock(&lock);
+    if (entry.hash != hash) {
+        entry = (struct KnownFile){hash, scene_file_summary(path)};
+        pthread_mutex_lock(&lock);
+        known[hash % KNOWN_FILES] = entry;
+        pthread_mutex_unlock(&lock);
     }
-    return verdict & 1;
+    return entry.summary;
 }
 
-static int is_cue(const struct dirent *entry)
+static bool is_scene(const char *path)
 {
-    return entry->d_name[0] != '.' && entry->d_type != DT_DIR &&
-           entry->d_name[stem_length(entry->d_name)] != '\0';
+    return summarise(path).is_scene;
 }
 
-cJSON *cue_names(const char *folder)
+SceneSummary cue_summary(const char *folder, const char *name)
+{
+    char path[CUE_PATH_BYTES];
+    cue_path(folder, "", name, suffix, path);
+    return summarise(path);
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strverscmp((*(struct dirent *const *)a)->d_name, (*(struct dirent *const *)b)->d_name);
+}
+
+/* Cuts an entry's name down to that of its cue, or to nothing if it has none. */
+static void keep_cue_name(const char *folder, char *name, const char *ending)
+{
+    char path[CUE_PATH_BYTES];
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    const int stem = length_without(name, ending);
+    name[*name != '.' && name[stem] && is_scene(path) ? stem : 0] = '\0';
+    text_clean(name, strlen(name) + 1, name);
+}
+
+/* They are sorted without their endings, so that "1" comes before "1.5". */
+static cJSON *names_ending_in(const char *folder, const char *ending)
 {
     cJSON *names = cJSON_CreateArray();
     struct dirent **entries = NULL;
-    const int count = *folder ? scandir(folder, &entries, is_cue, versionsort) : 0;
+    const int count = *folder ? scandir(folder, &entries, NULL, NULL) : 0;
     for (int i = 0; i < count; i++) {
-        char *name = entries[i]->d_name;
-        char path[CUE_PATH_BYTES];
-        cue_path(folder, "", name, suffix, path);
-        if (is_scene(path)) {
-            name[stem_length(name)] = '\0';
-            text_clean(name, strlen(name) + 1, name);
-            json_add(names, NULL, cJSON_CreateString(name));
+        keep_cue_name(folder, entries[i]->d_name, ending);
+    }
+    if (count > 0) {
+        qsort(entries, count, sizeof(struct dirent *), by_name);
+    }
+    for (int i = 0; i < count; i++) {
+        if (*entries[i]->d_name) {
+            json_add(names, NULL, cJSON_CreateString(entries[i]->d_name));
         }
         free(entries[i]);
     }
     free(entries);
     return names;
+}
+
+cJSON *cue_names(const char *folder)
+{
+    return names_ending_in(folder, suffix);
+}
+
+cJSON *cue_deleted_names(const char *folder)
+{
+    return names_ending_in(folder, deleted_suffix);
+}
+
+const char *cue_beside(const cJSON *names, const char *current, int step)
+{
+    char stem[NAME_BYTES];
+    snprintf(stem, sizeof stem, "%.*s", stem_length(current), current);
+    const char *previous = "";
+    for (const cJSON *name = names->child; name; name = name->next) {
+        const int order = strverscmp(name->valuestring, stem);
+        if (step > 0 && order > 0) {
+            return name->valuestring;
+        }
+        previous = order < 0 ? name->valuestring : previous;
+    }
+    return step > 0 ? "" : previous;
 }
 
 static bool list(BackgroundJob *job)
@@ -246,9 +308,69 @@ static bool replace(const char *folder, const char *name, const Scene *scene, Er
 
 bool cue_store(const char *folder, const char *name, const Scene *scene, Error *note, Error *error)
 {
-    static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&one_at_a_time);
     const bool ok = cue_check(folder, name, error) && replace(folder, name, scene, note, error);
+    pthread_mutex_unlock(&one_at_a_time);
+    return ok;
+}
+
+/* Never over another file. */
+static bool move_scene(const char *from, const char *to, Error *error)
+{
+    struct stat file;
+    if (!is_scene(from)) {
+        return error_at(error, from, 0, NULL, "there is no scene of this name");
+    }
+    if (lstat(to, &file) == 0) {
+        return error_at(error, to, 0, NULL, "it already exists; rename or delete that first");
+    }
+    return rename(from, to) == 0 ||
+           error_at(error, from, 0, NULL, "cannot move it: %s", strerror(errno));
+}
+
+bool cue_rename(const char *folder, const char *name, const char *new_name, Error *error)
+{
+    char from[CUE_PATH_BYTES];
+    char to[CUE_PATH_BYTES];
+    cue_path(folder, "", name, suffix, from);
+    cue_path(folder, "", new_name, suffix, to);
+    pthread_mutex_lock(&one_at_a_time);
+    const bool ok = move_scene(from, to, error);
+    if (ok) {
+        cue_path(folder, ".", name, ".stored", from);
+        cue_path(folder, ".", new_name, ".stored", to);
+        rename(from, to);
+    }
+    pthread_mutex_unlock(&one_at_a_time);
+    return ok;
+}
+
+/* Makes way for another deleted cue of the same name. */
+static bool back_up_deleted(const char *path, const char *deleted, Error *error)
+{
+    if (access(deleted, F_OK) != 0 || !is_scene(path)) {
+        return true;
+    }
+    Error unused;
+    size_t size = 0;
+    char *bytes = text_load(deleted, &size, error);
+    const bool kept = bytes && back_up(path, bytes, size, &unused, error);
+    free(bytes);
+    if (kept) {
+        unlink(deleted);
+    }
+    return kept;
+}
+
+bool cue_set_deleted(const char *folder, const char *name, bool deleted, Error *error)
+{
+    char path[CUE_PATH_BYTES];
+    char aside[CUE_PATH_BYTES];
+    cue_path(folder, "", name, suffix, path);
+    cue_path(folder, "", name, deleted_suffix, aside);
+    pthread_mutex_lock(&one_at_a_time);
+    const bool ok = deleted ? back_up_deleted(path, aside, error) && move_scene(path, aside, error)
+                            : move_scene(aside, path, error);
     pthread_mutex_unlock(&one_at_a_time);
     return ok;
 }

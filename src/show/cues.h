@@ -2,7 +2,7 @@
  * is none. All but cue_check_name() use the disk, and are for background jobs. */
 #pragma once
 
-#include "model/scene.h"
+#include "formats/scene_file.h"
 #include "show/background.h"
 
 bool cue_check_name(const char *folder, const char *name, Error *error);
@@ -20,5 +20,19 @@ bool cue_store(const char *folder, const char *name, const Scene *scene, Error *
 /* The names of the scenes, sorted. NULL without memory. */
 cJSON *cue_names(const char *folder);
 
-/* A job that puts those of its folder into its `json`. */
+/* The same for those that cue_set_deleted() can bring back. */
+cJSON *cue_deleted_names(const char *folder);
+
+SceneSummary cue_summary(const char *folder, const char *name);
+
+/* Of such names, the one after `current` if `step` is 1, or before it if -1; empty if there is
+ * none. `current` need not be among them, and if it is empty, the next is the first. */
+const char *cue_beside(const cJSON *names, const char *current, int step);
+
+/* These two take checked names, and never replace a scene. A deleted one is kept as
+ * NAME.json.deleted, and an earlier one of that name as NAME.json.N.bak. */
+bool cue_rename(const char *folder, const char *name, const char *new_name, Error *error);
+bool cue_set_deleted(const char *folder, const char *name, bool deleted, Error *error);
+
+/* A job that puts the names in its folder into its `json`. */
 extern const BackgroundKind cue_listing;

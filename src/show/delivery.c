@@ -228,19 +228,34 @@ static void apply_played_timed(Show *show, ChangeBatch *batch)
     end_timed(show, batch);
 }
 
+static void swap_streams(Show *show, ChangeBatch *batch, const Change *change)
+{
+    SourceStreams *streams = &show->streams[change->index - 1];
+    Stream **of_batch = &batch->streams[change->index - 1];
+    Stream *replaced = streams->in_use;
+    streams->in_use = *of_batch;
+    streams->outgoing_until = batch->frame + llround(change->crossfade_seconds * show->rate);
+    if (change->crossfade_seconds > 0) {
+        *of_batch = streams->outgoing;
+        streams->outgoing = replaced;
+    } else {
+        *of_batch = replaced;
+    }
+}
+
 /* The player now uses the batch's data and streams. The batch takes over those that they replace,
  * which stay in use a little longer. */
 static void swap_data(Show *show, ChangeBatch *batch)
 {
     bool swapped[MAX_SOURCES] = {false};
-    for (Change *change = batch->changes; change < batch->changes + batch->count; change++) {
-        const int index = change->index - 1;
-        if (change->kind == CHANGE_SOUND && !swapped[index]) {
-            Stream *replaced = show->streams[index].in_use;
-            show->streams[index].in_use = batch->streams[index];
-            batch->streams[index] = replaced;
-            swapped[index] = true;
+    for (size_t i = batch->count; i-- > 0;) {
+        const Change *last = &batch->changes[i];
+        if (last->kind == CHANGE_SOUND && !swapped[last->index - 1]) {
+            swap_streams(show, batch, last);
+            swapped[last->index - 1] = true;
         }
+    }
+    for (Change *change = batch->changes; change < batch->changes + batch->count; change++) {
         if (change->data) {
             Delivery *delivery = delivery_of(show, change);
             const void *replaced = delivery->in_use;
@@ -325,6 +340,12 @@ static void perform_overdue(Show *show, double wall_time)
 static void free_finished(Show *show)
 {
     const uint64_t now = show->player ? player_frames(show->player) : UINT64_MAX;
+    for (SourceStreams *each = show->streams; each < show->streams + MAX_SOURCES; each++) {
+        if (each->outgoing && now > each->outgoing_until + 2 * (uint64_t)FEED_FRAMES) {
+            stream_close(each->outgoing);
+            each->outgoing = NULL;
+        }
+    }
     for (ChangeBatch *batch = TAILQ_FIRST(&show->sent), *next = NULL; batch; batch = next) {
         next = TAILQ_NEXT(batch, sent);
         const bool unused = batch->state != BATCH_PLAYED || now > batch->frame + 2 * FEED_FRAMES;

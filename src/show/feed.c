@@ -7,19 +7,54 @@ static float fade_gain(int fade)
     return (float)smoothstep(fade, 0, SOUND_FADE_FRAMES);
 }
 
+/* The share of the outgoing stream at a frame. With it, each of the two fades linearly from or to
+ * its own gain, although both pass through the gain that glides from one to the other. It lags a
+ * little, as the engine's gain does. */
+static float outgoing_share(const SourceFeed *feed, uint64_t frame)
+{
+    const double passed = (double)(frame - feed->now.frame) - SOUND_FADE_FRAMES;
+    const double done = clamp(passed / (double)feed->now.crossfade_frames, 0, 1);
+    return (float)((1 - done) / (1 - done + feed->now.crossfade_gain * done));
+}
+
+static bool is_crossfading(const SourceFeed *feed, uint64_t frame)
+{
+    return feed->outgoing.stream &&
+           frame < feed->now.frame + feed->now.crossfade_frames + SOUND_FADE_FRAMES;
+}
+
+static float present_share(const SourceFeed *feed, uint64_t frame)
+{
+    return is_crossfading(feed, frame) ? 1 - outgoing_share(feed, frame) : 1;
+}
+
 /* A stream plays only while it has a fade's worth in hand, so that it can always end softly. */
+static void end_softly(SourceFeed *feed, const Stream *stream, int fade, float weight)
+{
+    float next[SOUND_FADE_FRAMES];
+    stream_peek(stream, next, SOUND_FADE_FRAMES);
+    for (int i = 0; i < fade; i++) {
+        feed->tail[i] += next[i] * fade_gain(fade - i) * weight;
+        feed->tail_frames = next[i] != 0 ? SOUND_FADE_FRAMES : feed->tail_frames;
+    }
+}
+
 static void interrupt(SourceFeed *feed)
 {
-    if (feed->stream_fade == 0) {
-        return;
+    if (feed->stream_fade > 0) {
+        end_softly(feed, feed->now.stream, feed->stream_fade, present_share(feed, feed->frame));
+        feed->stream_fade = 0;
     }
-    float next[SOUND_FADE_FRAMES];
-    stream_peek(feed->now.stream, next, SOUND_FADE_FRAMES);
-    for (int i = 0; i < feed->stream_fade; i++) {
-        feed->tail[i] += next[i] * fade_gain(feed->stream_fade - i);
+}
+
+static void interrupt_outgoing(SourceFeed *feed)
+{
+    Outgoing *outgoing = &feed->outgoing;
+    if (is_crossfading(feed, feed->frame) && !outgoing->dry) {
+        end_softly(feed, outgoing->stream, SOUND_FADE_FRAMES,
+                   outgoing->weight * outgoing_share(feed, feed->frame));
+        outgoing->dry = true;
     }
-    feed->tail_frames = SOUND_FADE_FRAMES;
-    feed->stream_fade = 0;
 }
 
 void feed_switch(SourceFeed *feed, FeedSwitch next)
@@ -38,9 +73,19 @@ Stream *feed_last_stream(const SourceFeed *feed)
 
 static void take_switch(SourceFeed *feed)
 {
-    if (feed->next[0].stream != feed->now.stream) {
+    const float share = present_share(feed, feed->frame);
+    Outgoing outgoing = {0};
+    interrupt_outgoing(feed);
+    if (feed->next[0].crossfade_frames > 0 && feed->stream_fade > 0) {
+        outgoing = (Outgoing){feed->now.stream, .weight = share * fade_gain(feed->stream_fade)};
+        feed->stream_fade = 0;
+    } else if (feed->next[0].stream != feed->now.stream) {
         interrupt(feed);
     }
+    while (fade_gain(feed->live_fade) > share) {
+        feed->live_fade--;
+    }
+    feed->outgoing = outgoing;
     feed->now = feed->next[0];
     memmove(feed->next, feed->next + 1, --feed->next_count * sizeof *feed->next);
 }
@@ -60,8 +105,8 @@ bool feed_locate(SourceFeed *feed, uint64_t transport)
 
 static void play_stream(SourceFeed *feed, float *mix, size_t frames)
 {
-    if (stream_is_at_start(feed->now.stream)) {
-        /* A file's own attack is meant to be heard. */
+    if (stream_is_at_start(feed->now.stream) && feed->tail_frames == 0) {
+        /* A file's own attack is meant to be heard, unless it takes over from another. */
         feed->stream_fade = SOUND_FADE_FRAMES;
     }
     stream_peek(feed->now.stream, mix, frames);
@@ -89,6 +134,30 @@ static void read_stream(SourceFeed *feed, float *mix, size_t frames, const FeedS
     }
     if (wanted) {
         stream_advance(stream, frames);
+    }
+}
+
+static void add_outgoing(SourceFeed *feed, float *mix, size_t frames, bool patient)
+{
+    Outgoing *outgoing = &feed->outgoing;
+    if (!is_crossfading(feed, feed->frame)) {
+        outgoing->stream = NULL;
+        return;
+    }
+    if (patient) {
+        stream_wait(outgoing->stream, frames + SOUND_FADE_FRAMES);
+    }
+    if (stream_available(outgoing->stream) < frames + SOUND_FADE_FRAMES) {
+        interrupt_outgoing(feed);
+    }
+    float old[FEED_FRAMES] = {0};
+    if (!outgoing->dry) {
+        stream_peek(outgoing->stream, old, frames);
+        stream_advance(outgoing->stream, frames);
+    }
+    for (size_t i = 0; i < frames; i++) {
+        const float share = outgoing_share(feed, feed->frame + i);
+        mix[i] = (1 - share) * mix[i] + share * outgoing->weight * old[i];
     }
 }
 
@@ -121,11 +190,13 @@ static void add_live(SourceFeed *feed, float *mix, const float *live, size_t fra
 const float *feed_read(SourceFeed *feed, const float *live, const FeedSpan *span)
 {
     const bool only_live = feed->now.live && (!live || feed->live_fade == SOUND_FADE_FRAMES);
-    if (only_live && !feed->now.stream && feed->next_count == 0 && feed->tail_frames == 0) {
+    if (only_live && !feed->now.stream && feed->next_count == 0 && feed->tail_frames == 0 &&
+        !feed->outgoing.stream) {
         return live;
     }
     for (size_t done = 0, frames = 0; done < span->frames; done += frames) {
         const uint64_t frame = span->frame + done;
+        feed->frame = frame;
         while (feed->next_count > 0 && feed->next[0].frame <= frame) {
             take_switch(feed);
         }
@@ -135,10 +206,12 @@ const float *feed_read(SourceFeed *feed, const float *live, const FeedSpan *span
         }
         feed_locate(feed, span->transport + (span->rolling ? done : 0));
         read_stream(feed, feed->mix + done, frames, span);
-        add_tail(feed, feed->mix + done, frames);
         if (live) {
             add_live(feed, feed->mix + done, live + done, frames);
         }
+        add_outgoing(feed, feed->mix + done, frames, span->patient);
+        add_tail(feed, feed->mix + done, frames);
     }
+    feed->frame = span->frame + span->frames;
     return feed->mix;
 }

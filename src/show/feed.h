@@ -10,12 +10,25 @@ typedef struct {
     uint64_t frame;
     Stream *stream; /* may be NULL */
     bool live;      /* the JACK input is heard */
+    /* Above 0, the stream before it plays on and fades out for this long. Meanwhile the source's
+     * gain glides to `crossfade_gain` times what it was. */
+    uint64_t crossfade_frames;
+    float crossfade_gain;
 } FeedSwitch;
+
+/* The stream that a crossfade is leaving. */
+typedef struct {
+    Stream *stream; /* NULL while there is no crossfade */
+    float weight;   /* that it had when the crossfade began */
+    bool dry;       /* it fell behind, and has been faded out */
+} Outgoing;
 
 /* Starts zeroed, and is then silent. */
 typedef struct {
     FeedSwitch now, next[FEED_SWITCHES];
     int next_count;
+    uint64_t frame; /* the next to be read */
+    Outgoing outgoing;
     int live_fade;   /* how far each is faded in, */
     int stream_fade; /* from 0 to SOUND_FADE_FRAMES */
     /* What a stream would have played next when it was interrupted, faded out. */
@@ -33,8 +46,8 @@ typedef struct {
     bool patient; /* there is no deadline, so a stream is waited for */
 } FeedSpan;
 
-/* From its frame on, the previous stream is not touched again. Switches that were asked for a
- * later frame are forgotten. */
+/* From its frame on, or from the end of its crossfade, the previous stream is not touched again.
+ * Switches that were asked for a later frame are forgotten. */
 void feed_switch(SourceFeed *feed, FeedSwitch next);
 
 /* The stream that it has, or is about to get. */

@@ -1,5 +1,7 @@
 #include "show/groups.h"
 
+#include "model/units.h"
+
 #include <string.h>
 
 Group *groups_find(Groups *groups, const char *name)
@@ -27,7 +29,23 @@ bool groups_define(Groups *groups, const GroupConfig *config)
     if (!group && groups->count == MAX_GROUPS) {
         return false;
     }
+    const double gain_db = group ? group->gain_db : 0;
     group = group ? group : &groups->list[groups->count++];
-    *group = (Group){.config = *config, .scale = 1};
+    *group = (Group){.config = *config, .scale = 1, .gain_db = gain_db};
     return true;
+}
+
+double groups_gain_db(const Groups *groups, int id)
+{
+    double sum = 0;
+    for (const Group *group = groups->list; group < groups->list + groups->count; group++) {
+        if (!group->config.members[id - 1]) {
+            continue;
+        }
+        if (group->gain_db <= MIN_GAIN_DB) {
+            return MIN_GAIN_DB;
+        }
+        sum += group->gain_db;
+    }
+    return clamp(sum, MIN_GAIN_DB, MAX_GAIN_DB);
 }

@@ -10,6 +10,7 @@
 typedef struct {
     GroupConfig config;
     double rotation, scale;
+    double gain_db; /* added to each member's own */
 } Group;
 
 /* Plain data. */
@@ -21,6 +22,9 @@ typedef struct {
 /* NULL if there is none of that name. */
 Group *groups_find(Groups *groups, const char *name);
 
-/* Sets a group's members; none removes it. New members reset its rotation and scale. False if
- * there is no room. */
+/* Sets a group's members; none removes it. New members reset its rotation and scale, but not its
+ * gain. False if there is no room. */
 bool groups_define(Groups *groups, const GroupConfig *config);
+
+/* What the gains of a source's groups add up to, within the range of a gain. */
+double groups_gain_db(const Groups *groups, int id);

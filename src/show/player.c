@@ -129,7 +129,10 @@ static void switch_sound(Player *player, const Change *change, Stream *stream, u
     if (change->sharp) {
         feed_switch(feed, (FeedSwitch){.frame = frame > PLAYER_LEAD ? frame - PLAYER_LEAD : 0});
     }
-    feed_switch(feed, (FeedSwitch){frame, stream, .live = !change->data});
+    feed_switch(feed,
+                (FeedSwitch){frame, stream, .live = !change->data,
+                             .crossfade_frames = llround(change->crossfade_seconds * player->rate),
+                             .crossfade_gain = change->crossfade_gain});
 }
 
 static void play_batch(Player *player, ChangeBatch *batch, uint64_t frame, int engines)
@@ -256,7 +259,7 @@ static void play_event(Player *player, const Change *change, uint64_t frame)
         SourceFeed *feed = &player->feeds[change->index - 1];
         Stream *stream = feed_last_stream(feed);
         feed_switch(feed,
-                    (FeedSwitch){frame > PLAYER_LEAD ? frame - PLAYER_LEAD : 0, stream, false});
+                    (FeedSwitch){frame > PLAYER_LEAD ? frame - PLAYER_LEAD : 0, .stream = stream});
         feed_switch(feed, (FeedSwitch){frame, stream, .live = !change->data});
     }
     tell_engines(player, change, frame, ENGINES);

@@ -1,7 +1,7 @@
 #include "show/recorder.h"
 
 #include "model/axes.h"
-#include "show/recall.h"
+#include "show/snapshot.h"
 
 #include <stdio.h>
 #include <stdlib.h>

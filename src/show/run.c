@@ -74,6 +74,9 @@ void show_free(Show *show)
     for (int i = 0; show->deliveries && i < show->settings.used_count; i++) {
         shared_drop(show->deliveries[show->settings.used[i]].in_use);
     }
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        shared_drop(show->left_paths[i].change.data);
+    }
     settings_release(&show->settings);
     free(show->deliveries);
     free(show->unsent);

@@ -71,10 +71,42 @@ static bool makes_a_difference(const Setting *before, const Change *change, doub
            !vec_same(last->value, change->value) || setting_is_gliding(before, time);
 }
 
+/* The laps that a file has played no longer count once its loop is turned off. */
+static void drop_laps(Show *show, int id, double time)
+{
+    const Change which = {CHANGE_SOUND, .index = id};
+    Setting *sound = &show->settings.slots[settings_slot(&show->settings, &which)];
+    const double length = show_sound_length(show, id);
+    const double elapsed = setting_elapsed(sound, time);
+    if (length > 0 && elapsed >= length) {
+        sound->change.elapsed -= elapsed - fmod(elapsed, length);
+    }
+}
+
+/* Keeps what is still needed of a setting that `change` replaces. */
+static void leave_setting(Show *show, const Setting *before, const Change *change, double time)
+{
+    const int index = change->index - 1;
+    if (before->change.kind == CHANGE_PATH && change->kind != CHANGE_PATH) {
+        shared_drop(show->left_paths[index].change.data);
+        show->left_paths[index] = *before;
+        shared_hold(before->change.data);
+    } else if (change->kind == CHANGE_SOUND) {
+        const Sound *old = before->change.data;
+        const Sound *next = change->data;
+        if (!old || !next || strcmp(old->file, next->file) != 0) {
+            show->streams[index].length = 0;
+        }
+    } else if (change_concerns_file(change) && before->change.value.x > change->value.x) {
+        drop_laps(show, change->index, time);
+    }
+}
+
 void show_apply(Show *show, const Change *change, double time, void *origin)
 {
     const Setting before = show_setting(show, change);
     shared_hold(before.change.data);
+    leave_setting(show, &before, change, time);
     settings_set(&show->settings, change, time);
     if (change->kind == CHANGE_SCENE) {
         show->events_played = (size_t)change->value.x;
@@ -119,6 +151,17 @@ void show_set(Show *show, const Change *change, DeliveryState delivery_state, vo
     show_apply(show, &own, show_clock(show), origin);
 }
 
+void show_follow_groups(Show *show)
+{
+    const Groups *groups = show_data(show, CHANGE_GROUPS, 0);
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const Change gain = {CHANGE_GROUP_GAIN_DB, id, .value.x = groups_gain_db(groups, id)};
+        if (show_setting(show, &gain).change.value.x != gain.value.x) {
+            show_set(show, &gain, DELIVERY_DUE, NULL);
+        }
+    }
+}
+
 void show_configure_groups(Show *show, const OscConfig *config)
 {
     const Groups *present = show_data(show, CHANGE_GROUPS, 0);
@@ -144,6 +187,7 @@ void show_configure_groups(Show *show, const OscConfig *config)
         show->configured = wanted;
         show_set(show, &(Change){CHANGE_GROUPS, .data = groups}, DELIVERY_DUE, NULL);
         shared_drop(groups);
+        show_follow_groups(show);
     }
 }
 
@@ -306,10 +350,31 @@ const char *show_sound_problem(const Show *show, int id)
     return show->streams[id - 1].problem.text;
 }
 
+bool show_sound_is_late(const Show *show, int id)
+{
+    return show->streams[id - 1].late_until > clock_steady();
+}
+
 double show_sound_length(const Show *show, int id)
 {
     const Stream *stream = show->streams[id - 1].latest;
-    return stream ? stream_file_seconds(stream) : 0;
+    const double length = stream ? stream_file_seconds(stream) : 0;
+    return length > 0 ? length : show->streams[id - 1].length;
+}
+
+bool show_transport_rolls(const Show *show)
+{
+    return show->player && player_transport(show->player).rolling;
+}
+
+Change show_left_path(const Show *show, int id)
+{
+    return setting_resume(&show->left_paths[id - 1], show_clock(show));
+}
+
+bool show_flag(const Show *show, ChangeKind kind, int id)
+{
+    return number_of(show, kind, id) != 0;
 }
 
 const Engine *show_engine(const Show *show)

@@ -8,8 +8,6 @@
 #include "show/player.h"
 #include "show/settings.h"
 
-#define MAX_FADE_SECONDS 86400.0
-
 typedef struct Show Show;
 
 /* What only the program round the show knows. Any function may be NULL. */
@@ -142,8 +140,20 @@ bool show_was_moved(const Show *show, int id);
 /* What is wrong with its file; empty if nothing is. */
 const char *show_sound_problem(const Show *show, int id);
 
+/* Whether its file has lately had gaps. */
+bool show_sound_is_late(const Show *show, int id);
+
 /* The length of its file; 0 while that is not known, and infinite for a built-in signal. */
 double show_sound_length(const Show *show, int id);
+
+bool show_transport_rolls(const Show *show);
+
+/* The change that puts it back on the path that it last left, where that has come to by now. It has
+ * no data if there is none. */
+Change show_left_path(const Show *show, int id);
+
+/* Its CHANGE_SOLO or CHANGE_SAFE. */
+bool show_flag(const Show *show, ChangeKind kind, int id);
 
 /* For meters. It may be NULL. */
 const Engine *show_engine(const Show *show);

@@ -2,8 +2,8 @@
 
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
-#include "show/recall.h"
 #include "show/show_state.h"
+#include "show/snapshot.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -52,7 +52,22 @@ static bool write_groups(cJSON *list, const Groups *groups)
         whole = cJSON_AddStringToObject(entry, "name", group->config.name) &&
                 write_members(cJSON_AddArrayToObject(entry, "sources"), &group->config) &&
                 cJSON_AddNumberToObject(entry, "rotation", group->rotation) &&
-                cJSON_AddNumberToObject(entry, "scale", group->scale);
+                cJSON_AddNumberToObject(entry, "scale", group->scale) &&
+                (group->gain_db == 0 || cJSON_AddNumberToObject(entry, "gain_db", group->gain_db));
+    }
+    return whole;
+}
+
+/* The ids of the sources that have a flag, if any do. */
+static bool write_flags(cJSON *json, const Show *show, ChangeKind kind)
+{
+    cJSON *list = NULL;
+    bool whole = true;
+    for (int id = 1; whole && id <= MAX_SOURCES; id++) {
+        if (show_flag(show, kind, id)) {
+            list = list ? list : cJSON_AddArrayToObject(json, change_kinds[kind].param->name);
+            whole = json_add(list, NULL, cJSON_CreateNumber(id));
+        }
     }
     return whole;
 }
@@ -103,6 +118,7 @@ cJSON *show_to_json(Show *show)
                   write_speakers(cJSON_AddArrayToObject(json, "speakers"), show) &&
                   write_groups(cJSON_AddArrayToObject(json, "groups"),
                                show_data(show, CHANGE_GROUPS, 0)) &&
+                  write_flags(json, show, CHANGE_SOLO) && write_flags(json, show, CHANGE_SAFE) &&
                   write_adm(cJSON_AddArrayToObject(json, "adm"), show));
 }
 
@@ -163,7 +179,8 @@ static bool read_group(JsonNode node, Group *group)
 {
     *group = (Group){.scale = 1};
     Error cause;
-    return json_object(node, JSON_KEYS("name", "sources", "rotation", "scale")) &&
+    return json_object(node, JSON_KEYS("name", "sources", "rotation", "scale", "gain_db")) &&
+           json_number(json_member(node, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &group->gain_db) &&
            json_text(json_member(node, "name"), group->config.name, sizeof group->config.name) &&
            (group_name_check(group->config.name, &cause) || json_fail(node, "%s", cause.text)) &&
            read_members(json_member(node, "sources"), &group->config) &&
@@ -183,6 +200,18 @@ static bool read_groups(JsonNode list, Show *show, const Groups *configured)
         groups_define(&groups, &configured->list[i].config);
     }
     return valid && set_copy(show, list, (Change){.kind = CHANGE_GROUPS}, &groups, sizeof groups);
+}
+
+static bool read_flags(JsonNode top, Show *show, ChangeKind kind)
+{
+    const JsonNode list = json_member(top, change_kinds[kind].param->name);
+    bool valid = json_list(list, MAX_SOURCES, "sources");
+    for (JsonNode entry = json_first(list); valid && entry.item; entry = json_next(entry)) {
+        Change change = {kind, .index = 1, .value.x = 1};
+        valid = read_index(entry, MAX_SOURCES, &change.index);
+        show_apply(show, &change, 0, NULL);
+    }
+    return valid;
 }
 
 static bool read_adm(JsonNode list, Show *show)
@@ -222,8 +251,10 @@ bool show_from_json(Show *show, JsonNode top)
                        read_trim(master, saved, CHANGE_MASTER_GAIN_DB, 0) &&
                        read_speakers(json_member(top, "speakers"), saved) &&
                        read_groups(json_member(top, "groups"), saved, &show->configured) &&
+                       read_flags(top, saved, CHANGE_SOLO) && read_flags(top, saved, CHANGE_SAFE) &&
                        read_adm(json_member(top, "adm"), saved);
     if (valid) {
+        show_follow_groups(saved);
         const Settings replaced = show->settings;
         show->settings = saved->settings;
         saved->settings = replaced;

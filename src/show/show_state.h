@@ -25,8 +25,11 @@ typedef struct {
 typedef struct {
     Stream *unsent, *in_use;
     Stream *latest; /* one of those, or one in a batch; it belongs to the source's present sound */
-    Error problem;  /* of its file */
-    Error standing; /* as the host has been told */
+    Stream *outgoing;        /* of a crossfade, */
+    uint64_t outgoing_until; /* which is over by this frame */
+    double length;           /* of the file, kept while a new stream opens it again; or 0 */
+    Error problem;           /* of its file */
+    Error standing;          /* as the host has been told */
     double late_until;
 } SourceStreams;
 
@@ -39,7 +42,8 @@ struct Show {
     uint64_t revision;
     size_t events_played; /* of the timeline in `settings` */
     bool moved[MAX_SOURCES];
-    Groups configured; /* those of the config, which a saved state cannot override */
+    Setting left_paths[MAX_SOURCES]; /* the last that each has left; their data is held */
+    Groups configured;               /* those of the config, which a saved state cannot override */
 
     const Layout *layout;
     int source_count;
@@ -85,6 +89,9 @@ void show_set(Show *show, const Change *change, DeliveryState delivery, void *or
 
 /* run.c: as show_new(), but `seconds` into the scene. */
 Show *show_new_at(const Scene *scene, double seconds, int sources, const ShowHost *host);
+
+/* Gives each source the gain of its groups, after those have changed outside a transaction. */
+void show_follow_groups(Show *show);
 
 const Timeline *show_timeline(const Show *show);
 double show_time_of(const Show *show, uint64_t frame);

@@ -111,6 +111,7 @@ void sounds_report(Show *show)
     for (int id = 1; id <= MAX_SOURCES; id++) {
         SourceStreams *streams = &show->streams[id - 1];
         const bool news = streams->latest && stream_news(streams->latest, &streams->problem);
+        streams->length = show_sound_length(show, id);
         const bool late = streams->latest && stream_was_late(streams->latest);
         if (late) {
             streams->late_until = clock_steady() + LATE_SECONDS;

@@ -11,6 +11,7 @@ typedef uint16_t ChangeNumber;
 struct Transaction {
     Show *show;
     bool for_later;
+    double time; /* by show_clock(), when it takes effect; 0 for now */
     Change changes[TRANSACTION_CHANGES];
     ChangeNumber earlier[TRANSACTION_CHANGES]; /* the one before it to the same setting */
     ChangeNumber *latest;                      /* by slot */
@@ -78,7 +79,18 @@ void transaction_begin(Transaction *transaction, bool for_later)
 {
     transaction->kept = 0;
     transaction->for_later = for_later;
+    transaction->time = 0;
     transaction_undo(transaction);
+}
+
+void transaction_aim(Transaction *transaction, double unix_seconds)
+{
+    const Show *show = transaction->show;
+    uint64_t frame = 0;
+    if (show->clock == CLOCK_BY_PLAYER && show->host.frame_at &&
+        show->host.frame_at(show->host.context, unix_seconds, &frame)) {
+        transaction->time = show_time_of(show, frame);
+    }
 }
 
 const Show *transaction_show(const Transaction *transaction)
@@ -94,6 +106,29 @@ Setting transaction_setting(const Transaction *transaction, const Change *which)
     const Change *scheduled = transaction->for_later ? show->deliveries[slot].scheduled : NULL;
     const Change *change = latest ? &transaction->changes[latest - 1] : scheduled;
     return change ? (Setting){*change, show_clock(show), true} : show_setting(show, which);
+}
+
+/* When a change that waits in a timed batch is due. */
+static double scheduled_time(const Show *show, const Change *change)
+{
+    const ChangeBatch *batch = TAILQ_FIRST(&show->timed);
+    while (batch && (change < batch->changes || change >= batch->changes + batch->count)) {
+        batch = TAILQ_NEXT(batch, timed);
+    }
+    return batch ? show_time_of(show, batch->frame) : show_clock(show);
+}
+
+double transaction_elapsed(const Transaction *transaction, const Change *which)
+{
+    const Show *show = transaction->show;
+    const int slot = slot_of(transaction, which);
+    const Change *scheduled = transaction->for_later ? show->deliveries[slot].scheduled : NULL;
+    Setting setting = transaction_setting(transaction, which);
+    if (transaction->latest[slot]) {
+        return setting.change.elapsed;
+    }
+    setting.start = scheduled ? scheduled_time(show, scheduled) : setting.start;
+    return setting_elapsed(&setting, transaction->time > 0 ? transaction->time : show_clock(show));
 }
 
 const void *transaction_data(const Transaction *transaction, ChangeKind kind, int index)

@@ -15,6 +15,9 @@ void transaction_free(Transaction *transaction);
 /* Empties it. One that is for later reads the show as it will be after all that is scheduled. */
 void transaction_begin(Transaction *transaction, bool for_later);
 
+/* Tells one that is for later when it will take effect, at most a second ahead. */
+void transaction_aim(Transaction *transaction, double unix_seconds);
+
 const Show *transaction_show(const Transaction *transaction);
 
 /* --- Reading ------------------------------------------------------------------------------- */
@@ -22,6 +25,9 @@ const Show *transaction_show(const Transaction *transaction);
 /* As show_setting() and show_data(). */
 Setting transaction_setting(const Transaction *transaction, const Change *which);
 const void *transaction_data(const Transaction *transaction, ChangeKind kind, int index);
+
+/* Seconds of a path or a sound that will have passed when the transaction takes effect. */
+double transaction_elapsed(const Transaction *transaction, const Change *which);
 
 /* These three last until the command ends. A source's `memory`, the groups and the acoustics may be
  * written to, and then become changes. */

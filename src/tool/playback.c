@@ -104,7 +104,7 @@ static bool is_endless(const Playback *playback, int id)
 {
     const Scene *scene = playback->scene;
     const SceneSource *source = &scene->sources[id - 1];
-    const char *file = source->file;
+    const char *file = source->paused ? NULL : source->file;
     bool loop = source->source.loop;
     for (size_t i = 0; source->has_file_events && i < scene->event_count; i++) {
         const Change *change = &scene->events[i].change;

@@ -4,6 +4,7 @@
 #include "formats/json_write.h"
 #include "formats/text.h"
 #include "show/cues.h"
+#include "show/sound_folder.h"
 #include "web/assets.h"
 #include "web/metrics.h"
 #include "web/views.h"
@@ -13,7 +14,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { STAMP_BYTES = 48 };
+enum { STAMP_BYTES = 48, MAX_COMMANDS = 256 };
 
 /* Takes over `text`, which may be NULL. */
 static Reply reply_text(unsigned status, const char *type, char *text)
@@ -45,7 +46,7 @@ static BackgroundJob *job_of(const Site *site, const WebRequest *request,
 {
     if (!*request->jobs && (*request->jobs = background_new(kind, NULL))) {
         BackgroundJob *job = *request->jobs;
-        snprintf(job->folder, sizeof job->folder, "%s", control_config(site->control)->scenes);
+        background_choose_folder(job, control_config(site->control));
         job->wanted = true;
     }
     return *request->jobs;
@@ -58,6 +59,12 @@ static Reply reply_job(BackgroundJob *job)
     }
     return reply_text(MHD_HTTP_OK, "application/json",
                       job && job->json ? cJSON_PrintUnformatted(job->json) : NULL);
+}
+
+static const char *current_cue(const Site *site)
+{
+    const char *name = show_data(site->show, CHANGE_CUE, 0);
+    return name ? name : "";
 }
 
 static void venue_stamp(const Site *site, char stamp[STAMP_BYTES])
@@ -90,7 +97,7 @@ static Reply get_state(const Site *site, const WebRequest *request)
                       json_add(json, "venue", cJSON_CreateString(venue)) &&
                           json_add(json, "revision", cJSON_CreateString(revision)) &&
                           json_add(json, "status", control_status(site->control)) &&
-                          cJSON_AddObjectToObject(json, "cue") &&
+                          cJSON_AddStringToObject(json, "cue", current_cue(site)) &&
                           json_add(json, "readings", view_readings(site->show)) &&
                           (known || json_add(json, "settings", view_settings(site->show))));
 }
@@ -135,21 +142,25 @@ static Reply get_scenes(const Site *site, const WebRequest *request)
     return reply_job(job_of(site, request, &cue_listing));
 }
 
+static Reply get_sounds(const Site *site, const WebRequest *request)
+{
+    return reply_job(job_of(site, request, &sound_listing));
+}
+
+static bool list_cues(BackgroundJob *job)
+{
+    job->json = view_cues(job->folder, job->name);
+    return job->json;
+}
+
 static Reply get_cues(const Site *site, const WebRequest *request)
 {
-    const BackgroundJob *job = job_of(site, request, &cue_listing);
-    if (job && !job->finished) {
-        return waiting;
+    static const BackgroundKind listing = {.work = list_cues};
+    BackgroundJob *job = job_of(site, request, &listing);
+    if (job && !job->started) {
+        snprintf(job->name, sizeof job->name, "%s", current_cue(site));
     }
-    const cJSON *names = job ? job->json : NULL;
-    cJSON *json = cJSON_CreateObject();
-    cJSON *cues = cJSON_AddArrayToObject(json, "cues");
-    bool ok = names && cJSON_AddArrayToObject(json, "deleted");
-    for (const cJSON *name = ok ? names->child : NULL; ok && name; name = name->next) {
-        cJSON *cue = cJSON_CreateObject();
-        ok = json_add(cues, NULL, cue) && cJSON_AddStringToObject(cue, "name", name->valuestring);
-    }
-    return reply_json(MHD_HTTP_OK, json, ok);
+    return reply_job(job);
 }
 
 static Reply get_metrics(const Site *site, const WebRequest *request)
@@ -170,14 +181,30 @@ static bool read_command(JsonNode node, ControlCommand *command)
            json_list(values, MAX_COMMAND_VALUES, "values");
 }
 
+/* One command, or a list of them. */
+static bool read_commands(JsonNode top, ControlCommand commands[MAX_COMMANDS], size_t *count)
+{
+    if (!cJSON_IsArray(top.item)) {
+        *count = 1;
+        return read_command(top, commands);
+    }
+    bool valid = json_list(top, MAX_COMMANDS, "commands") &&
+                 (top.item->child || json_fail(top, "the list is empty; send a command"));
+    for (JsonNode entry = json_first(top); valid && entry.item; entry = json_next(entry)) {
+        valid = read_command(entry, &commands[(*count)++]);
+    }
+    return valid;
+}
+
 static Reply post_command(const Site *site, const WebRequest *request)
 {
     Error error;
-    ControlCommand command;
+    ControlCommand commands[MAX_COMMANDS];
+    size_t count = 0;
     JsonDocument *document = json_parse(request->body, request->body_size, "request", &error);
     cJSON *replies = cJSON_CreateArray();
-    const Outcome outcome = document && read_command(json_root(document), &command)
-                                ? control_command(site->control, request->sender, &command, 1,
+    const Outcome outcome = document && read_commands(json_root(document), commands, &count)
+                                ? control_command(site->control, request->sender, commands, count,
                                                   replies, request->jobs, &error)
                                 : OUTCOME_REFUSED;
     json_close(document);
@@ -236,15 +263,11 @@ static const struct WebRoute {
     const char *method;
     Reply (*answer)(const Site *site, const WebRequest *request);
 } routes[] = {
-    {"/api/venue", "GET", get_venue},
-    {"/api/state", "GET", get_state},
-    {"/api/preview", "GET", get_preview},
-    {"/api/paths", "GET", get_paths},
-    {"/api/cues", "GET", get_cues},
-    {"/api/scenes", "GET", get_scenes},
-    {"/api/command", "POST", post_command},
-    {"/metrics", "GET", get_metrics},
-    {NULL, "GET", get_asset},
+    {"/api/venue", "GET", get_venue},     {"/api/state", "GET", get_state},
+    {"/api/preview", "GET", get_preview}, {"/api/paths", "GET", get_paths},
+    {"/api/cues", "GET", get_cues},       {"/api/sounds", "GET", get_sounds},
+    {"/api/scenes", "GET", get_scenes},   {"/api/command", "POST", post_command},
+    {"/metrics", "GET", get_metrics},     {NULL, "GET", get_asset},
 };
 
 Reply route_answer(const Site *site, const WebRequest *request)

@@ -4,7 +4,10 @@
 #include "drive/preview.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
+#include "formats/text.h"
 #include "model/units.h"
+#include "show/cues.h"
+#include "show/sound_state.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,30 +45,28 @@ static bool add_level(cJSON *parent, const char *key, double peak)
     return add_number(parent, key, round(db_from_gain(peak)));
 }
 
-/* The array's loudspeakers and then the subwoofers: the order of every list in these views. */
-static int output_count(const Layout *layout)
-{
-    return layout->speaker_count + layout->subwoofer_count;
-}
-
-static const Speaker *output(const Layout *layout, int index)
-{
-    const int past = index - layout->speaker_count;
-    return past < 0 ? &layout->speakers[index] : &layout->subwoofers[past];
-}
-
 uint32_t view_layout_hash(const Layout *layout)
 {
     uint32_t hash = hash32(0, layout->name, strlen(layout->name));
     hash = hash32(hash, &layout->reference, sizeof layout->reference);
     hash = hash32(hash, &layout->speed_of_sound, sizeof layout->speed_of_sound);
     hash = hash32(hash, &layout->speaker_count, sizeof layout->speaker_count);
-    for (int i = 0; i < output_count(layout); i++) {
-        const Speaker *speaker = output(layout, i);
+    for (int i = 0; i < layout_output_count(layout); i++) {
+        const Speaker *speaker = layout_output(layout, i);
         hash = hash32(hash, &speaker->position, sizeof speaker->position);
         hash = hash32(hash, &speaker->facing, sizeof speaker->facing);
         hash = hash32(hash, &speaker->channel, sizeof speaker->channel);
+        hash = hash32(hash, &speaker->array, sizeof speaker->array);
+        hash = hash32(hash, speaker->name, strlen(speaker->name));
     }
+    for (const LayoutArray *array = layout->arrays; array < layout->arrays + layout->array_count;
+         array++) {
+        hash = hash32(hash, array->name, strlen(array->name));
+        hash = hash32(hash, &array->own_reference, sizeof array->own_reference);
+    }
+    const Audience *audience = &layout->audience;
+    hash = hash32(hash, &audience->radius, sizeof audience->radius);
+    hash = hash32(hash, audience->corners, audience->corner_count * sizeof *audience->corners);
     return hash;
 }
 
@@ -73,7 +74,8 @@ static cJSON *describe_speaker(const Speaker *speaker, bool subwoofer)
 {
     cJSON *json = cJSON_CreateObject();
     return json_if_whole(json, add_number(json, "channel", speaker->channel) &&
-                                   add_text(json, "name", "") &&
+                                   add_text(json, "name", speaker->name) &&
+                                   add_number(json, "array", subwoofer ? -1 : speaker->array) &&
                                    add_vector(json, "position", speaker->position) &&
                                    add_vector(json, "facing", speaker->facing) &&
                                    add_number(json, "spacing", rounded(speaker->spacing)) &&
@@ -98,19 +100,58 @@ static cJSON *describe_param(const Param *param)
     return json_if_whole(json, ok);
 }
 
+static const char *array_kind(const LayoutArray *array)
+{
+    if (array->own_reference) {
+        return "fill or delay";
+    }
+    if (array->geometry.sparse) {
+        return "sparse";
+    }
+    return array->geometry.surface ? "surface" : "dense";
+}
+
+static bool add_arrays(cJSON *list, const Layout *layout)
+{
+    bool ok = list != NULL;
+    for (int i = 0; ok && i < layout->array_count; i++) {
+        cJSON *json = cJSON_CreateObject();
+        ok = json_add(list, NULL, json) && add_text(json, "name", layout->arrays[i].name) &&
+             add_text(json, "kind", array_kind(&layout->arrays[i]));
+    }
+    return ok;
+}
+
+static bool add_audience(cJSON *corners, const Audience *audience)
+{
+    enum { CIRCLE_CORNERS = 48 };
+    const bool circle = audience->corner_count == 0;
+    bool ok = corners != NULL;
+    for (int i = 0; ok && i < (circle ? CIRCLE_CORNERS : audience->corner_count); i++) {
+        const double angle = 2 * M_PI * i / CIRCLE_CORNERS;
+        const Vec arm = {audience->radius * cos(angle), audience->radius * sin(angle), 0};
+        Vec corner = circle ? vec_add(audience->center, arm) : audience->corners[i];
+        corner.z = audience->center.z;
+        ok = add_vector(corners, NULL, corner);
+    }
+    return ok;
+}
+
 cJSON *view_venue(const Layout *layout)
 {
     cJSON *json = cJSON_CreateObject();
     cJSON *speakers = cJSON_AddArrayToObject(json, "speakers");
     cJSON *params = cJSON_AddArrayToObject(json, "params");
-    bool ok = add_text(json, "name", layout->name) && cJSON_AddArrayToObject(json, "arrays") &&
-              cJSON_AddArrayToObject(json, "audience") &&
+    bool ok = add_text(json, "name", layout->name) &&
+              add_arrays(cJSON_AddArrayToObject(json, "arrays"), layout) &&
+              add_audience(cJSON_AddArrayToObject(json, "audience"), &layout->audience) &&
+              add_flag(json, "flat", layout_is_flat(layout)) &&
               add_vector(json, "reference", layout->reference) &&
               add_number(json, "speed_of_sound", layout->speed_of_sound) &&
               add_flag(json, "closed", layout->geometry.closed);
-    for (int i = 0; ok && i < output_count(layout); i++) {
+    for (int i = 0; ok && i < layout_output_count(layout); i++) {
         const bool subwoofer = i >= layout->speaker_count;
-        ok = json_add(speakers, NULL, describe_speaker(output(layout, i), subwoofer));
+        ok = json_add(speakers, NULL, describe_speaker(layout_output(layout, i), subwoofer));
     }
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         ok = json_add(params, NULL, describe_param(&source_params[key]));
@@ -172,9 +213,13 @@ static cJSON *source_settings(const Show *show, int id)
 {
     const ShowSource gathered = show_source(show, id);
     const ShowSource *entry = &gathered;
+    const SoundState playback = show_sound_state(show, id);
     cJSON *json = cJSON_CreateObject();
     cJSON *keys = cJSON_AddObjectToObject(json, "keys");
     bool ok = add_text(json, "name", entry->name) && cJSON_AddObjectToObject(json, "sends") &&
+              add_text(json, "file", sound_state_name(&playback)) &&
+              add_flag(json, "solo", show_flag(show, CHANGE_SOLO, id)) &&
+              add_flag(json, "safe", show_flag(show, CHANGE_SAFE, id)) &&
               add_number(json, "path", entry->path ? path_stamp(entry->path) : 0) &&
               add_flag(json, "in_use", entry->present || entry->placed);
     for (int key = 0; ok && key < KEY_COUNT; key++) {
@@ -193,8 +238,8 @@ static bool add_speaker_trims(cJSON *trims, const Show *show)
 {
     const Layout *layout = show_layout(show);
     bool ok = trims != NULL;
-    for (int i = 0; ok && i < output_count(layout); i++) {
-        const int channel = output(layout, i)->channel;
+    for (int i = 0; ok && i < layout_output_count(layout); i++) {
+        const int channel = layout_output(layout, i)->channel;
         const Trim trim = show_speaker(show, channel);
         if (trim.mute || trim.gain_db != 0) {
             cJSON *json = cJSON_CreateObject();
@@ -221,18 +266,76 @@ static cJSON *room_settings(const Show *show)
     return json_if_whole(json, ok);
 }
 
+static bool add_groups(cJSON *list, const Show *show)
+{
+    const Groups *groups = show_data(show, CHANGE_GROUPS, 0);
+    bool ok = list != NULL;
+    for (const Group *group = groups->list; ok && group < groups->list + groups->count; group++) {
+        cJSON *json = cJSON_CreateObject();
+        cJSON *ids = cJSON_AddArrayToObject(json, "sources");
+        ok = json_add(list, NULL, json) && add_text(json, "name", group->config.name) &&
+             add_number(json, "gain_db", group->gain_db);
+        for (int id = 1; ok && id <= show_source_count(show); id++) {
+            ok = !group->config.members[id - 1] || add_number(ids, NULL, id);
+        }
+    }
+    return ok;
+}
+
 cJSON *view_settings(const Show *show)
 {
     cJSON *json = cJSON_CreateObject();
     cJSON *sources = cJSON_AddArrayToObject(json, "sources");
     bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
-              cJSON_AddArrayToObject(json, "arrays") && cJSON_AddArrayToObject(json, "groups") &&
+              cJSON_AddArrayToObject(json, "arrays") &&
+              add_groups(cJSON_AddArrayToObject(json, "groups"), show) &&
               json_add(json, "acoustics", room_settings(show)) &&
               add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
     for (int id = 1; ok && id <= show_source_count(show); id++) {
         ok = json_add(sources, NULL, source_settings(show, id));
     }
     return json_if_whole(json, ok);
+}
+
+static bool add_playback(cJSON *json, const Show *show, int id)
+{
+    const SoundState playback = show_sound_state(show, id);
+    const double length = show_sound_length(show, id);
+    return !playback.file || (add_flag(json, "play", playback.playing) &&
+                              add_number(json, "time", rounded(playback.seconds)) &&
+                              add_number(json, "duration", isfinite(length) ? rounded(length) : 0));
+}
+
+/* Why a source does not sound as it should. False if nothing is known to be wrong. */
+static bool find_fault(const Show *show, int id, Error *fault)
+{
+    const ShowSource source = show_source(show, id);
+    const bool heard = show_engine(show) && engine_source(show_engine(show), id).input > 0;
+    const bool needs_place =
+        source.source.type == SOURCE_POINT || source.source.type == SOURCE_PLANE;
+    Error cause;
+    if (*show_sound_problem(show, id)) {
+        error_set(fault, "%s", show_sound_problem(show, id));
+    } else if (show_sound_is_late(show, id)) {
+        error_set(fault, "its file is read too slowly, and has gaps; move it to a faster disk");
+    } else if (heard && needs_place && !source.placed) {
+        error_set(fault, "it has sound but no place; drag it on the plan");
+    } else if (!preview_method_suits(show_layout(show), source.source.method, &cause)) {
+        error_set(fault, "it plays as WFS: %s", cause.text);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static bool add_fault(cJSON *json, const Show *show, int id)
+{
+    Error fault;
+    if (!find_fault(show, id, &fault)) {
+        return true;
+    }
+    text_clean(fault.text, sizeof fault.text, fault.text);
+    return add_text(json, "fault", fault.text);
 }
 
 static cJSON *source_reading(const Show *show, int id)
@@ -242,7 +345,8 @@ static cJSON *source_reading(const Show *show, int id)
     cJSON *json = cJSON_CreateObject();
     return json_if_whole(json, add_vector(json, "position", show_position(show, id)) &&
                                    add_level(json, "input_db", reading.input) &&
-                                   add_level(json, "level_db", reading.level));
+                                   add_level(json, "level_db", reading.level) &&
+                                   add_playback(json, show, id) && add_fault(json, show, id));
 }
 
 cJSON *view_readings(const Show *show)
@@ -257,8 +361,8 @@ cJSON *view_readings(const Show *show)
     for (int id = 1; ok && id <= show_source_count(show); id++) {
         ok = json_add(sources, NULL, source_reading(show, id));
     }
-    for (int i = 0; ok && i < output_count(layout); i++) {
-        const int channel = output(layout, i)->channel;
+    for (int i = 0; ok && i < layout_output_count(layout); i++) {
+        const int channel = layout_output(layout, i)->channel;
         ok = add_level(levels, NULL, engine ? engine_channel_level(engine, channel) : 0) &&
              (!show_speaker_testing(show, channel) || add_number(testing, NULL, channel));
     }
@@ -297,5 +401,24 @@ cJSON *view_preview(const PreviewInput *input)
         add_number(json, "nearest", rounded(preview->nearest)) &&
         add_active_speakers(cJSON_AddArrayToObject(json, "active"), preview, layout->speaker_count);
     free(preview);
+    return json_if_whole(json, ok);
+}
+
+cJSON *view_cues(const char *folder, const char *current)
+{
+    cJSON *names = cue_names(folder);
+    cJSON *json = cJSON_CreateObject();
+    cJSON *cues = cJSON_AddArrayToObject(json, "cues");
+    bool ok = names && add_text(json, "current", current) &&
+              add_text(json, "next", cue_beside(names, current, 1)) &&
+              add_text(json, "previous", cue_beside(names, current, -1)) &&
+              json_add(json, "deleted", cue_deleted_names(folder));
+    for (const cJSON *name = ok ? names->child : NULL; ok && name; name = name->next) {
+        const SceneSummary summary = cue_summary(folder, name->valuestring);
+        cJSON *cue = cJSON_CreateObject();
+        ok = json_add(cues, NULL, cue) && add_text(cue, "name", name->valuestring) &&
+             add_number(cue, "fade", summary.fade) && add_flag(cue, "partial", summary.partial);
+    }
+    cJSON_Delete(names);
     return json_if_whole(json, ok);
 }

@@ -15,6 +15,9 @@ cJSON *view_settings(const Show *show);
 /* What changes by itself: positions, meters in whole dB, and the channels under test. */
 cJSON *view_readings(const Show *show);
 
+/* The cues in a folder, the deleted ones, and those on each side of `current`. It uses the disk. */
+cJSON *view_cues(const char *folder, const char *current);
+
 /* The path of each source that follows one, as points to join. */
 cJSON *view_paths(const Show *show);
 

@@ -37,7 +37,7 @@ def test_a_stored_scene_comes_back(live):
     assert position(daemon, 2) == approx([-1.1, 4, 0])
     assert daemon.ask("/wfs/source/2/gain_db") == [0]
     assert daemon.ask("/wfs/source/2/name") == ["Voice"]
-    assert position(daemon, 3) == [5, 5, 0] and daemon.ask("/wfs/source/3/mute") == [0]
+    assert position(daemon, 3) == [0, 0, 0] and daemon.ask("/wfs/source/3/mute") == [0]
     assert daemon.ask("/wfs/scene/recall") == ["Act 1"]
 
 

@@ -55,7 +55,7 @@ def test_a_refused_message_changes_nothing_and_says_why(daemon):
         (message("/wfs/source/99999999999999999999/mute", 1), "no source"),
         (message("/wfs/source/1/mute", 0.5), "whole number"),
         (message("/wfs/source/1/type", "line"), '"point", "plane"'),
-        (message("/wfs/source/1/file", "a.wav"), "only a scene"),
+        (message("/wfs/source/1/file", "a.wav"), "no sounds folder"),
         (message("/wfs/source/1/move", 0, 0, 0, -1), "out of range"),
         (message("/wfs/source/1/name", "x" * 129), "128 characters"),
         (message("/wfs/source/1/{x,gain_db}", 99), "out of range"),

@@ -35,7 +35,7 @@ class Site:
         write_json(folder / "layout.json", layout)
         write_json(folder / "scene.json", {"sources": sources})
         return write_json(folder / "config.json", {
-            "layout": "layout.json", "scene": "scene.json", "scenes": "scenes",
+            "layout": "layout.json", "scene": "scene.json", "scenes": "scenes", "sounds": "sounds",
             "sources": len(sources), "web": {"listen": f"127.0.0.1:{self.port}", **web}})
 
     def start(self, **files):

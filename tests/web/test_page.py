@@ -104,8 +104,8 @@ def test_every_source_key_has_a_field_and_the_mixer_works(site, page):
     daemon = site.start()
     page.open(site.url)
     keys = {param["name"] for param in site.get("/api/venue")["params"]}
-    assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == keys | {
-        "file"}
+    assert {field.get_attribute("name") for field in page.all("#source-keys [name]")} == (
+        keys - {"bed_channel"} | {"file"})
     wait_for(lambda: "--heard: 0." in page.one("#source-list .meter").get_attribute("style"), "level")
 
     page.one('[aria-label="Mute source 2"]').click()

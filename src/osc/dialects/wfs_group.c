@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { POSITION, MOVE, ROTATION, SCALE, MUTE };
+enum { POSITION, MOVE, ROTATION, SCALE, MUTE, GAIN };
 
 static Group *find_group(Request *request)
 {
@@ -92,6 +92,34 @@ static bool set_mute(Request *request)
     return valid;
 }
 
+/* Leads each source to the gain that its groups now give it. For the members of `fading`, which
+ * may be NULL, that also replaces a fade to the same gain. */
+static bool follow_gains(Request *request, const Group *fading, double seconds)
+{
+    const Groups *groups = transaction_groups(request->transaction);
+    bool valid = true;
+    for (int id = 1; valid && id <= MAX_SOURCES; id++) {
+        const Change gain = {CHANGE_GROUP_GAIN_DB, id, .value.x = groups_gain_db(groups, id),
+                             .seconds = seconds};
+        const Setting now = transaction_setting(request->transaction, &gain);
+        const bool again = fading && fading->config.members[id - 1];
+        valid = (now.change.value.x == gain.value.x && !again) || request_change(request, gain);
+    }
+    return valid;
+}
+
+static bool set_gain(Request *request)
+{
+    Group *group = find_group(request);
+    Change gain = {0};
+    if (!group || !wfs_read_gain(request, &gain)) {
+        return false;
+    }
+    group->gain_db = gain.value.x;
+    request->note = "group gain set";
+    return follow_gains(request, group, gain.seconds);
+}
+
 static bool all_muted(Request *request, const Group *group)
 {
     bool muted = true;
@@ -115,6 +143,8 @@ static void get_setting(Request *request)
     const int tag = request->route->tag;
     if (tag == POSITION) {
         request_answer_vector(request, centre(request, group), 3);
+    } else if (tag == GAIN) {
+        request_answer_number(request, group->gain_db);
     } else if (tag == MUTE) {
         request_answer(request, VALUES(INTEGER(all_muted(request, group))));
     } else {
@@ -136,8 +166,10 @@ static bool set_sources(Request *request)
         config.members[request->source - 1] = true;
     }
     request->note = remove ? "group removed" : "group defined";
-    return groups_define(transaction_groups(request->transaction), &config) ||
-           error_set(&request->error, "there are already %d groups; remove one", MAX_GROUPS);
+    if (!groups_define(transaction_groups(request->transaction), &config)) {
+        return error_set(&request->error, "there are already %d groups; remove one", MAX_GROUPS);
+    }
+    return follow_gains(request, NULL, 0);
 }
 
 static void get_sources(Request *request)
@@ -156,6 +188,7 @@ const Route wfs_group_routes[] = {
     {"/wfs/group/<group>/move", set_position, .tag = MOVE},
     {"/wfs/group/<group>/rotation", set_shape, get_setting, .tag = ROTATION},
     {"/wfs/group/<group>/scale", set_shape, get_setting, .tag = SCALE},
+    {"/wfs/group/<group>/gain_db", set_gain, get_setting, .tag = GAIN},
     {"/wfs/group/<group>/mute", set_mute, get_setting, .tag = MUTE},
     {"/wfs/group/<group>/sources", set_sources, .get = get_sources},
     {0},

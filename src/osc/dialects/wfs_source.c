@@ -48,10 +48,23 @@ static bool read_value(Request *request, const Param *param, Vec *value)
     return valid;
 }
 
+bool wfs_read_gain(Request *request, Change *change)
+{
+    const int count = request->message->count;
+    return request_expect(request, 1, 2, "dB [seconds]") &&
+           (value_decibels(request->message->values, &change->value.x) ||
+            request_number(request, 0, &change->value.x)) &&
+           param_check(&source_params[KEY_GAIN_DB], change->value, &request->error) &&
+           (count == 1 || request_range(request, 1, 0, MAX_FADE_SECONDS, &change->seconds));
+}
+
 bool wfs_set_setting(Request *request, Change which)
 {
-    return read_value(request, change_param(&which), &which.value) &&
-           request_change(request, which);
+    const Param *param = change_param(&which);
+    const bool valid = param == &source_params[KEY_GAIN_DB]
+                           ? wfs_read_gain(request, &which)
+                           : read_value(request, param, &which.value);
+    return valid && request_change(request, which);
 }
 
 void wfs_get_setting(Request *request, Change which)
@@ -72,6 +85,16 @@ static bool set_key(Request *request)
 static void get_key(Request *request)
 {
     wfs_get_setting(request, (Change){CHANGE_SOURCE, request->source, .key = request->index});
+}
+
+static bool set_flag(Request *request)
+{
+    return wfs_set_setting(request, (Change){request->route->tag, .index = request->source});
+}
+
+static void get_flag(Request *request)
+{
+    wfs_get_setting(request, (Change){request->route->tag, .index = request->source});
 }
 
 static bool set_move(Request *request)
@@ -118,5 +141,7 @@ const Route wfs_source_routes[] = {
     {"/wfs/source/<source>/current", .get = get_current},
     {"/wfs/source/<source>/<key>", set_key, .get = get_key},
     {"/wfs/source/<source>/name", wfs_set_name, .get = wfs_get_name},
+    {"/wfs/source/<source>/solo", set_flag, get_flag, .tag = CHANGE_SOLO},
+    {"/wfs/source/<source>/safe", set_flag, get_flag, .tag = CHANGE_SAFE},
     {0},
 };

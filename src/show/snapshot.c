@@ -1,0 +1,58 @@
+#include "show/snapshot.h"
+
+#include "show/sound_state.h"
+#include "show/timeline.h"
+
+#include <stdio.h>
+#include <string.h>
+
+Scene *snapshot_scene(Transaction *transaction)
+{
+    Scene *scene = scene_new();
+    if (!scene) {
+        return NULL;
+    }
+    const Timeline *timeline = transaction_data(transaction, CHANGE_SCENE, 0);
+    scene->transport = timeline->transport;
+    scene->acoustics = *(const Acoustics *)transaction_data(transaction, CHANGE_ACOUSTICS, 0);
+    for (int id = 1; id <= show_source_count(transaction_show(transaction)); id++) {
+        const ShowSource *now = transaction_source(transaction, id);
+        SceneSource *entry = &scene->sources[id - 1];
+        entry->present = now->present;
+        entry->placed = now->placed;
+        entry->source = now->source;
+        entry->source.position = now->path ? (Vec){0} : now->source.position;
+        entry->path = shared_hold(now->path);
+        snprintf(entry->name, sizeof entry->name, "%s", now->name);
+        entry->paused = now->sound && now->sound->paused;
+        entry->has_play = entry->paused;
+        entry->has_file_time = entry->paused && now->sound_seconds > 0;
+        entry->file_time = entry->paused ? now->sound_seconds : 0;
+        entry->file_channel = now->sound ? now->sound->channel : 0;
+        if (now->sound && !(entry->file = strdup(now->sound->file))) {
+            scene_free(scene);
+            return NULL;
+        }
+    }
+    return scene;
+}
+
+Scene *snapshot_cue(Transaction *transaction)
+{
+    Scene *scene = snapshot_scene(transaction);
+    if (!scene) {
+        return NULL;
+    }
+    scene->complete = true;
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        SceneSource *entry = &scene->sources[id - 1];
+        const SoundState playback = transaction_sound_state(transaction, id);
+        if (entry->file && !playback.transport) {
+            entry->has_play = true;
+            entry->paused = !playback.playing;
+            entry->file_time = playback.ended ? 0 : playback.seconds;
+            entry->has_file_time = entry->paused && entry->file_time > 0;
+        }
+    }
+    return scene;
+}
