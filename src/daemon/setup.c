@@ -140,6 +140,14 @@ static bool do_without_monitor(Setup *setup)
     return true;
 }
 
+/* Nor for want of a file that the first scene names, as a bed does its layout. */
+static bool do_without_scene(Setup *setup)
+{
+    scene_free(setup->scene);
+    setup->scene = NULL;
+    return true;
+}
+
 Setup *setup_read(const Flags *flags, const SetupCopies *copies, Error *error)
 {
     Setup *setup = calloc(1, sizeof *setup);
@@ -153,7 +161,8 @@ Setup *setup_read(const Flags *flags, const SetupCopies *copies, Error *error)
     }
     if (!setup->layout || !check_share(setup, error) || !check_kernel(config->kernel, error) ||
         !check_role(config, error) || !check_state(config->state, error) ||
-        !read_scene(setup, copies ? copies->scene : NULL, error) ||
+        !(read_scene(setup, copies ? copies->scene : NULL, error) ||
+          (copies && do_without_scene(setup))) ||
         !(read_hrtf(setup, error) || (copies && do_without_monitor(setup)))) {
         setup_free(setup);
         return NULL;

@@ -8,6 +8,7 @@ import pytest
 import soundfile
 
 from support.live import free_port, wait_for
+from support.programs import write_json
 from support.render import RATE
 from support.tones import steady
 from support.venue import ring, wait_reloaded
@@ -72,7 +73,18 @@ def test_a_start_with_a_bad_file_plays_the_last_good_ones(venue, service, name):
     assert not status["last_good_files"] and status["last_error"] == ""
 
 
-def test_files_that_are_valid_but_cannot_play_are_not_the_last_good(venue, service):
+def test_a_bad_file_that_the_first_scene_names_does_not_stop_the_start(venue, service):
+    soundfile.write(venue.folder / "bed.wav", np.zeros((100, 3)), RATE)
+    write_json(venue.folder / "bed.json", ring(3))
+    write_json(venue.folder / "scene.json", {"beds": [{"layout": "bed.json", "file": "bed.wav"}]})
+    daemon = venue.start(environment=service)
+    daemon.stop()
+    (venue.folder / "bed.json").unlink()
+    assert "bed.json" in daemon.start().status()["last_error"]
+
+
+def test_files_that_are_valid_but_cannot_play_are_not_the_last_good(venue, service, live):
+    live.jack(ports=64)
     daemon = venue.start(environment=service)
     venue.layout(ring(12))
     assert reload(daemon) == ""
@@ -84,7 +96,7 @@ def test_files_that_are_valid_but_cannot_play_are_not_the_last_good(venue, servi
         daemon.stop()
 
     venue.config(osc={"tcp": free_port(socket.SOCK_STREAM)})
-    venue.layout(ring(1000, radius=20))
+    venue.layout(ring(100, radius=3))
     daemon.start()
     status = wait_reloaded(daemon)
     assert status["engine"]["channels"] == 12 and "--port-max" in status["last_error"]

@@ -20,6 +20,8 @@ ANGLES = 2 * np.pi * np.arange(CHANNELS) / CHANNELS
 RADIUS = 0.9
 RING = RADIUS * np.c_[-np.sin(ANGLES), np.cos(ANGLES)]
 FOLLOWER_CHANNELS = 128
+# snd-aloop moves in steps of 4 ms, so two periods of 256 frames run dry.
+PERIODS = 4
 
 
 @pytest.fixture(scope="module")
@@ -32,26 +34,29 @@ def service(tmp_path_factory, package):
         machine.close()
 
 
-def listen(service, seconds, device="hw:Loopback,1", channels=CHANNELS, before="", during=""):
-    """What comes out of the interface."""
+def listen(service, seconds, device="hw:Loopback,1", channels=CHANNELS, kind="FLOAT_LE", before="",
+           during=""):
+    """What comes out of the interface. `kind` must be the format in which it is played."""
     service.machine.run(f"""
         {before}
-        chrt 60 arecord -q --mmap -D {device} -f S32_LE -r {RATE} -c {channels} -t raw \\
+        chrt 60 arecord -q --mmap -D {device} -f {kind} -r {RATE} -c {channels} -t raw \\
             --period-size=1024 --buffer-size=8192 -s {int(seconds * RATE)} /dev/shm/heard &
         {during}
         wait
         mv /dev/shm/heard /mnt/heard""")
-    return np.fromfile(service.machine.shared / "heard", np.int32).reshape(-1, channels).T / 2**31
+    sample, full_scale = (np.float32, 1) if kind == "FLOAT_LE" else (np.int32, 2**31)
+    heard = np.fromfile(service.machine.shared / "heard", sample)
+    return heard.reshape(-1, channels).T.astype(float) / full_scale
 
 
 def check_wavefront(service, place):
     """The chord goes into the interface's first input."""
-    inputs = np.zeros((2 * RATE, CHANNELS), np.int32)
-    inputs[:, 0] = chord(2) * 2**31
+    inputs = np.zeros((2 * RATE, CHANNELS), np.float32)
+    inputs[:, 0] = chord(2)
     inputs.tofile(service.machine.shared / "inputs")
     feeds = listen(service, 1, before=f"""
         cp /mnt/inputs /dev/shm
-        chrt 60 aplay -q -D hw:Loopback,1 -f S32_LE -r {RATE} -c {CHANNELS} -t raw /dev/shm/inputs &
+        chrt 60 aplay -q -D hw:Loopback,1 -f FLOAT_LE -r {RATE} -c {CHANNELS} -t raw /dev/shm/inputs &
         sleep 0.5""")
     error = direction_error(feeds, RING, place)
     print(f"a source at {place}: the wave's direction is {error:.2f} degrees off")
@@ -70,6 +75,7 @@ def test_sound_goes_in_and_out_through_alsa(service):
     service.install.follow("1. Install")
     assert "[Loopback" in service.machine.run("cat /proc/asound/cards")
     service.edit(JACK_ENV, "hw:0", "hw:Loopback")
+    service.edit(JACK_ENV, "--nperiods 2", f"--nperiods {PERIODS}")
     service.machine.write("/etc/wfsd/layout.json", json.dumps(
         {"speakers": [{"ring": {"radius": RADIUS, "count": CHANNELS}}]}))
     service.install.follow("3. Describe the loudspeakers")
@@ -87,7 +93,7 @@ def test_sound_returns_with_a_lost_interface(service):
     machine, pid = service.machine, service.pid()
     machine.run(f"echo snd_aloop.0 >{DRIVER}/unbind")
     assert service.wait_error("the interface hw:Loopback is not there")["state"] == "waiting"
-    machine.run("sleep 20")
+    machine.run("sleep 16")  # longer than the watchdog of wfsd waits
     began, ended = map(float, machine.run(f"""
         cut -d' ' -f1 /proc/uptime
         echo snd_aloop.0 >{DRIVER}/bind
@@ -122,7 +128,7 @@ def joined(name, device):
 
 
 def listen_to_follower(service, seconds, **commands):
-    return listen(service, seconds, "far_side", FOLLOWER_CHANNELS, **commands)
+    return listen(service, seconds, "far_side", FOLLOWER_CHANNELS, "S32_LE", **commands)
 
 
 def test_a_follower_plays_128_channels(service):
@@ -134,7 +140,7 @@ def test_a_follower_plays_128_channels(service):
     service.edit("/etc/wfsd/wfsd.json", '"81-160"', f'"1-{FOLLOWER_CHANNELS}"')
     service.edit("/etc/wfsd/wfsd.json", '"sources": 32', '"sources": 2')
     service.edit(JACK_ENV, "-d hw:0 -r 48000 -p 256 -c 80",
-                 f"-d wide -r 48000 -p 256 -n 3 -c {FOLLOWER_CHANNELS}")
+                 f"-d wide -r 48000 -p 256 -n {PERIODS} -c {FOLLOWER_CHANNELS}")
     service.start_leading_peer(256, "129-160", 2)
     service.cluster.follow("Starting a follower")
     service.wait_playing(FOLLOWER_CHANNELS)

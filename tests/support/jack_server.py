@@ -69,12 +69,13 @@ class JackServer:
         self.process = None
         self.rate = 48000
 
-    def start(self, rate=48000, period=256, playback=2, capture=2):
+    def start(self, rate=48000, period=256, playback=2, capture=2, ports=2048):
         self.rate = rate
         with open(self.log_file, "a") as log:
             self.process = subprocess.Popen(
                 [*TIED, "jackd", "--name", self.name, "--no-realtime", "--sync",
-                 "--timeout", "300", "-d", "dummy", "--rate", str(rate), "--period", str(period),
+                 "--timeout", "300", "--port-max", str(ports),
+                 "-d", "dummy", "--rate", str(rate), "--period", str(period),
                  "--playback", str(playback), "--capture", str(capture)],
                 env=self.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
                 pass_fds=self.held())
