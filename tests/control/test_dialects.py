@@ -193,6 +193,22 @@ def test_a_consoles_outputs_meters_and_device_name(live):
     assert level == approx(field.db(np.abs(tape.stop()[0, -4800:]).max()), abs=1) and muted == -120
 
 
+def test_a_console_recalls_cues_by_number(live):
+    daemon = start(live, sound=False)
+    for x, name in enumerate(["1 Opening", "2 Storm", "2.05 Drips", "2.5 Rain", "20 End"], 1):
+        write_json(live.folder / "scenes" / f"{name}.json", {"sources": [{"position": [x, 3]}]})
+    for values, index, x in ((2,), "2.00", 2), ((2, 5), "2.05", 3), ((20, 0), "20.00", 5), ((2.5,), "2.50", 4):
+        assert ds100(daemon, "scene/recall/", *values) == [index]
+        assert position(daemon) == [x, 3, 0]
+    assert "starts with 3" in refusal(daemon, message("/dbaudio1/scene/recall", 3))
+    oscsend(daemon, "/dbaudio1/scene/next")
+    wait_for(lambda: position(daemon) == [5, 3, 0], "the next cue")
+    assert ds100(daemon, "scene/scenename") == ["20 End"]
+    oscsend(daemon, "/dbaudio1/scene/previous", "i", 1)
+    wait_for(lambda: position(daemon) == [4, 3, 0], "the previous cue")
+    assert ds100(daemon, "scene/sceneindex") == ["2.50"]
+
+
 def test_a_fader_at_the_bottom_is_silence(live):
     daemon = start(live)
     daemon.set("/wfs/source/1/position", 0, 3)
