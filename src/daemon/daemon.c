@@ -256,7 +256,6 @@ static int start(Daemon *daemon, Error *error)
     }
     daemon->session.adopt = adopt;
     daemon->session.context = daemon;
-    daemon->state.task.wake = daemon->wake;
     daemon->last_good = (LastGood){.flags = daemon->flags, .task.wake = daemon->wake};
     if (!session_start(&daemon->session, setup, daemon->show, daemon->wake) ||
         daemon->signals < 0 || daemon->wake < 0) {

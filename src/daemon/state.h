@@ -2,23 +2,23 @@
  * thread; the disk is written from another. */
 #pragma once
 
-#include "daemon/task.h"
+#include "show/background.h"
 #include "show/show.h"
 
-#include <cjson/cJSON.h>
-#include <limits.h>
-
-/* Starts zeroed, but for `task.wake`. */
+/* Starts zeroed. */
 typedef struct {
     char path[PATH_MAX]; /* empty keeps no state */
-    uint64_t revision;   /* of the show, when it was last handed to the writer */
-    double saved_at;
-    Error trouble; /* why the last write failed; empty if it did not */
+    Error trouble;       /* why the last write failed; empty if it did not */
+    BackgroundJob *writer;
+    double written_at; /* by the steady clock, when a write last began */
 
-    Task task; /* the writer, and what is its own while it runs */
-    cJSON *json;
-    bool written;
-    Error error;
+    /* Of the last copy of the show. */
+    uint64_t revision;
+    double clock, saved;
+    const Scene *recalled; /* held */
+    uint64_t events_number;
+    bool moved;   /* it was changing with time */
+    size_t bytes; /* of its file; the writer's while that runs */
 } State;
 
 /* Brings the show back if the file exists. One that cannot be used is renamed, and reported in the

@@ -3,13 +3,7 @@
 #include "dsp/kernel.h"
 #include "model/units.h"
 
-/* Four such poles take a controller's steps at 100 Hz down by 70 dB, and lag by 43 ms. */
-static const double POLE_SECONDS = 0.012;
-
-/* A step longer than this is a jump, unless the controller has just made others like it. A glide
- * over it would be heard as a chirp. */
-static const double JUMP_METRES = 1;
-static const double LONGEST_STRIDE = 4;
+/* For which a long step is remembered. */
 static const double STRIDE_SECONDS = 0.2;
 static const double JUMP_COSINE = 0.75; /* a plane wave turning by more than 41 degrees */
 
@@ -17,35 +11,9 @@ static const double JUMP_COSINE = 0.75; /* a plane wave turning by more than 41 
 static const double TOP_SPEED = 150;
 static const double TOP_SPEED_CHANGE = 60;
 
-static Smoother smoother_at(Vec value)
-{
-    return (Smoother){{value, value, value, value}, true};
-}
-
-INLINE Vec smooth(Smoother *smoother, Vec aim, double pole)
-{
-    if (smoother->settled && vec_same(smoother->stages[0], aim)) {
-        return aim;
-    }
-    smoother->settled = false;
-    Vec value = aim;
-    double unsettled = 0;
-    for (int i = 0; i < SMOOTHING_POLES; i++) {
-        value = smoother->stages[i] = vec_mix(smoother->stages[i], value, pole);
-        const Vec left = vec_sub(aim, value);
-        unsettled += vec_dot(left, left);
-    }
-    if (unsettled < 1e-14) {
-        *smoother = smoother_at(aim);
-        return aim;
-    }
-    return value;
-}
-
 static double pole_at(double rate)
 {
-    const double ticks = POLE_SECONDS * rate / TICK;
-    return 1 / (ticks + 0.5);
+    return smoother_pole(TICK / rate);
 }
 
 /* A step takes one tick, so that it too counts its time from its own frame. */
@@ -93,7 +61,7 @@ static void change_position(Motion *motion, const Change *change, const Moment *
 {
     const Vec from = glide_value(&motion->place, departure(change, moment));
     const double step = vec_distance(from, change->value);
-    const double stride = clamp(2 * motion->recent_step, JUMP_METRES, LONGEST_STRIDE);
+    const double stride = smoother_longest_step(motion->recent_step);
     if (change->seconds > 0 ? step > fmax(stride, TOP_SPEED * change->seconds)
                             : step > stride || moment->fresh) {
         jump_to(motion, change->value);
@@ -204,11 +172,12 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
         motion->width = smoother_at(width);
         motion->pattern = smoother_at(pattern);
     }
-    levels = smooth(&motion->levels, levels, pole);
+    levels = smoother_run(&motion->levels, levels, pole);
     pose->law = (DistanceLaw){.near = levels.x, .rolloff = levels.y};
     pose->room = levels.z;
-    pose->width = smooth(&motion->width, width, pole / 4).x; /* it flings copies round the room */
-    pose->directivity = smooth(&motion->pattern, pattern, pole).x;
+    pose->width =
+        smoother_run(&motion->width, width, pole / 4).x; /* it flings copies round the room */
+    pose->directivity = smoother_run(&motion->pattern, pattern, pole).x;
     pose->wide = pose->wide || pose->width > 0;
 }
 
@@ -232,15 +201,16 @@ void motion_advance(Motion *motion, const Tick *tick)
 
     smooth_settings(motion, tick, &pose);
     pose.direction =
-        smooth(&motion->direction, glide_direction(&motion->aim, (double)tick->end), pole);
+        smoother_run(&motion->direction, glide_direction(&motion->aim, (double)tick->end), pole);
     if (!vec_same(motion->fixed_direction, (Vec){0})) {
         pose.direction = motion->fixed_direction;
         pose.method = motion->panned && pose.method == METHOD_WFS ? METHOD_PAN : pose.method;
     }
     const bool turned = motion->jump;
-    pose.position = motion->path ? follow_path(motion, tick)
-                                 : smooth(&motion->position,
-                                          glide_value(&motion->place, (double)tick->end), pole);
+    pose.position =
+        motion->path
+            ? follow_path(motion, tick)
+            : smoother_run(&motion->position, glide_value(&motion->place, (double)tick->end), pole);
 
     const bool jump = turned || motion->jump || tick->fresh || motion->sharp;
     pose.epoch = last.epoch + (jump || pose.type != last.type || pose.method != last.method ||

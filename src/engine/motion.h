@@ -3,14 +3,8 @@
 
 #include "drive/drive.h"
 #include "engine/fader.h"
+#include "engine/smoother.h"
 #include "model/path.h"
-
-enum { SMOOTHING_POLES = 4 };
-
-typedef struct {
-    Vec stages[SMOOTHING_POLES]; /* the last is the result */
-    bool settled;                /* all stages are the same */
-} Smoother;
 
 /* What all sources share in one tick. */
 typedef struct {

@@ -16,6 +16,11 @@ Scene *scene_from_json(JsonNode top);
  * or in full if that is NULL. For cJSON_Delete(). NULL without memory. */
 cJSON *scene_to_json(const Scene *scene, const char *file);
 
+/* The same, but if its paths have more than `most_points` in all, those are written into `folder`,
+ * and only named. NULL on failure. */
+cJSON *scene_to_json_apart(const Scene *scene, const char *file, const char *folder,
+                           size_t most_points, Error *error);
+
 typedef struct {
     /* Whether a file is JSON that is meant as a scene, even if it has mistakes. */
     bool is_scene;
@@ -26,7 +31,8 @@ typedef struct {
 /* What a list of cues shows of a file, which is not checked further. */
 SceneSummary scene_file_summary(const char *path);
 
-/* The text of a scene file at `path`, for free(). NULL on failure. */
+/* The text of a scene file at `path`, for free(). Long paths are written into the folder
+ * "paths" beside it. NULL on failure. */
 char *scene_format(const Scene *scene, const char *path, Error *error);
 
 /* Atomic. scene_read() gives the same scene back. */

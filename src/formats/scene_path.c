@@ -1,7 +1,9 @@
 #include "formats/json_write.h"
+#include "formats/points_file.h"
 #include "formats/scene_parts.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 static const char *const curves[] = {"lines", "spline", NULL};
 
@@ -18,8 +20,21 @@ static bool read_point(JsonNode node, double earliest, PathPoint *point)
            json_vector(position, MAX_COORDINATE, &point->position);
 }
 
+static bool read_points_file(JsonNode node, Path **path)
+{
+    char *file = NULL;
+    Error cause;
+    const bool ok = json_path(node, &file) &&
+                    ((*path = points_read(file, &cause)) || json_fail(node, "%s", cause.text));
+    free(file);
+    return ok;
+}
+
 static bool read_points(JsonNode list, Path **path)
 {
+    if (cJSON_IsString(list.item)) {
+        return read_points_file(list, path);
+    }
     if (!json_require(list, "[{\"time\": 0, \"position\": [0, 4]}]") ||
         !json_list(list, INT_MAX, "points")) {
         return false;
@@ -80,7 +95,7 @@ static bool read_course(JsonNode node, Path **path)
 bool path_from_json(JsonNode node, Path **path)
 {
     if (!cJSON_IsObject(node.item)) {
-        return !node.item || read_points(node, path);
+        return !node.item || (json_list(node, INT_MAX, "points") && read_points(node, path));
     }
     return json_object(node, JSON_KEYS("points", "curve", "circle", "loop")) &&
            read_course(node, path) && json_flag(json_member(node, "loop"), &(*path)->loop);
@@ -109,9 +124,9 @@ static cJSON *circle_to_json(const Path *path)
                              cJSON_AddNumberToObject(circle, "from", path->circle.from));
 }
 
-cJSON *path_to_json(const Path *path)
+cJSON *path_to_json(const Path *path, const char *points_file)
 {
-    if (path->kind == PATH_LINES && !path->loop) {
+    if (path->kind == PATH_LINES && !path->loop && !points_file) {
         return points_to_json(path);
     }
     cJSON *object = cJSON_CreateObject();
@@ -120,7 +135,8 @@ cJSON *path_to_json(const Path *path)
         ok = ok && json_add(object, "circle", circle_to_json(path));
     } else {
         ok = ok && cJSON_AddStringToObject(object, "curve", curves[path->kind == PATH_SPLINE]) &&
-             json_add(object, "points", points_to_json(path));
+             json_add(object, "points",
+                      points_file ? cJSON_CreateString(points_file) : points_to_json(path));
     }
     return json_if_whole(object, ok);
 }

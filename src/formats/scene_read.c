@@ -1,25 +1,9 @@
-#include "formats/builtin.h"
+#include "formats/points_file.h"
 #include "formats/scene_file.h"
 #include "formats/scene_parts.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static bool read_file_name(JsonNode node, char **file)
-{
-    if (cJSON_IsString(node.item) && !*node.item->valuestring) {
-        return true;
-    }
-    if (!cJSON_IsString(node.item) || !builtin_named(node.item->valuestring)) {
-        return json_path(node, file);
-    }
-    Error cause;
-    if (!builtin_check(node.item->valuestring, &cause)) {
-        return json_fail(node, "%s", cause.text);
-    }
-    *file = strdup(node.item->valuestring);
-    return *file || json_fail(node, "out of memory");
-}
 
 static bool read_playback(JsonNode entry, SceneSource *source)
 {
@@ -50,7 +34,7 @@ static bool read_settings(JsonNode entry, SceneSource *source)
 {
     if (!source_from_json(entry, &source->source) ||
         !json_text(json_member(entry, "name"), source->name, sizeof source->name) ||
-        !read_file_name(json_member(entry, "file"), &source->file) ||
+        !sound_name_from_json(json_member(entry, "file"), &source->file) ||
         !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
                       &source->file_channel) ||
         !read_playback(entry, source) ||
@@ -110,8 +94,12 @@ static bool read_top(JsonNode top, Scene *scene)
               json_flag(json_member(top, "transport"), &scene->transport) &&
               json_list(sources, MAX_SOURCES, "sources");
     int id = 0;
+    size_t points = 0;
     for (JsonNode entry = json_first(sources); ok && entry.item; entry = json_next(entry)) {
         ok = read_source(entry, scene, &id);
+        points += ok && scene->sources[id - 1].path ? scene->sources[id - 1].path->count : 0;
+        ok = ok && (points <= MAX_PATH_POINTS ||
+                    json_fail(entry, "the paths pass the limit of %d points", MAX_PATH_POINTS));
     }
     return ok && beds_from_json(json_member(top, "beds"), scene) &&
            events_from_json(json_member(top, "events"), scene);

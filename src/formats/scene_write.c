@@ -1,13 +1,7 @@
-#include "formats/atomic_file.h"
-#include "formats/builtin.h"
-#include "formats/file_name.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "formats/scene_parts.h"
 #include "formats/text.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 static bool add_name(cJSON *object, const char *name)
 {
@@ -31,28 +25,18 @@ static bool add_settings(cJSON *object, const SceneSource *source)
     return ok;
 }
 
-static bool add_file(cJSON *object, const char *sound, const char *file)
-{
-    if (!sound || builtin_named(sound)) {
-        return !sound || cJSON_AddStringToObject(object, "file", sound);
-    }
-    char *name = file_name_relative(file, sound);
-    const bool ok = name && cJSON_AddStringToObject(object, "file", name);
-    free(name);
-    return ok;
-}
-
 static cJSON *source_to_json(const SceneSource *source, int id, const char *file)
 {
     cJSON *object = cJSON_CreateObject();
     const bool ok = cJSON_AddNumberToObject(object, "id", id) && add_name(object, source->name) &&
-                    add_settings(object, source) && add_file(object, source->file, file) &&
+                    add_settings(object, source) &&
+                    sound_name_to_json(object, source->file, file) &&
                     (!source->file_channel ||
                      cJSON_AddNumberToObject(object, "file_channel", source->file_channel)) &&
                     (!source->has_play || cJSON_AddBoolToObject(object, "play", !source->paused)) &&
                     (!source->has_file_time ||
                      cJSON_AddNumberToObject(object, "file_time", source->file_time)) &&
-                    (!source->path || json_add(object, "path", path_to_json(source->path)));
+                    (!source->path || json_add(object, "path", path_to_json(source->path, NULL)));
     return json_if_whole(object, ok);
 }
 
@@ -70,22 +54,7 @@ cJSON *scene_to_json(const Scene *scene, const char *file)
             ok = json_add(sources, NULL, source_to_json(&scene->sources[i], i + 1, file));
         }
     }
-    ok = ok && sources && (!scene->event_count || json_add(top, "events", events_to_json(scene)));
+    ok = ok && sources &&
+         (!scene->event_count || json_add(top, "events", events_to_json(scene, file)));
     return json_if_whole(top, ok);
-}
-
-char *scene_format(const Scene *scene, const char *path, Error *error)
-{
-    cJSON *top = scene_to_json(scene, path);
-    char *text = json_format_file(path, top, error);
-    cJSON_Delete(top);
-    return text;
-}
-
-bool scene_write(const Scene *scene, const char *path, Error *error)
-{
-    char *text = scene_format(scene, path, error);
-    const bool ok = text && atomic_write(path, text, strlen(text), error);
-    free(text);
-    return ok;
 }

@@ -1,7 +1,12 @@
 #include "formats/source_json.h"
 
+#include "formats/builtin.h"
+#include "formats/file_name.h"
 #include "formats/json_write.h"
 #include "model/bounds.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 void source_keys(const char *keys[MAX_SOURCE_KEYS], const char *const *others)
 {
@@ -80,4 +85,31 @@ bool source_from_json(JsonNode entry, Source *source)
         source_set(source, key, value);
     }
     return true;
+}
+
+bool sound_name_from_json(JsonNode node, char **file)
+{
+    if (cJSON_IsString(node.item) && !*node.item->valuestring) {
+        return true;
+    }
+    if (!cJSON_IsString(node.item) || !builtin_named(node.item->valuestring)) {
+        return json_path(node, file);
+    }
+    Error cause;
+    if (!builtin_check(node.item->valuestring, &cause)) {
+        return json_fail(node, "%s", cause.text);
+    }
+    *file = strdup(node.item->valuestring);
+    return *file || json_fail(node, "out of memory");
+}
+
+bool sound_name_to_json(cJSON *object, const char *sound, const char *file)
+{
+    if (!sound || builtin_named(sound)) {
+        return !sound || cJSON_AddStringToObject(object, "file", sound);
+    }
+    char *name = file_name_relative(file, sound);
+    const bool ok = name && cJSON_AddStringToObject(object, "file", name);
+    free(name);
+    return ok;
 }

@@ -14,3 +14,9 @@ cJSON *source_value_to_json(SourceKey key, Vec value);
 
 /* Reads those of source_params that `entry` has. */
 bool source_from_json(JsonNode entry, Source *source);
+
+/* A "file": a path or a built-in signal, for free(). An empty or absent one leaves `*file`. */
+bool sound_name_from_json(JsonNode node, char **file);
+
+/* Adds it, unless `sound` is NULL, as seen from `file`, or in full if that is NULL. */
+bool sound_name_to_json(cJSON *object, const char *sound, const char *file);

@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct {
     double time; /* seconds, rising; two points at one time make a jump */
@@ -22,6 +23,7 @@ typedef struct {
         double period; /* seconds a turn; positive turns to the left */
         double from;   /* azimuth at time 0, degrees */
     } circle;
+    _Atomic uint64_t digest; /* of its points, kept by whoever saves them; 0 until then */
     size_t count;
     PathPoint points[];
 } Path;

@@ -37,6 +37,31 @@ Scene *scene_new(void)
     return scene;
 }
 
+Scene *scene_copy(const Scene *scene)
+{
+    Scene *copy = scene_new();
+    if (!copy) {
+        return NULL;
+    }
+    *copy = *scene;
+    copy->file = NULL;
+    copy->events = NULL;
+    copy->event_count = 0;
+    bool whole = true;
+    for (SceneSource *source = copy->sources; source < copy->sources + MAX_SOURCES; source++) {
+        source->has_file_events = false;
+        shared_hold(source->path);
+        if (source->file && !(source->file = strdup(source->file))) {
+            whole = false;
+        }
+    }
+    if (!whole) {
+        scene_free(copy);
+        return NULL;
+    }
+    return copy;
+}
+
 void scene_free(Scene *scene)
 {
     shared_drop(scene);
@@ -66,28 +91,10 @@ bool scene_add_event(Scene *scene, double time, const Change *change)
     return true;
 }
 
-static bool copy_source(SceneSource *copy, const SceneSource *source)
-{
-    *copy = *source;
-    copy->has_file_events = false;
-    copy->file = source->file ? strdup(source->file) : NULL;
-    shared_hold(copy->path);
-    return copy->file || !source->file;
-}
-
 Scene *scene_without_events(const Scene *scene, const bool marked[MAX_SOURCES])
 {
-    Scene *copy = scene_new();
-    if (!copy) {
-        return NULL;
-    }
-    memcpy(copy->name, scene->name, sizeof copy->name);
-    copy->acoustics = scene->acoustics;
-    copy->transport = scene->transport;
-    bool whole = true;
-    for (int i = 0; whole && i < MAX_SOURCES; i++) {
-        whole = copy_source(&copy->sources[i], &scene->sources[i]);
-    }
+    Scene *copy = scene_copy(scene);
+    bool whole = copy;
     for (size_t i = 0; whole && i < scene->event_count; i++) {
         const Change *change = &scene->events[i].change;
         if (change_kinds[change->kind].scope != FOR_EACH_SOURCE || !marked[change->index - 1]) {

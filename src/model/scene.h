@@ -68,6 +68,9 @@ typedef struct {
 /* Shared memory, with every default and no source present. NULL without memory. */
 Scene *scene_new(void);
 
+/* The same but for its events. NULL without memory. */
+Scene *scene_copy(const Scene *scene);
+
 /* The same as shared_drop(). */
 void scene_free(Scene *scene);
 

@@ -11,11 +11,13 @@
 
 /* A change waits at most this long to be sent on, and so does the owner's loop for its turn. */
 #define RUN_SECONDS 0.002
+#define RECORDING_SECONDS 0.02
 #define ENDING_SECONDS 10.0
 
 static void follow_recording(Control *control, const char *name)
 {
     recorder_free(control->recorder);
+    control->recording_full = false;
     control->recorder = name ? recorder_new(control->show, name) : NULL;
     if (name && !control->recorder) {
         show_log(control->show, LOG_ERR, "cannot record: out of memory");
@@ -62,7 +64,8 @@ Control *control_new(Show *show, const OscConfig *config, const ControlHost *hos
 static void save_recording(Control *control)
 {
     const char *name = recorder_name(control->recorder);
-    Scene *scene = recorder_scene(control->recorder);
+    Recording *recording = recorder_take(control->recorder);
+    Scene *scene = recording ? recording_scene(recording) : NULL;
     Error note = {""};
     Error error = {"out of memory"};
     if (scene && cue_store(control->config.scenes, name, scene, &note, &error)) {
@@ -71,6 +74,7 @@ static void save_recording(Control *control)
         show_log(control->show, LOG_ERR, "cannot save the recording: %s", error.text);
     }
     scene_free(scene);
+    shared_drop(recording);
 }
 
 void control_free(Control *control)
@@ -83,6 +87,7 @@ void control_free(Control *control)
     }
     show_observe(control->show, (ShowObserver){0});
     recorder_free(control->recorder);
+    background_drop(&control->saving);
     inbox_clear(control);
     timed_clear(control);
     feedback_release(&control->feedback);
@@ -126,7 +131,7 @@ int control_timeout_ms(const Control *control)
     double seconds = fmin(timed_next(control), feedback_next(&control->feedback));
     seconds = fmin(seconds, show_timeout(control->show));
     if (control->recorder) {
-        seconds = fmin(seconds, RECORDER_POLL_SECONDS);
+        seconds = fmin(seconds, RECORDING_SECONDS);
     }
     if (control->backlog_count > 0) {
         seconds = fmin(seconds, BACKGROUND_POLL_SECONDS);
@@ -151,16 +156,32 @@ static void receive(Control *control, double deadline)
     } while (clock_steady() < deadline);
 }
 
+/* It is tried once. If that fails, the recording waits for /wfs/record/stop. */
+static void stop_full_recording(Control *control)
+{
+    const ControlCommand stop = {"/wfs/record/stop", NULL};
+    if (!control->recording_full) {
+        show_log(control->show, LOG_WARNING, "the recording has reached its size limit, and stops");
+    } else if (!control->saving || !background_run_all(control->saving)) {
+        return;
+    }
+    control->recording_full = true;
+    if (control_command(control, NULL, &stop, 1, NULL, &control->saving, NULL) != OUTCOME_WAITING) {
+        background_drop(&control->saving);
+    }
+}
+
 void control_run(Control *control)
 {
     /* Bundles that are due come before messages that arrived after their time. */
     timed_run(control, clock_steady() + RUN_SECONDS);
     inbox_run(control, clock_steady() + RUN_SECONDS);
     receive(control, clock_steady() + RUN_SECONDS);
+    const double noted = show_clock(control->show);
     show_run(control->show);
     feedback_run(&control->feedback, control->show, control->server);
-    if (control->recorder) {
-        recorder_sample(control->recorder);
+    if (control->recorder && !recorder_run(control->recorder, noted)) {
+        stop_full_recording(control);
     }
 }
 

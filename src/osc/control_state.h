@@ -31,7 +31,9 @@ struct Control {
     Transaction *transaction;
     Feedback feedback;
     Recorder *recorder; /* or NULL */
-    Error last_backup;  /* a sentence on the last file that a store set aside; may be empty */
+    bool recording_full;
+    BackgroundJob *saving; /* of a recording that is full */
+    Error last_backup;     /* a sentence on the last file that a store set aside; may be empty */
     Slice slices[MAX_PACKET_MESSAGES];
     long work; /* that the packet in hand may still cost */
 

@@ -79,6 +79,7 @@ static void replan_streams(Show *show, const Change *change)
 
 void delivery_commit(Show *show, const Change *changes, size_t count, void *origin)
 {
+    const double now = show_clock(show);
     bool renewed[MAX_SOURCES] = {false};
     DeliveryState state = DELIVERY_DUE;
     for (size_t i = 0; show->player && i < count; i++) {
@@ -90,7 +91,7 @@ void delivery_commit(Show *show, const Change *changes, size_t count, void *orig
         }
     }
     for (size_t i = 0; i < count; i++) {
-        show_set(show, &changes[i], state, origin);
+        show_set(show, &changes[i], now, state, origin);
         replan_streams(show, &changes[i]);
     }
     for (int id = 1; state == DELIVERY_HELD && id <= MAX_SOURCES; id++) {
@@ -171,9 +172,7 @@ static void apply_heard_events(Show *show, size_t played)
         const SceneEvent *event = timeline_event(timeline, show->heard.events_played++);
         const double zero =
             timeline->transport ? show_clock(show) - show_seconds(show) : show->heard.zero;
-        Change change = event->change;
-        change.value.x =
-            change.kind == CHANGE_SOUND ? event->time - change.elapsed : change.value.x;
+        const Change change = event->change;
         if (!is_on_its_way(delivery_of(show, &change))) {
             show_apply(show, &change, zero + event->time, NULL);
         }

@@ -1,111 +1,179 @@
 #include "show/recorder.h"
 
-#include "model/axes.h"
+#include "engine/smoother.h"
+#include "formats/points_file.h"
 #include "show/snapshot.h"
+#include "show/trace.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
-/* Points and events. None takes more than about 100 bytes of a scene file's 16 MiB. */
-enum { MAX_ENTRIES = 150000 };
+/* None takes more than about 100 bytes of a scene file's 16 MiB, beside the paths that stay in it.
+ */
+enum { MAX_EVENTS = 120000, EVENTS_PER_BLOCK = 256 };
 
-enum { SETTLE_MICROSECONDS = 100 };
+/* The smoothing of a controller's steps is worked out this often for each sample. */
+enum { SMOOTHING_STEPS = 8 };
+#define STEP_SECONDS (TRACE_SAMPLE_SECONDS / SMOOTHING_STEPS)
 
-#define SAMPLE_SECONDS 0.03
+/* Leaves room for the points that are still to be fitted. */
+enum { MOST_POINTS = MAX_PATH_POINTS - (1 << 20) };
+
 #define JUMP_SPEED 60.0 /* metres a second; anything faster is recorded as a jump */
+#define LEAST_JUMP 0.02 /* metres, onto a path */
+#define MICROSECONDS 1e6
+
+/* A file that has played for less counts as at its beginning. */
+#define BEGINNING_SECONDS 0.05
+
+/* Shared memory, which holds the block before it and its events' data. */
+typedef struct EventBlock {
+    const struct EventBlock *earlier;
+    size_t count;
+    SceneEvent events[EVENTS_PER_BLOCK];
+} EventBlock;
 
 typedef struct {
-    PathPoint *points;
-    size_t count, room;
-} RecordedPath;
-
-typedef struct {
-    double time;
-    Vec positions[MAX_SOURCES];
-} PositionSample;
+    Setting position; /* as last noted; holds its path */
+    Smoother smoother;
+    bool jumps;     /* at the next sample */
+    double stride;  /* of the controller's last step */
+    uint64_t steps; /* of the smoothing */
+    Vec sampled;    /* last */
+    Trace trace;
+} RecordedSource;
 
 struct Recorder {
     const Show *show;
     char name[NAME_BYTES];
-    Scene *scene;
-    double start;   /* by show_clock() */
-    double sampled; /* the recording's time at the last sample */
-    RecordedPath tracks[MAX_SOURCES];
-    Trim master; /* at the start */
+    Scene *first; /* the show at the start */
+    double start; /* by show_clock() */
+    Trim master;  /* at the start */
     bool master_noted;
-    size_t entries;
+    EventBlock *events;
+    size_t event_count;
     bool full;
+    RecordedSource *sources[MAX_SOURCES]; /* NULL until it has a position */
 };
 
-static double round_to(double value, double steps)
-{
-    return round(value * steps) / steps + 0.0;
-}
+struct Recording {
+    const Scene *first;
+    const EventBlock *events;
+    size_t event_count;
+    TracePoints points[MAX_SOURCES];
+};
 
-static double elapsed(const Recorder *recorder)
-{
-    return round_to(show_clock(recorder->show) - recorder->start, 1e5);
-}
+/* --- Motion -------------------------------------------------------------------------------- */
 
-static Vec position_now(const Recorder *recorder, int id)
+static Vec aim_at(const Recorder *recorder, const RecordedSource *source, double time)
 {
-    const Vec exact = show_position(recorder->show, id);
-    return (Vec){round_to(exact.x, 1e5), round_to(exact.y, 1e5), round_to(exact.z, 1e5)};
-}
-
-Recorder *recorder_new(Show *show, const char *name)
-{
-    Recorder *recorder = calloc(1, sizeof *recorder);
-    Transaction *transaction = recorder ? transaction_new(show) : NULL;
-    Scene *scene = transaction ? snapshot_scene(transaction) : NULL;
-    transaction_free(transaction);
-    if (!scene) {
-        free(recorder);
-        return NULL;
+    const Setting *position = &source->position;
+    if (position->change.kind == CHANGE_PATH && position->change.value.x != 0) {
+        const double ago =
+            show_transport_rolls(recorder->show) ? show_clock(recorder->show) - time : 0;
+        return path_position(position->change.data, show_seconds(recorder->show) - ago);
     }
-    recorder->show = show;
-    recorder->scene = scene;
-    recorder->start = show_clock(show);
-    recorder->master = show_master(show);
-    snprintf(recorder->name, sizeof recorder->name, "%s", name);
-    scene->transport = false;
-    for (int id = 1; id <= show_source_count(show); id++) {
-        SceneSource *entry = &scene->sources[id - 1];
-        shared_drop(entry->path);
-        entry->path = NULL;
-        entry->source.position = position_now(recorder, id);
+    return setting_present(position, time);
+}
+
+static void take_step(Recorder *recorder, RecordedSource *source, double time)
+{
+    const bool sample = source->steps % SMOOTHING_STEPS == 0;
+    const bool on_path = source->position.change.kind == CHANGE_PATH;
+    /* As the engine does, it smooths steps and glides but not paths. */
+    if (!source->jumps && !on_path) {
+        smoother_run(&source->smoother, aim_at(recorder, source, time),
+                     smoother_pole(STEP_SECONDS));
+    } else if (sample) {
+        source->smoother = smoother_at(aim_at(recorder, source, time));
     }
-    return recorder;
+    if (sample) {
+        const Vec position = source->smoother.stages[SMOOTHING_POLES - 1];
+        const bool fast =
+            vec_distance(source->sampled, position) > JUMP_SPEED * TRACE_SAMPLE_SECONDS;
+        recorder->full = !trace_add(&source->trace, position, source->jumps || fast);
+        source->sampled = position;
+        source->jumps = false;
+    }
+    source->steps++;
 }
 
-void recorder_free(Recorder *recorder)
+static void follow(Recorder *recorder, RecordedSource *source, double until)
 {
-    if (recorder) {
-        for (int i = 0; i < MAX_SOURCES; i++) {
-            free(recorder->tracks[i].points);
-        }
-        scene_free(recorder->scene);
-        free(recorder);
+    double time = 0;
+    while (!recorder->full &&
+           (time = recorder->start + (double)source->steps * STEP_SECONDS) < until) {
+        take_step(recorder, source, time);
     }
 }
 
-const char *recorder_name(const Recorder *recorder)
+/* It has stood where it was at the start until `time`. */
+static RecordedSource *new_source(const Recorder *recorder, int id, double time)
 {
-    return recorder->name;
+    RecordedSource *source = calloc(1, sizeof *source);
+    if (source) {
+        source->sampled = recorder->first->sources[id - 1].source.position;
+        source->position.change =
+            (Change){CHANGE_SOURCE, id, KEY_POSITION, .value = source->sampled};
+        source->smoother = smoother_at(source->sampled);
+        source->trace.first =
+            (uint32_t)fmax((time - recorder->start) / TRACE_SAMPLE_SECONDS - 1, 0);
+        source->steps = (uint64_t)source->trace.first * SMOOTHING_STEPS;
+        /* So that the sources are not all fitted at once. */
+        source->trace.shortened = id % (TRACE_WINDOW / 2);
+    }
+    return source;
 }
 
-static bool take_room(Recorder *recorder)
+static void note_position(Recorder *recorder, int id, const Setting *position)
 {
-    recorder->full = recorder->full || ++recorder->entries > MAX_ENTRIES;
-    return !recorder->full;
+    const double time = fmax(position->start, recorder->start);
+    RecordedSource **place = &recorder->sources[id - 1];
+    RecordedSource *source = *place = *place ? *place : new_source(recorder, id, time);
+    if (!source) {
+        recorder->full = true;
+        return;
+    }
+    follow(recorder, source, time);
+    const Vec before = aim_at(recorder, source, time);
+    shared_drop(source->position.change.data);
+    source->position = *position;
+    shared_hold(position->change.data);
+
+    const double step = vec_distance(before, aim_at(recorder, source, time));
+    const bool smoothed = position->change.kind == CHANGE_SOURCE && !position->change.sharp;
+    source->jumps |= step > (smoothed ? smoother_longest_step(source->stride) : LEAST_JUMP);
+    source->stride = step < LONGEST_STRIDE ? step : 0;
+}
+
+/* --- Events -------------------------------------------------------------------------------- */
+
+static void release_events(void *memory)
+{
+    const EventBlock *block = memory;
+    for (size_t i = 0; i < block->count; i++) {
+        shared_drop(block->events[i].change.data);
+    }
+    shared_drop(block->earlier);
 }
 
 static void add_event(Recorder *recorder, double time, const Change *change)
 {
-    if (take_room(recorder) && !scene_add_event(recorder->scene, time, change)) {
-        recorder->full = true;
+    recorder->full = recorder->full || recorder->event_count == MAX_EVENTS;
+    if (!recorder->full && recorder->event_count % EVENTS_PER_BLOCK == 0) {
+        EventBlock *block = shared_new(sizeof *block, release_events);
+        recorder->full = !block;
+        if (block) {
+            block->earlier = recorder->events;
+            recorder->events = block;
+        }
+    }
+    if (!recorder->full) {
+        const double seconds = round((time - recorder->start) * MICROSECONDS) / MICROSECONDS;
+        recorder->events->events[recorder->events->count++] =
+            (SceneEvent){fmax(seconds, 0), *change};
+        recorder->event_count++;
+        shared_hold(change->data);
     }
 }
 
@@ -122,117 +190,172 @@ static void note_master_start(Recorder *recorder)
 
 void recorder_note(Recorder *recorder, const Change *change)
 {
-    if (change->kind == CHANGE_SOURCE) {
-        recorder->scene->sources[change->index - 1].present = true;
-        if (change->key != KEY_POSITION) {
-            add_event(recorder, elapsed(recorder), change);
-        }
+    const Setting setting = show_setting(recorder->show, change);
+    if (change->kind == CHANGE_PATH ||
+        (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION)) {
+        note_position(recorder, change->index, &setting);
+    } else if (change->kind == CHANGE_SOURCE || change->kind == CHANGE_SOUND) {
+        add_event(recorder, setting.start, change);
     } else if (change->kind == CHANGE_MASTER_GAIN_DB || change->kind == CHANGE_MASTER_MUTE) {
         note_master_start(recorder);
-        add_event(recorder, elapsed(recorder), change);
+        add_event(recorder, setting.start, change);
     }
 }
 
-static void add_point(Recorder *recorder, RecordedPath *track, double time, Vec position)
+/* --- The recorder -------------------------------------------------------------------------- */
+
+/* Files and glides go on from where they are. */
+static void begin_source(Recorder *recorder, int id)
 {
-    if (!take_room(recorder)) {
-        return;
-    }
-    if (track->count == track->room) {
-        const size_t room = 2 * track->room + 64;
-        PathPoint *points = realloc(track->points, room * sizeof *points);
-        if (!points) {
-            recorder->full = true;
-            return;
+    const Show *show = recorder->show;
+    SceneSource *entry = &recorder->first->sources[id - 1];
+    shared_drop(entry->path);
+    entry->path = NULL;
+    for (int key = 0; key < KEY_COUNT; key++) {
+        const Setting setting = show_setting(show, &(Change){CHANGE_SOURCE, id, .key = key});
+        const Vec present = setting_present(&setting, recorder->start);
+        if (key == KEY_POSITION && setting.used) {
+            entry->source.position =
+                setting.change.kind == CHANGE_PATH ? show_answer(show, &setting) : present;
+            note_position(recorder, id, &setting);
+        } else if (setting_is_gliding(&setting, recorder->start)) {
+            Change rest = {CHANGE_SOURCE, id, key, setting.change.value,
+                           .seconds = setting.change.seconds};
+            rest.seconds -= setting_elapsed(&setting, recorder->start);
+            source_set(&entry->source, key, present);
+            add_event(recorder, 0, &rest);
         }
-        track->points = points;
-        track->room = room;
     }
-    track->points[track->count++] = (PathPoint){time, position};
+    const ShowSource now = show_source(show, id);
+    if (now.sound && now.sound_seconds > BEGINNING_SECONDS) {
+        const double length = show_sound_length(show, id);
+        const bool laps = now.source.loop && length > 0;
+        entry->file_time =
+            fmin(laps ? fmod(now.sound_seconds, length) : now.sound_seconds, MAX_FILE_SECONDS);
+        entry->has_file_time = true;
+    }
 }
 
-/* A source at rest takes no points: one at each end of the rest holds it. */
-static void sample_source(Recorder *recorder, int id, double time, Vec position)
+Recorder *recorder_new(Show *show, const char *name)
 {
-    RecordedPath *track = &recorder->tracks[id - 1];
-    const PathPoint first = {-1, recorder->scene->sources[id - 1].source.position};
-    const PathPoint last = track->count ? track->points[track->count - 1] : first;
-    if (vec_same(position, last.position)) {
+    Recorder *recorder = calloc(1, sizeof *recorder);
+    Scene *first = recorder ? show_snapshot(show) : NULL;
+    if (!first) {
+        free(recorder);
+        return NULL;
+    }
+    recorder->show = show;
+    recorder->first = first;
+    recorder->start = show_clock(show);
+    recorder->master = show_master(show);
+    snprintf(recorder->name, sizeof recorder->name, "%s", name);
+    first->transport = false;
+    for (int id = 1; id <= show_source_count(show); id++) {
+        begin_source(recorder, id);
+    }
+    return recorder;
+}
+
+void recorder_free(Recorder *recorder)
+{
+    if (!recorder) {
         return;
-    }
-    if (vec_distance(position, last.position) > JUMP_SPEED * (time - recorder->sampled)) {
-        add_point(recorder, track, time, last.position);
-    } else if (last.time < recorder->sampled) {
-        add_point(recorder, track, recorder->sampled, last.position);
-    }
-    add_point(recorder, track, time, position);
-}
-
-static PositionSample take_reading(const Recorder *recorder)
-{
-    PositionSample reading = {.time = elapsed(recorder)};
-    for (int id = 1; id <= show_source_count(recorder->show); id++) {
-        reading.positions[id - 1] = position_now(recorder, id);
-    }
-    return reading;
-}
-
-/* The engine moves its sources all through a period, but its clock only at the end. A reading from
- * the middle would put a kink in the path, and shows itself by not staying the same. */
-static bool is_settled(const Recorder *recorder, const PositionSample *reading)
-{
-    if (!show_engine(recorder->show)) {
-        return true;
-    }
-    usleep(SETTLE_MICROSECONDS);
-    const PositionSample again = take_reading(recorder);
-    bool same = again.time == reading->time;
-    for (int i = 0; same && i < MAX_SOURCES; i++) {
-        same = vec_same(again.positions[i], reading->positions[i]);
-    }
-    return same;
-}
-
-static void sample_all(Recorder *recorder, bool insist)
-{
-    const PositionSample reading = take_reading(recorder);
-    if (insist || is_settled(recorder, &reading)) {
-        for (int id = 1; id <= show_source_count(recorder->show); id++) {
-            sample_source(recorder, id, reading.time, reading.positions[id - 1]);
-        }
-        recorder->sampled = reading.time;
-    }
-}
-
-void recorder_sample(Recorder *recorder)
-{
-    const double waited = elapsed(recorder) - recorder->sampled;
-    if (waited >= SAMPLE_SECONDS) {
-        sample_all(recorder, waited >= 3 * SAMPLE_SECONDS);
-    }
-}
-
-Scene *recorder_scene(Recorder *recorder)
-{
-    if (elapsed(recorder) > recorder->sampled) {
-        sample_all(recorder, true);
     }
     for (int i = 0; i < MAX_SOURCES; i++) {
-        const RecordedPath *track = &recorder->tracks[i];
-        SceneSource *entry = &recorder->scene->sources[i];
-        if (track->count == 0) {
-            continue;
+        if (recorder->sources[i]) {
+            shared_drop(recorder->sources[i]->position.change.data);
+            trace_release(&recorder->sources[i]->trace);
+            free(recorder->sources[i]);
         }
-        shared_drop(entry->path);
-        entry->path = path_new(track->count);
-        if (!entry->path) {
-            return NULL;
-        }
-        entry->path->kind = PATH_SPLINE;
-        memcpy(entry->path->points, track->points, track->count * sizeof(PathPoint));
-        entry->present = true;
-        entry->placed = true;
     }
-    recorder->full = true;
-    return shared_hold(recorder->scene);
+    shared_drop(recorder->events);
+    scene_free(recorder->first);
+    free(recorder);
+}
+
+const char *recorder_name(const Recorder *recorder)
+{
+    return recorder->name;
+}
+
+bool recorder_run(Recorder *recorder, double time)
+{
+    size_t points = 0;
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        if (recorder->sources[i]) {
+            follow(recorder, recorder->sources[i], time);
+            points += recorder->sources[i]->trace.kept.count;
+        }
+    }
+    recorder->full = recorder->full || points > MOST_POINTS;
+    return !recorder->full;
+}
+
+/* --- Its result ---------------------------------------------------------------------------- */
+
+static void release_recording(void *memory)
+{
+    const Recording *recording = memory;
+    shared_drop(recording->first);
+    shared_drop(recording->events);
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        shared_drop(recording->points[i].last);
+    }
+}
+
+Recording *recorder_take(Recorder *recorder)
+{
+    Recording *recording = shared_new(sizeof *recording, release_recording);
+    if (!recording) {
+        return NULL;
+    }
+    recorder_run(recorder, show_clock(recorder->show) + TRACE_SAMPLE_SECONDS);
+    recording->first = shared_hold(recorder->first);
+    recording->events = shared_hold(recorder->events);
+    recording->event_count = recorder->event_count;
+    for (int i = 0; i < MAX_SOURCES; i++) {
+        if (recorder->sources[i]) {
+            trace_flush(&recorder->sources[i]->trace);
+            recording->points[i] = recorder->sources[i]->trace.kept;
+            shared_hold(recording->points[i].last);
+        }
+    }
+    return recording;
+}
+
+/* The first `count` events of the blocks up to this one. */
+static bool add_events(Scene *scene, const EventBlock *block, size_t count)
+{
+    if (count == 0) {
+        return true;
+    }
+    const size_t own = (count - 1) % EVENTS_PER_BLOCK + 1;
+    bool ok = add_events(scene, block->earlier, count - own);
+    for (const SceneEvent *event = block->events; ok && event < block->events + own; event++) {
+        ok = scene_add_event(scene, event->time, &event->change);
+        if (change_kinds[event->change.kind].scope == FOR_EACH_SOURCE) {
+            scene->sources[event->change.index - 1].present = true;
+        }
+    }
+    return ok;
+}
+
+Scene *recording_scene(Recording *recording)
+{
+    Scene *scene = scene_copy(recording->first);
+    bool ok = scene && add_events(scene, recording->events, recording->event_count);
+    for (int i = 0; ok && i < MAX_SOURCES; i++) {
+        SceneSource *entry = &scene->sources[i];
+        if (recording->points[i].count > 0) {
+            entry->path = trace_path(&recording->points[i]);
+            entry->present = true;
+            entry->placed = true;
+            ok = entry->path;
+        }
+    }
+    if (!ok) {
+        scene_free(scene);
+        return NULL;
+    }
+    return scene;
 }

@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <syslog.h>
 
-/* The player may be this late for a timed change before the show takes it back. */
-#define GRACE_SECONDS 0.05
+/* Unless a command comes, the player may be this late for a timed change before the show takes it
+ * back. Timed changes then keep their distances through a short stall. */
+#define GRACE_SECONDS 0.5
 
 #define BUSY_SECONDS 0.002
 #define EVENT_SECONDS 0.01

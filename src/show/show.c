@@ -126,7 +126,8 @@ void show_apply(Show *show, const Change *change, double time, void *origin)
 
 /* Of several unsent changes to a setting only the last is sent, with the step before a glide. A
  * setting that is held for a file stays held, and stays sharp. */
-void show_set(Show *show, const Change *change, DeliveryState delivery_state, void *origin)
+void show_set(Show *show, const Change *change, double time, DeliveryState delivery_state,
+              void *origin)
 {
     Change own = *change;
     const int slot = settings_slot(&show->settings, change);
@@ -148,7 +149,7 @@ void show_set(Show *show, const Change *change, DeliveryState delivery_state, vo
         }
         delivery->state = delivery->state == DELIVERY_HELD ? DELIVERY_HELD : delivery_state;
     }
-    show_apply(show, &own, show_clock(show), origin);
+    show_apply(show, &own, time, origin);
 }
 
 void show_follow_groups(Show *show)
@@ -157,7 +158,7 @@ void show_follow_groups(Show *show)
     for (int id = 1; id <= MAX_SOURCES; id++) {
         const Change gain = {CHANGE_GROUP_GAIN_DB, id, .value.x = groups_gain_db(groups, id)};
         if (show_setting(show, &gain).change.value.x != gain.value.x) {
-            show_set(show, &gain, DELIVERY_DUE, NULL);
+            show_set(show, &gain, show_clock(show), DELIVERY_DUE, NULL);
         }
     }
 }
@@ -185,7 +186,8 @@ void show_configure_groups(Show *show, const OscConfig *config)
     }
     if (groups) {
         show->configured = wanted;
-        show_set(show, &(Change){CHANGE_GROUPS, .data = groups}, DELIVERY_DUE, NULL);
+        show_set(show, &(Change){CHANGE_GROUPS, .data = groups}, show_clock(show), DELIVERY_DUE,
+                 NULL);
         shared_drop(groups);
         show_follow_groups(show);
     }

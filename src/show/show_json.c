@@ -1,9 +1,8 @@
 #include "show/show_json.h"
 
 #include "formats/json_write.h"
-#include "formats/scene_file.h"
 #include "show/show_state.h"
-#include "show/snapshot.h"
+#include "show/show_times.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -88,38 +87,20 @@ static bool write_adm(cJSON *list, const Show *show)
     return whole;
 }
 
-static cJSON *write_scene(Show *show)
-{
-    const Scene *recalled = show_scene(show);
-    Transaction *transaction = transaction_new(show);
-    Scene *scene = transaction ? snapshot_scene(transaction) : NULL;
-    bool whole = scene;
-    for (size_t i = 0; whole && i < recalled->event_count; i++) {
-        whole = scene_add_event(scene, recalled->events[i].time, &recalled->events[i].change);
-    }
-    if (whole) {
-        memcpy(scene->name, recalled->name, sizeof scene->name);
-    }
-    cJSON *json = whole ? scene_to_json(scene, NULL) : NULL;
-    scene_free(scene);
-    transaction_free(transaction);
-    return json;
-}
-
-cJSON *show_to_json(Show *show)
+cJSON *show_to_json(const Show *show)
 {
     const char *cue = show_data(show, CHANGE_CUE, 0);
     cJSON *json = cJSON_CreateObject();
     return json_if_whole(
-        json, json_add(json, "scene", write_scene(show)) &&
-                  cJSON_AddNumberToObject(json, "seconds", show_seconds(show)) &&
+        json, cJSON_AddNumberToObject(json, "seconds", show_seconds(show)) &&
                   (!cue || cJSON_AddStringToObject(json, "cue", cue)) &&
                   write_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
                   write_speakers(cJSON_AddArrayToObject(json, "speakers"), show) &&
                   write_groups(cJSON_AddArrayToObject(json, "groups"),
                                show_data(show, CHANGE_GROUPS, 0)) &&
                   write_flags(json, show, CHANGE_SOLO) && write_flags(json, show, CHANGE_SAFE) &&
-                  write_adm(cJSON_AddArrayToObject(json, "adm"), show));
+                  write_adm(cJSON_AddArrayToObject(json, "adm"), show) &&
+                  show_times_to_json(show, json));
 }
 
 /* --- Reading, into a show that replaces the real one if all goes well ----------------------- */
@@ -236,32 +217,31 @@ static bool read_cue(JsonNode node, Show *show)
             set_copy(show, node, (Change){.kind = CHANGE_CUE}, name, strlen(name) + 1));
 }
 
-bool show_from_json(Show *show, JsonNode top)
+bool show_from_json(Show *show, const Scene *scene, JsonNode top, double later)
 {
     const JsonNode master = json_member(top, "master");
     double seconds = 0;
-    Scene *scene = json_require(json_member(top, "scene"), "{}") &&
-                           json_number(json_member(top, "seconds"), 0, 1e10, &seconds)
-                       ? scene_from_json(json_member(top, "scene"))
-                       : NULL;
-    Show *saved = scene ? show_new_at(scene, seconds, show->source_count, NULL) : NULL;
-    const bool valid = scene && (saved || json_fail(top, "out of memory")) &&
+    if (!json_number(json_member(top, "seconds"), 0, 1e10, &seconds)) {
+        return false;
+    }
+    Show *saved = show_new_at(scene, seconds, show->source_count, NULL);
+    const bool valid = (saved || json_fail(top, "out of memory")) &&
                        read_cue(json_member(top, "cue"), saved) &&
                        json_object(master, JSON_KEYS("gain_db", "mute")) &&
                        read_trim(master, saved, CHANGE_MASTER_GAIN_DB, 0) &&
                        read_speakers(json_member(top, "speakers"), saved) &&
                        read_groups(json_member(top, "groups"), saved, &show->configured) &&
                        read_flags(top, saved, CHANGE_SOLO) && read_flags(top, saved, CHANGE_SAFE) &&
-                       read_adm(json_member(top, "adm"), saved);
+                       read_adm(json_member(top, "adm"), saved) && show_times_from_json(saved, top);
     if (valid) {
         show_follow_groups(saved);
         const Settings replaced = show->settings;
         show->settings = saved->settings;
         saved->settings = replaced;
         show->events_played = 0;
+        show->anchor = later;
         show->revision++;
     }
     show_free(saved);
-    scene_free(scene);
     return valid;
 }

@@ -84,8 +84,8 @@ struct Show {
 /* Takes a change into the table, and tells the observer. */
 void show_apply(Show *show, const Change *change, double time, void *origin);
 
-/* The same for a change that the player has yet to get, and now. */
-void show_set(Show *show, const Change *change, DeliveryState delivery, void *origin);
+/* The same for a change that the player has yet to get. */
+void show_set(Show *show, const Change *change, double time, DeliveryState delivery, void *origin);
 
 /* run.c: as show_new(), but `seconds` into the scene. */
 Show *show_new_at(const Scene *scene, double seconds, int sources, const ShowHost *host);

@@ -25,7 +25,8 @@ Scene *snapshot_scene(Transaction *transaction)
         entry->path = shared_hold(now->path);
         snprintf(entry->name, sizeof entry->name, "%s", now->name);
         entry->paused = now->sound && now->sound->paused;
-        entry->has_play = entry->paused;
+        entry->has_play =
+            entry->paused || (now->sound && scene->transport && !now->sound->transport);
         entry->has_file_time = entry->paused && now->sound_seconds > 0;
         entry->file_time = entry->paused ? now->sound_seconds : 0;
         entry->file_channel = now->sound ? now->sound->channel : 0;
@@ -54,5 +55,13 @@ Scene *snapshot_cue(Transaction *transaction)
             entry->has_file_time = entry->paused && entry->file_time > 0;
         }
     }
+    return scene;
+}
+
+Scene *show_snapshot(Show *show)
+{
+    Transaction *transaction = transaction_new(show);
+    Scene *scene = transaction ? snapshot_scene(transaction) : NULL;
+    transaction_free(transaction);
     return scene;
 }

@@ -6,6 +6,7 @@
 /* The sources and acoustics as they stand, without events. It says nothing of how far the files
  * that play have come. */
 Scene *snapshot_scene(Transaction *transaction);
+Scene *show_snapshot(Show *show);
 
 /* The same as a complete scene, which also says which files play and where the others wait. The
  * time of one that plays is only where it would start again, and is not written to a file. */

@@ -34,14 +34,12 @@ static size_t replay(Settings *table, const Timeline *timeline, double seconds)
     size_t passed = 0;
     for (const SceneEvent *event = scene->events; event < scene->events + scene->event_count;
          event++) {
-        Change change = event->change;
+        const Change change = event->change;
         add_initial(table, timeline, &change);
         if (change_concerns_file(&change)) {
             add_initial(table, timeline, &(Change){CHANGE_SOUND, .index = change.index});
         }
         if (event->time <= seconds) {
-            change.value.x =
-                change.kind == CHANGE_SOUND ? event->time - change.elapsed : change.value.x;
             settings_set(table, &change, event->time);
             passed++;
         }

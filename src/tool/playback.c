@@ -13,8 +13,8 @@ struct Playback {
     Show *show;
     Player *player;
     size_t block;
-    uint64_t end;                  /* known once the files have ended */
-    uint64_t lengths[MAX_SOURCES]; /* of the files */
+    uint64_t end;  /* known once the files have ended */
+    double length; /* frames until the last file ends, roughly */
     float *out[MAX_CHANNEL];
     float *memory;
 };
@@ -45,21 +45,34 @@ SoundInput *playback_open_input(const Scene *scene, int id, double rate, Error *
     return input;
 }
 
+/* Closes the input, which starts at `frame` of the scene. */
+static bool note_length(Playback *playback, SoundInput *input, double frame)
+{
+    if (input) {
+        playback->length = fmax(playback->length, frame + (double)sound_input_length(input));
+        sound_input_close(input);
+    }
+    return input;
+}
+
 /* The player would only report a bad file, and play on. */
 static bool check_files(Playback *playback, Error *error)
 {
-    for (int id = 1; id <= MAX_SOURCES; id++) {
-        if (playback->scene->sources[id - 1].file) {
-            SoundInput *input = playback_open_input(playback->scene, id,
-                                                    engine_info(playback->engine)->rate, error);
-            if (!input) {
-                return false;
-            }
-            playback->lengths[id - 1] = sound_input_length(input);
-            sound_input_close(input);
-        }
+    const Scene *scene = playback->scene;
+    const double rate = engine_info(playback->engine)->rate;
+    bool ok = true;
+    for (int id = 1; ok && id <= MAX_SOURCES; id++) {
+        ok = !scene->sources[id - 1].file ||
+             note_length(playback, playback_open_input(scene, id, rate, error), 0);
     }
-    return true;
+    for (size_t i = 0; ok && i < scene->event_count; i++) {
+        const SceneEvent *event = &scene->events[i];
+        const Sound *sound = event->change.data;
+        ok = !sound ||
+             note_length(playback, sound_input_open(sound->file, sound->channel, rate, error),
+                         event->time * rate);
+    }
+    return ok;
 }
 
 Playback *playback_new(const Scene *scene, Engine *engine, size_t block, Error *error)
@@ -130,11 +143,7 @@ int playback_endless_source(const Playback *playback)
 
 uint64_t playback_length(const Playback *playback)
 {
-    uint64_t longest = 0;
-    for (int i = 0; i < MAX_SOURCES; i++) {
-        longest = playback->lengths[i] > longest ? playback->lengths[i] : longest;
-    }
-    return longest;
+    return (uint64_t)fmin(playback->length, 0x1p63);
 }
 
 size_t playback_render(Playback *playback, uint64_t limit)

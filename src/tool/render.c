@@ -3,6 +3,7 @@
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
 #include "formats/sound_output.h"
+#include "model/sound.h"
 #include "tool/advice.h"
 #include "tool/commands.h"
 #include "tool/headphones.h"
@@ -36,6 +37,10 @@ static bool check_output(const Render *render, Error *error)
               output_name_differs(render->out, render->headphones.hrtf_file, error);
     for (int i = 0; ok && i < MAX_SOURCES; i++) {
         ok = output_name_differs(render->out, render->scene->sources[i].file, error);
+    }
+    for (size_t i = 0; ok && i < render->scene->event_count; i++) {
+        const Sound *sound = render->scene->events[i].change.data;
+        ok = !sound || output_name_differs(render->out, sound->file, error);
     }
     return ok;
 }
@@ -159,7 +164,7 @@ static void print_warnings(const Render *render)
         const char *problem = playback_problem(render->playback, id);
         if (problem) {
             fprintf(stderr, "wfs: warning: %s\n", problem);
-        } else if (source->present && !source->file) {
+        } else if (source->present && !source->file && !source->has_file_events) {
             fprintf(stderr, "wfs: warning: source %d has no \"file\", so it is silent\n", id);
         }
     }

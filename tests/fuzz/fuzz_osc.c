@@ -2,12 +2,14 @@
  * status that is valid text. No port is open and there is no scenes folder, so nothing leaves the
  * process. */
 #include "formats/json_write.h"
+#include "formats/scene_file.h"
 #include "formats/text.h"
 #include "fuzz.h"
 #include "osc/control_state.h"
 #include "osc/inbox.h"
 #include "osc/wire/framing.h"
 #include "show/show_json.h"
+#include "show/snapshot.h"
 
 #include <string.h>
 
@@ -69,9 +71,14 @@ static void check_state(Show *show)
 {
     Error error = {""};
     cJSON *state = show_to_json(show);
+    Scene *scene = show_snapshot(show);
+    json_add(state, "scene", scene_to_json(scene, NULL));
+    scene_free(scene);
     char *text = json_format(state);
     JsonDocument *document = json_parse(text, strlen(text), FUZZ_FILE, &error);
-    fuzz_require(document && show_from_json(show, json_root(document)), error.text);
+    scene = document ? scene_from_json(json_member(json_root(document), "scene")) : NULL;
+    fuzz_require(scene && show_from_json(show, scene, json_root(document), 0), error.text);
+    scene_free(scene);
     json_close(document);
     free(text);
     cJSON_Delete(state);

@@ -231,7 +231,7 @@ static bool restore(Show *show, const cJSON *json, Error *error)
 {
     char *text = json_format(json);
     JsonDocument *document = json_parse(text, strlen(text), "state.json", error);
-    const bool ok = show_from_json(show, json_root(document));
+    const bool ok = show_from_json(show, show_scene(show), json_root(document), 0);
     json_close(document);
     free(text);
     return ok;

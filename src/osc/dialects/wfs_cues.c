@@ -85,6 +85,13 @@ static bool restore_file(BackgroundJob *job)
     return cue_set_deleted(job->folder, job->name, false, &job->error);
 }
 
+static bool write_recording(BackgroundJob *job)
+{
+    job->result = job->input ? recording_scene(job->input) : NULL;
+    return job->result ? cue_store(job->folder, job->name, job->result, &job->note, &job->error)
+                       : error_set(&job->error, "out of memory");
+}
+
 static void tell_of_backup(BackgroundJob *job)
 {
     Control *control = job->context;
@@ -106,7 +113,7 @@ static void tell_of_recording(BackgroundJob *job)
 static const BackgroundKind reading = {.work = read_scene};
 static const BackgroundKind checking = {.work = check_target};
 static const BackgroundKind storing = {write_cue, tell_of_backup, .has_effect = true};
-static const BackgroundKind saving = {write_scene, tell_of_recording, .has_effect = true};
+static const BackgroundKind saving = {write_recording, tell_of_recording, .has_effect = true};
 
 /* By the tag of their route. */
 enum { NEXT, PREVIOUS, RENAME, DELETE, RESTORE };
@@ -299,7 +306,7 @@ static bool stop_recording(Request *request)
         return request->early || error_set(&request->error, "nothing is being recorded");
     }
     BackgroundJob *job = request_job(request, &saving, recorder_name(recorder));
-    if (job && !job->input && !request->early && !(job->input = recorder_scene(recorder))) {
+    if (job && !job->input && !request->early && !(job->input = recorder_take(recorder))) {
         return error_set(&request->error, "out of memory");
     }
     request->note = "recording saved";
