@@ -33,6 +33,7 @@ const CHOICES = {
   pan: "Panning",
   hoa: "Ambisonics",
   sdm: "Spectral division",
+  auto: "WFS or panning, by array",
 };
 
 /** @type {Record<string, string | undefined>} */

@@ -1,5 +1,7 @@
 #include "analysis/field.h"
 
+#include "model/diaphragm.h"
+
 #include <stdlib.h>
 
 /* No loudspeaker is a true point, and a seat may fall exactly on one. */
@@ -23,6 +25,11 @@ double complex field_radiation(const Layout *layout, const Speaker *speaker, boo
     const double distance = vec_length(offset);
     const double spread = distance > speaker_radius ? distance : speaker_radius;
     const double complex wave = lag(wavenumber * distance) / spread;
+    if (!subwoofer && layout->diaphragm != DIAPHRAGM_POINT) {
+        const Diaphragm diaphragm = diaphragm_of(layout, &layout->arrays[speaker->array]);
+        return wave * diaphragm_factor(diaphragm, speaker->normal, vec_scale(offset, 1 / spread),
+                                       wavenumber);
+    }
     switch (model) {
     case MODEL_DIPOLE:
         return wave * (vec_dot(offset, speaker->normal) / spread);

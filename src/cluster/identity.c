@@ -53,7 +53,8 @@ static uint32_t layout_hash(const Layout *layout)
         XYZ(layout->curve.center), layout->speed_of_sound, layout->focused, layout->taper,
         layout->prefilter.kind, layout->prefilter.low_hz, layout->prefilter.high_hz,
         fir_number(layout, layout->prefilter.fir), layout->crossover_hz, layout->model,
-        layout->hoa_below_hz);
+        layout->hoa_below_hz, layout->diaphragm, layout->speaker_width, layout->cancels_edges,
+        layout->edge_cancel);
     add_numbers(&hash, layout->spatial_filter.weights, layout->spatial_filter.count);
     add_speakers(&hash, layout, layout->speakers, layout->speaker_count);
     add_speakers(&hash, layout, layout->subwoofers, layout->subwoofer_count);

@@ -1,6 +1,7 @@
 #include "drive/beams.h"
 
 #include "drive/directivity.h"
+#include "drive/edge.h"
 #include "drive/hoa.h"
 #include "drive/overlap.h"
 #include "drive/share.h"
@@ -32,18 +33,27 @@ int beams_least(const Venue *venue)
     return count;
 }
 
+/* Few domes are dense enough for a wavefront, even if they do not count as sparse. */
+static Method automatic_method(const Array *array)
+{
+    const Geometry *geometry = array->geometry;
+    return geometry->sparse || (geometry->surface && geometry->closed) ? METHOD_PAN : METHOD_WFS;
+}
+
 static const DriveMethod *wanted_method(const Array *array, const Pose *pose)
 {
     static const DriveMethod *const methods[METHOD_COUNT] = {
         [METHOD_WFS] = &method_wfs, [METHOD_OPSI] = &method_opsi, [METHOD_PAN] = &method_pan,
         [METHOD_HOA] = &method_hoa, [METHOD_SDM] = &method_sdm,
     };
-    const DriveMethod *method = array->suits[pose->method] ? methods[pose->method] : &method_wfs;
+    const Method chosen =
+        pose->method == METHOD_AUTO ? automatic_method(array) : (Method)pose->method;
+    const DriveMethod *method = array->suits[chosen] ? methods[chosen] : &method_wfs;
     return method == &method_wfs && pose->diffusion ? &method_diffuse : method;
 }
 
 /* What a source has on each array, from the most beams to the fewest. */
-typedef enum { WITH_BASS, OWN_METHOD, PLAIN_WFS } Allowed;
+typedef enum { WITH_EXTRAS, OWN_METHOD, PLAIN_WFS } Allowed;
 
 static void plan_arrays(const Venue *venue, const Pose *pose, Allowed allowed, BeamPlan *plan)
 {
@@ -54,8 +64,10 @@ static void plan_arrays(const Venue *venue, const Pose *pose, Allowed allowed, B
         part->method = allowed == PLAIN_WFS ? &method_wfs : wanted_method(array, pose);
         part->own = part->method->count(array);
         const bool wfs_bass = part->method != &method_pan && part->method != &method_hoa;
-        part->bass = allowed == WITH_BASS && wfs_bass ? hoa_bass_count(array) : 0;
-        part->each = (part->own + part->bass) * spatial_taps(array);
+        part->bass = allowed == WITH_EXTRAS && wfs_bass ? hoa_bass_count(array) : 0;
+        const bool one_wavefront = wfs_bass && part->method != &method_diffuse;
+        part->edge = allowed == WITH_EXTRAS && one_wavefront && array->cancels_edges;
+        part->each = (part->own + part->bass + part->edge) * spatial_taps(array);
         plan->each += part->each;
     }
 }
@@ -80,7 +92,7 @@ BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, in
     }
     const int room = (allowance < MAX_BEAMS ? allowance : MAX_BEAMS) - subwoofer_beams(venue);
     BeamPlan plan = {.space = *space};
-    plan_arrays(venue, pose, WITH_BASS, &plan);
+    plan_arrays(venue, pose, WITH_EXTRAS, &plan);
     for (Allowed allowed = OWN_METHOD; allowed <= PLAIN_WFS && plan.each > room; allowed++) {
         plan_arrays(venue, pose, allowed, &plan);
     }
@@ -151,7 +163,10 @@ static void drive_array(Work *work, const ArrayPlan *part, const Pose *pose, Dri
     if (part->bass > 0) {
         hoa_bass_drive(work, pose, drives, part->own);
     }
-    const int count = part->own + part->bass;
+    const int count = part->own + part->bass + part->edge;
+    if (part->edge) {
+        edge_drive(work, pose, drives[0], drives[count - 1]);
+    }
     for (int i = 0; has_pattern(pose) && i < count; i++) {
         directivity_apply(work->array, pose, drives[i]);
     }

@@ -12,6 +12,7 @@ typedef struct {
     const DriveMethod *method;
     int own;  /* the method's beams */
     int bass; /* beams of Ambisonics below them */
+    int edge; /* 1 for a beam that cancels the first one's edge waves, or 0 */
     int each; /* beams in a copy: those, for each tap of the spatial filter */
 } ArrayPlan;
 
@@ -29,8 +30,8 @@ typedef struct {
 int beams_least(const Venue *venue);
 
 /* With fewer than it wants in `allowance`, a source gives up its weakest reflections, then its
- * width, then the ring's bass, and then its method. WFS stands in for a method that does not suit
- * the array. */
+ * width, then the ring's bass and the cancelling of edge waves, and then its method. WFS stands in
+ * for a method that does not suit the array. */
 BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, int allowance);
 
 /* Sets plan->count drives. Each array's start with its main beam. */

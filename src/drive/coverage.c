@@ -1,6 +1,5 @@
 #include "drive/coverage.h"
 
-#include "model/harmonics.h"
 #include "model/units.h"
 
 static const double GOLDEN_SHARE = 0.6180339887498949;
@@ -8,8 +7,7 @@ static const double GOLDEN_SHARE = 0.6180339887498949;
 /* A loudspeaker with less of the greatest taper stands where plane waves are poor. */
 static const double LEAST_TAPER = 0.75;
 
-/* A wider gap in azimuth leaves the venue open. Loudspeakers near the vertical close no gap. */
-static const double WIDEST_GAP_DEGREES = 150;
+/* Loudspeakers above this elevation close no gap in azimuth. */
 static const double OVERHEAD_DEGREES = 60;
 
 /* A venue that surrounds the reference at this elevation also reaches the pole beyond it. */
@@ -44,8 +42,6 @@ static void gather(Coverage *coverage, const Venue *venue)
         if (array->own_reference && i != layout->main_array) {
             continue;
         }
-        const Geometry *geometry = &array->geometry;
-        const bool alone = geometry->sparse || (geometry->surface && geometry->closed);
         double greatest = 0;
         for (int j = 0; j < array->speaker_count; j++) {
             greatest = fmax(greatest, array->speakers[j]->taper);
@@ -53,9 +49,8 @@ static void gather(Coverage *coverage, const Venue *venue)
         for (int j = 0; j < array->speaker_count; j++) {
             const Speaker *speaker = array->speakers[j];
             if (speaker->taper >= LEAST_TAPER * greatest) {
-                const Vec direction =
+                coverage->directions[coverage->count++] =
                     vec_unit(venue_point(venue, speaker->position), (Vec){0, 1, 0});
-                coverage->bearings[coverage->count++] = (Bearing){direction, alone};
             }
         }
     }
@@ -63,23 +58,22 @@ static void gather(Coverage *coverage, const Venue *venue)
 
 static int by_azimuth(const void *a, const void *b)
 {
-    const double difference =
-        azimuth_of(((const Bearing *)a)->direction) - azimuth_of(((const Bearing *)b)->direction);
+    const double difference = azimuth_of(*(const Vec *)a) - azimuth_of(*(const Vec *)b);
     return (difference > 0) - (difference < 0);
 }
 
-/* The bearings are sorted by azimuth. The second turn finds the gap that spans the start. */
+/* The directions are sorted by azimuth. The second turn finds the gap that spans the start. */
 static void measure_width(Coverage *coverage)
 {
-    double widest = WIDEST_GAP_DEGREES * DEGREE;
+    double widest = OPEN_TURN;
     double last = INFINITY;
     coverage->half_width = M_PI;
     for (int turn = 0; turn < 2; turn++) {
         for (int i = 0; i < coverage->count; i++) {
-            if (fabs(elevation_of(coverage->bearings[i].direction)) > OVERHEAD_DEGREES * DEGREE) {
+            if (fabs(elevation_of(coverage->directions[i])) > OVERHEAD_DEGREES * DEGREE) {
                 continue;
             }
-            const double azimuth = azimuth_of(coverage->bearings[i].direction) + 2 * M_PI * turn;
+            const double azimuth = azimuth_of(coverage->directions[i]) + 2 * M_PI * turn;
             if (azimuth - last > widest) {
                 widest = azimuth - last;
                 coverage->middle = last + widest / 2 + M_PI;
@@ -100,8 +94,8 @@ static void measure_height(Coverage *coverage)
     coverage->lowest = M_PI / 2;
     coverage->highest = -M_PI / 2;
     for (int i = 0; i < coverage->count; i++) {
-        coverage->lowest = fmin(coverage->lowest, elevation_of(coverage->bearings[i].direction));
-        coverage->highest = fmax(coverage->highest, elevation_of(coverage->bearings[i].direction));
+        coverage->lowest = fmin(coverage->lowest, elevation_of(coverage->directions[i]));
+        coverage->highest = fmax(coverage->highest, elevation_of(coverage->directions[i]));
     }
     if (surrounds(coverage) && !coverage_is_flat(coverage)) {
         coverage->lowest = coverage->lowest < -POLE_DEGREES * DEGREE ? -M_PI / 2 : coverage->lowest;
@@ -112,12 +106,12 @@ static void measure_height(Coverage *coverage)
 
 bool coverage_init(Coverage *coverage, const Venue *venue)
 {
-    *coverage = (Coverage){.bearings = calloc(venue->layout->speaker_count, sizeof(Bearing))};
-    if (!coverage->bearings) {
+    *coverage = (Coverage){.directions = calloc(venue->layout->speaker_count, sizeof(Vec))};
+    if (!coverage->directions) {
         return false;
     }
     gather(coverage, venue);
-    qsort(coverage->bearings, coverage->count, sizeof(Bearing), by_azimuth);
+    qsort(coverage->directions, coverage->count, sizeof(Vec), by_azimuth);
     measure_width(coverage);
     measure_height(coverage);
     return true;
@@ -125,7 +119,7 @@ bool coverage_init(Coverage *coverage, const Venue *venue)
 
 void coverage_release(Coverage *coverage)
 {
-    free(coverage->bearings);
+    free(coverage->directions);
 }
 
 double coverage_height(const Coverage *coverage)
@@ -195,31 +189,29 @@ static void spread(const Coverage *coverage, int count, Vec *points)
     }
 }
 
-static Bearing nearest_speaker(const Coverage *coverage, Vec direction)
+static Vec nearest_speaker(const Coverage *coverage, Vec direction)
 {
-    Bearing best = coverage->bearings[0];
+    Vec best = coverage->directions[0];
     for (int i = 1; i < coverage->count; i++) {
-        if (vec_dot(coverage->bearings[i].direction, direction) >
-            vec_dot(best.direction, direction)) {
-            best = coverage->bearings[i];
+        if (vec_dot(coverage->directions[i], direction) > vec_dot(best, direction)) {
+            best = coverage->directions[i];
         }
     }
     return best;
 }
 
-int coverage_choose(const Coverage *coverage, int count, Bearing *chosen)
+int coverage_choose(const Coverage *coverage, int count, Vec *chosen)
 {
     if (coverage->count <= count) {
-        memcpy(chosen, coverage->bearings, sizeof *chosen * coverage->count);
+        memcpy(chosen, coverage->directions, sizeof *chosen * coverage->count);
         return coverage->count;
     }
-    Vec points[MAX_AMBISONIC_CHANNELS];
-    spread(coverage, count, points);
+    spread(coverage, count, chosen);
     int kept = 0;
     for (int i = 0; i < count; i++) {
-        chosen[kept] = nearest_speaker(coverage, points[i]);
+        chosen[kept] = nearest_speaker(coverage, chosen[i]);
         int same = 0;
-        while (!vec_same(chosen[same].direction, chosen[kept].direction)) {
+        while (!vec_same(chosen[same], chosen[kept])) {
             same++;
         }
         kept += same == kept;

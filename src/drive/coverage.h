@@ -3,20 +3,13 @@
 
 #include "drive/venue.h"
 
-/* Where a loudspeaker stands. */
-typedef struct {
-    Vec direction; /* a unit vector */
-    /* Its neighbours are too far off to help it make a plane wave, as in most domes. */
-    bool alone;
-} Bearing;
-
 /* Angles are in radians. */
 typedef struct {
     double middle, half_width; /* in azimuth; half a turn if the venue surrounds the reference */
     double lowest, highest;    /* in elevation */
     int count;
-    Bearing
-        *bearings; /* of the loudspeakers that count: those that share sources, less faded ends */
+    /* Of the loudspeakers that share sources, less those at faded ends. */
+    Vec *directions;
 } Coverage;
 
 /* False without memory. */
@@ -37,9 +30,8 @@ typedef struct {
 /* The nearest that the venue comes to the unit vector `direction`. */
 Covered coverage_clamp(const Coverage *coverage, Vec direction);
 
-/* Chooses at most `count` loudspeakers, evenly spread, and returns how many. `count` is from 2 to
- * MAX_AMBISONIC_CHANNELS, unless the venue has no more. */
-int coverage_choose(const Coverage *coverage, int count, Bearing *chosen);
+/* Chooses the directions of at most `count` loudspeakers, evenly spread. Returns how many. */
+int coverage_choose(const Coverage *coverage, int count, Vec *chosen);
 
 /* Point `index` of `count` that lie evenly on the whole sphere. */
 Vec coverage_spiral(int index, int count);

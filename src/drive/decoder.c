@@ -7,6 +7,8 @@
  * levels differ little, which is why a bed has no more than its order needs. */
 #include "drive/decoder.h"
 
+#include "drive/coverage.h"
+
 enum { MOST = MAX_AMBISONIC_CHANNELS, SOUNDS_PER_CHANNEL = 4, LEAST_SOUNDS = 100, ROUNDS = 100 };
 
 static const float STEP = 0.007F;
@@ -138,8 +140,7 @@ static void guess(Descent *descent, const Decoder *decoder, bool flat)
         float gains[MOST] = {0};
         float total = 0;
         for (int j = 0; j < count; j++) {
-            const double off =
-                1 - vec_dot(descent->sounds[i].wanted, decoder->speakers[j].direction);
+            const double off = 1 - vec_dot(descent->sounds[i].wanted, decoder->directions[j]);
             gains[j] = (float)pow(off + FIRST_WIDTH / descent->channels, -2);
             total += gains[j];
         }
@@ -262,15 +263,16 @@ static void descend(Descent *descent)
 static void design(Descent *descent, const Coverage *coverage, int order, Decoder *decoder)
 {
     memset(descent, 0, sizeof *descent);
-    decoder->count = coverage_choose(coverage, wanted_speakers(coverage, order), decoder->speakers);
+    decoder->count =
+        coverage_choose(coverage, wanted_speakers(coverage, order), decoder->directions);
     descent->order = order;
     descent->care = order == 1 ? FIRST_ORDER_CARE : 1;
     descent->channels = harmonics_count(order);
     descent->speakers = decoder->count;
     for (int j = 0; j < decoder->count; j++) {
-        descent->x[j] = (float)decoder->speakers[j].direction.x;
-        descent->y[j] = (float)decoder->speakers[j].direction.y;
-        descent->z[j] = (float)decoder->speakers[j].direction.z;
+        descent->x[j] = (float)decoder->directions[j].x;
+        descent->y[j] = (float)decoder->directions[j].y;
+        descent->z[j] = (float)decoder->directions[j].z;
     }
     set_sounds(descent, coverage);
     guess(descent, decoder, coverage_is_flat(coverage));

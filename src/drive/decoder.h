@@ -2,12 +2,12 @@
  * which is a mix of its channels (Verheijen 1997, section 1.7.3 and fig. 4.5). */
 #pragma once
 
-#include "drive/coverage.h"
+#include "drive/venue.h"
 #include "model/harmonics.h"
 
 typedef struct {
-    int count;                                /* virtual loudspeakers; no more than the channels */
-    Bearing speakers[MAX_AMBISONIC_CHANNELS]; /* each lies behind a real one */
+    int count;                              /* virtual loudspeakers; no more than the channels */
+    Vec directions[MAX_AMBISONIC_CHANNELS]; /* towards them, as towards a real one */
     float gains[MAX_AMBISONIC_CHANNELS][MAX_AMBISONIC_CHANNELS]; /* of each AmbiX channel in each */
 } Decoder;
 

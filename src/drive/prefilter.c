@@ -85,8 +85,8 @@ static VECTORISED void listen_close(const Fitting *fitting, int tones, float db[
     const Listening listening = {&fitting->array->close, fitting->listener, tones, fitting->bands};
     Hearing hearing;
     seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &listening, &hearing);
-    const float without_phase = lanes_sum(hearing.without_phase) / SEATS;
     for (int band = 0; band < BANDS; band++) {
+        const float without_phase = lanes_sum(hearing.without_phase[band]) / SEATS;
         float powers[SEATS] = {0};
         for (int tone = 0; tone < tones; tone++) {
 #pragma omp simd
@@ -153,7 +153,7 @@ static VECTORISED float listen_to_group(const Fitting *fitting, const Seats *sea
                 ((a * a + b * b + c * c) / (TONES * mean * mean) - 1) / (TONES - 1);
             const float with_phase = decibels(mean) + (float)(5 / M_LN10) * spread;
             const float without_phase =
-                decibels(hearing.without_phase[seat] * fitting->scale + FLOOR);
+                decibels(hearing.without_phase[band][seat] * fitting->scale + FLOOR);
             levels[seat] = weights[seat] * (with_phase + fade * (without_phase - with_phase));
         }
         sums[band] += lanes_sum(levels);

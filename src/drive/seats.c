@@ -4,6 +4,7 @@
 
 #include "base/widened.h"
 #include "drive/radiator.h"
+#include "model/diaphragm.h"
 
 enum { BATCH = 4 }; /* a batch of loudspeakers shares each load and store of a sum */
 
@@ -15,6 +16,9 @@ static const float QUARTERS[SEATS] = {0.917F, 0.917F, 0.917F, 0.917F, 1.297F, 1.
 
 /* Squared metres added to every distance, for a seat right at a loudspeaker. */
 static const float CORE = 1e-3F;
+
+/* Metres. It is as good as a point, and sinc() need not divide by zero. */
+static const double LEAST_HALF_WIDTH = 1e-5;
 
 typedef struct {
     _Alignas(64) float pressure[BATCH][SEATS];
@@ -34,16 +38,21 @@ INLINE void phasor(Vector turns, Vector pressure, Vector *cosine, Vector *sine)
     *cosine = c * c - 2;
 }
 
+INLINE Vector tone_ratios(int tones, int tone, int seat)
+{
+    if (tones > 1) {
+        return (Vector){0} + THIRDS[tone];
+    }
+    return vector_load(QUARTERS + seat);
+}
+
 INLINE void add_batch(Hearing *sums, const Batch *batch, int tones, int bands)
 {
 #pragma GCC unroll 1
     for (int part = 0; part < tones * SEATS / WIDTH; part++) {
         const int tone = part / (SEATS / WIDTH);
         const int seat = part % (SEATS / WIDTH) * WIDTH;
-        Vector ratio = vector_load(QUARTERS + seat);
-        if (tones > 1) {
-            ratio = (Vector){0} + THIRDS[tone];
-        }
+        const Vector ratio = tone_ratios(tones, tone, seat);
         Vector cosine[BATCH];
         Vector sine[BATCH];
         Vector pressure[BATCH];
@@ -99,14 +108,82 @@ INLINE void reach_seats(const Array *array, const Listening *listening, LaneFeed
     }
 }
 
-WIDENED(seats_listen,
-        (const Array *array, const float *gain, const float *delay, const Listening *listening,
-         Hearing *hearing),
-        (array, gain, delay, listening, hearing))
+/* For each seat, the sine of its angle from a loudspeaker's axis, along the row. */
+INLINE void seat_sines(const Array *array, const Listening *listening, int lane, float *sines)
 {
-    memset(hearing->real, 0, sizeof *hearing->real * listening->tones);
-    memset(hearing->imaginary, 0, sizeof *hearing->imaginary * listening->tones);
-    memset(hearing->without_phase, 0, sizeof hearing->without_phase);
+    const Seats *seats = listening->seats;
+#pragma omp simd
+    for (int seat = 0; seat < SEATS; seat++) {
+        const float dx = seats->x[seat] + (float)listening->shift.x - array->x[lane];
+        const float dy = seats->y[seat] + (float)listening->shift.y - array->y[lane];
+        const float dz = seats->z[seat] + (float)listening->shift.z - array->height[lane];
+        const float along = dy * array->nx[lane] - dx * array->ny[lane];
+        sines[seat] = (fabsf(along) + CORE) / sqrtf(dx * dx + dy * dy + dz * dz + CORE);
+    }
+}
+
+/* Adds one tone of a loudspeaker with a diaphragm, at the seats from `seat` on. `edges` is the
+ * phase, in turns, between the middle and the edge of each of its two blocks. Going up an octave
+ * multiplies sinc(x) by cos(x). */
+INLINE void add_diaphragm_tone(Hearing *sums, const Listening *listening, int tone, int seat,
+                               Vector pressure, Vector turns, const Vector edges[2])
+{
+    const Vector one = (Vector){0} + 1;
+    Vector edge_cosines[2];
+    for (int i = 0; i < 2; i++) {
+        Vector sine;
+        phasor(edges[i], one, &edge_cosines[i], &sine);
+        pressure *= sine / (edges[i] * (float)(2 * M_PI));
+    }
+    Vector cosine;
+    Vector sine;
+    phasor(turns, one, &cosine, &sine);
+    for (int band = 0; band < BANDS; band++) {
+        float *power = sums->without_phase[band] + seat;
+        vector_store(power, vector_load(power) + pressure * pressure / (float)listening->tones);
+        if (band < listening->bands) {
+            float *real = sums->real[tone][band] + seat;
+            float *imaginary = sums->imaginary[tone][band] + seat;
+            vector_store(real, vector_load(real) + pressure * cosine / 2);
+            vector_store(imaginary, vector_load(imaginary) + pressure * sine);
+        }
+        sine *= cosine;
+        cosine = cosine * cosine - 2;
+        for (int i = 0; i < 2; i++) {
+            pressure *= edge_cosines[i] / 2;
+            edge_cosines[i] = edge_cosines[i] * edge_cosines[i] - 2;
+        }
+    }
+}
+
+INLINE void add_diaphragm(const Array *array, const Listening *listening, LaneFeed feed,
+                          Hearing *sums)
+{
+    const Diaphragm diaphragm = diaphragm_of(array->layout, array->listed);
+    const double turns_per_metre = LOWEST_BAND_HZ / array->layout->speed_of_sound;
+    float pressure[SEATS];
+    float turns[SEATS];
+    float sines[SEATS];
+    reach_seats(array, listening, feed, MODEL_MONOPOLE, pressure, turns);
+    seat_sines(array, listening, feed.lane, sines);
+    for (int part = 0; part < listening->tones * SEATS / WIDTH; part++) {
+        const int tone = part / (SEATS / WIDTH);
+        const int seat = part % (SEATS / WIDTH) * WIDTH;
+        const Vector ratio = tone_ratios(listening->tones, tone, seat);
+        Vector edges[2];
+        for (int i = 0; i < 2; i++) {
+            const double half_width = fmax(diaphragm.half_widths[i], LEAST_HALF_WIDTH);
+            edges[i] = vector_load(sines + seat) * ratio * (float)(half_width * turns_per_metre);
+        }
+        add_diaphragm_tone(sums, listening, tone, seat, vector_load(pressure + seat),
+                           vector_load(turns + seat) * ratio, edges);
+    }
+}
+
+/* Points send the same to a seat in every octave, and so can be added in batches. */
+INLINE void add_points(const Array *array, const float *gain, const float *delay,
+                       const Listening *listening, Hearing *hearing)
+{
     Batch batch = {0};
     int filled = 0;
     for (int lane = 0; lane < array->count; lane++) {
@@ -124,7 +201,7 @@ WIDENED(seats_listen,
         }
 #pragma omp simd
         for (int seat = 0; seat < SEATS; seat++) {
-            hearing->without_phase[seat] += pressure[seat] * pressure[seat];
+            hearing->without_phase[0][seat] += pressure[seat] * pressure[seat];
         }
         if (++filled == BATCH) {
             add_batch(hearing, &batch, listening->tones, listening->bands);
@@ -134,5 +211,27 @@ WIDENED(seats_listen,
     if (filled > 0) {
         memset(batch.pressure[filled], 0, sizeof *batch.pressure * (BATCH - filled));
         add_batch(hearing, &batch, listening->tones, listening->bands);
+    }
+    for (int band = 1; band < BANDS; band++) {
+        lanes_copy(hearing->without_phase[band], hearing->without_phase[0]);
+    }
+}
+
+WIDENED(seats_listen,
+        (const Array *array, const float *gain, const float *delay, const Listening *listening,
+         Hearing *hearing),
+        (array, gain, delay, listening, hearing))
+{
+    memset(hearing->real, 0, sizeof *hearing->real * listening->tones);
+    memset(hearing->imaginary, 0, sizeof *hearing->imaginary * listening->tones);
+    memset(hearing->without_phase, 0, sizeof hearing->without_phase);
+    if (array->layout->diaphragm == DIAPHRAGM_POINT) {
+        add_points(array, gain, delay, listening, hearing);
+        return;
+    }
+    for (int lane = 0; lane < array->count; lane++) {
+        if (gain[lane] != 0) {
+            add_diaphragm(array, listening, (LaneFeed){lane, gain[lane], delay[lane]}, hearing);
+        }
     }
 }

@@ -16,9 +16,10 @@ typedef struct {
 typedef struct {
     _Alignas(64) float real[TONES][BANDS][SEATS];
     float imaginary[TONES][BANDS][SEATS];
-    float without_phase[SEATS]; /* its square, if the loudspeakers added in power */
+    float without_phase[BANDS][SEATS]; /* its square, if the loudspeakers added in power */
 } Hearing;
 
-/* `gain` and `delay` are by lane of the array. Sets only the tones and bands that are asked for. */
+/* `gain` and `delay` are by lane of the array. With phase, it sets only the tones and bands that
+ * are asked for. */
 void seats_listen(const Array *array, const float *gain, const float *delay,
                   const Listening *listening, Hearing *hearing);

@@ -147,13 +147,13 @@ static void take_part(Beds *beds, int index, BedPart part, int64_t tick_start)
     }
     mix->part = part;
     start_fade(beds, mix, tick_start);
-    Bearing bearing = {0};
+    Vec from = {0};
     if (part.kind == PART_SPEAKER) {
-        bearing = beds->decoders[part.order - 1].speakers[index - part.first];
+        from = beds->decoders[part.order - 1].directions[index - part.first];
         mix->low = (int)fmin(mix->low, part.first);
         mix->high = (int)fmax(mix->high, part.first + harmonics_count(part.order));
     }
-    motion_fix_direction(&beds->motions[index], vec_scale(bearing.direction, -1), bearing.alone);
+    motion_fix_direction(&beds->motions[index], vec_scale(from, -1));
 }
 
 /* The weights of a virtual loudspeaker, for its bed's channels. Turning a bed mixes each pair of

@@ -181,9 +181,8 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
     pose->wide = pose->wide || pose->width > 0;
 }
 
-void motion_fix_direction(Motion *motion, Vec direction, bool panned)
+void motion_fix_direction(Motion *motion, Vec direction)
 {
-    motion->panned = panned;
     motion->jump = motion->jump || !vec_same(direction, motion->fixed_direction);
     motion->fixed_direction = direction;
 }
@@ -204,7 +203,6 @@ void motion_advance(Motion *motion, const Tick *tick)
         smoother_run(&motion->direction, glide_direction(&motion->aim, (double)tick->end), pole);
     if (!vec_same(motion->fixed_direction, (Vec){0})) {
         pose.direction = motion->fixed_direction;
-        pose.method = motion->panned && pose.method == METHOD_WFS ? METHOD_PAN : pose.method;
     }
     const bool turned = motion->jump;
     pose.position =

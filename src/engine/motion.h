@@ -28,7 +28,6 @@ typedef struct {
     Smoother levels; /* near, rolloff, room */
     Smoother width, pattern;
     Vec fixed_direction; /* unless zero, the pose has this in place of the source's own */
-    bool panned;         /* and is panned in place of WFS */
     double recent_step;  /* the controller's usual stride, fading */
     bool jump;
     bool sharp; /* in the next tick its settings are not smoothed */
@@ -46,9 +45,9 @@ void motion_change(Motion *motion, const Change *change, const Moment *moment);
 /* For a CHANGE_PATH that holds from `frame` of the input. */
 void motion_follow(Motion *motion, const Change *change, int64_t frame, double rate);
 
-/* Makes the pose jump to this direction and stay there, `panned` or by its own method. Zero gives
+/* Makes the pose jump to this direction and stay there. Zero gives
  * it back the source's own. */
-void motion_fix_direction(Motion *motion, Vec direction, bool panned);
+void motion_fix_direction(Motion *motion, Vec direction);
 
 /* The source's own direction, smoothed. */
 Vec motion_heading(const Motion *motion);

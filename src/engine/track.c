@@ -11,7 +11,8 @@ void track_fix(Track *track, const Steering *steering, VoiceScratch *scratch, co
 {
     Voice *voice = &track->voices[track->current];
     track->fixed = true;
-    voice_begin(voice, steering, pose);
+    /* It keeps its beams for good, so it takes none of those that the sources share. */
+    voice_begin(voice, steering, pose, steering->pool->least);
     voice_design(voice, scratch);
     voice_pause(voice);
 }
@@ -78,7 +79,7 @@ void track_jump(Track *track, const Steering *steering, const Pose *pose)
     track->fade = 1;
     track->jump_age = 0;
     Voice *voice = &track->voices[track->current];
-    voice_begin(voice, steering, pose);
+    voice_begin(voice, steering, pose, MAX_BEAMS);
     voice->start = START_IN_THIS_TICK;
 }
 
@@ -91,7 +92,7 @@ void track_wake(Track *track, const Steering *steering, const Pose *pose, int64_
     if (track->fixed) {
         voice_steer(voice, steering, pose);
     } else {
-        voice_begin(voice, steering, pose);
+        voice_begin(voice, steering, pose, MAX_BEAMS);
     }
 }
 

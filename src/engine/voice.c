@@ -13,7 +13,7 @@ static int late_wanted(const Pose *pose, const Space *space)
     return pose->reflects && pose->type == SOURCE_POINT ? space->late_count : 0;
 }
 
-void voice_begin(Voice *voice, const Steering *steering, const Pose *pose)
+void voice_begin(Voice *voice, const Steering *steering, const Pose *pose, int most)
 {
     const Venue *venue = steering->tables->venue;
     Pool *pool = steering->pool;
@@ -25,8 +25,8 @@ void voice_begin(Voice *voice, const Steering *steering, const Pose *pose)
     voice->walls_serial = steering->walls_serial;
     voice->settings_serial = steering->settings_serial;
 
-    voice->wanted = beams_plan(venue, pose, steering->space, MAX_BEAMS).count;
-    voice->plan = beams_plan(venue, pose, steering->space, pool_allowance(pool));
+    voice->wanted = beams_plan(venue, pose, steering->space, most).count;
+    voice->plan = beams_plan(venue, pose, steering->space, (int)fmin(most, pool_allowance(pool)));
     pool_take(pool, voice->beams, voice->plan.count);
     voice->late_wanted = late_wanted(pose, steering->space);
     voice->late_count = pool_take_late(pool, voice->late, voice->late_wanted);

@@ -68,8 +68,8 @@ REALTIME static inline bool voice_is_used(const Voice *voice)
     return voice->plan.count > 0;
 }
 
-/* Takes beams from the pool, and leaves the voice at START_WAITING. */
-REALTIME void voice_begin(Voice *voice, const Steering *steering, const Pose *pose);
+/* Takes at most `most` beams from the pool, and leaves the voice at START_WAITING. */
+REALTIME void voice_begin(Voice *voice, const Steering *steering, const Pose *pose, int most);
 /* Gives them back. */
 REALTIME void voice_end(Voice *voice, Pool *pool);
 /* Stops the beams but keeps them, and their design. */

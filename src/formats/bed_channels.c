@@ -224,6 +224,7 @@ bool bed_channels_read(JsonNode bed, const char *file, BedChannels *channels)
         return false;
     }
     channels->kind = format == FROM_LAYOUT ? "bed" : FORMATS[format];
+    channels->method = format > AMBIENCE ? METHOD_AUTO : METHOD_WFS;
     channels->count = 0;
     switch (format) {
     case FROM_LAYOUT:

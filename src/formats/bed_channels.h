@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     const char *kind; /* a name for a bed that has none */
+    Method method;
     int count;
     BedChannel channels[MAX_SOURCES];
 } BedChannels;

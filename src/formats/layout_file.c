@@ -239,11 +239,11 @@ static bool read_top(Reader *reader, JsonNode top)
     if (json_member(top, "sources").item && !json_member(top, "speakers").item) {
         return json_fail(json_member(top, "sources"), "this is not a layout; is it the scene?");
     }
-    return json_header(top,
-                       JSON_KEYS("name", "speakers", "arrays", "audience", "subwoofers",
-                                 "crossover_hz", "reference", "reference_line", "reference_arc",
-                                 "speed_of_sound", "temperature", "focused", "taper", "prefilter",
-                                 "speaker_model", "spatial_filter", "hoa_below_hz")) &&
+    return json_header(top, JSON_KEYS("name", "speakers", "arrays", "audience", "subwoofers",
+                                      "crossover_hz", "reference", "reference_line",
+                                      "reference_arc", "speed_of_sound", "temperature", "focused",
+                                      "taper", "prefilter", "speaker_model", "speaker_width",
+                                      "edge_cancel", "spatial_filter", "hoa_below_hz")) &&
            json_text(json_member(top, "name"), layout->name, sizeof layout->name) &&
            read_reference(top, layout) && read_air(top, layout) &&
            json_flag(json_member(top, "focused"), &layout->focused) &&

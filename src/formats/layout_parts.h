@@ -42,7 +42,7 @@ extern const char *const eq_type_names[];
 /* An entry's gain, delay, polarity and EQ. */
 bool calibration_read(JsonNode entry, Speaker *speaker);
 
-/* "speaker_model", "spatial_filter" and "hoa_below_hz". Once the layout is prepared, the check
- * refuses those that its shape does not suit. */
+/* "speaker_model", "speaker_width", "edge_cancel", "spatial_filter" and "hoa_below_hz". Once the
+ * layout is prepared, the check refuses those that its shape does not suit. */
 bool radiation_read(JsonNode top, Layout *layout);
 bool radiation_check(JsonNode top, const Layout *layout);

@@ -1,10 +1,16 @@
-/* The keys that say how the array radiates: its loudspeakers' model, its spatial filter, and who
- * plays a ring's bass. */
+/* The keys that say how the array radiates: its loudspeakers' model, its edges, its spatial filter,
+ * and who plays a ring's bass. */
 #include "formats/layout_parts.h"
 #include "model/suit.h"
 
 /* The weights are divided by their sum. A smaller one would raise some waves by over 12 dB. */
 static const double LEAST_SUM = 0.25;
+
+static const double NARROWEST_SPEAKER = 0.01; /* metres */
+static const double WIDEST_SPEAKER = 2;
+static const double STEEPEST_CANCEL = 90; /* degrees */
+static const double LOWEST_HOA_HZ = 50;
+static const double HIGHEST_HOA_HZ = 1000;
 
 static bool read_spatial_filter(JsonNode node, SpatialFilter *filter)
 {
@@ -27,20 +33,65 @@ static bool read_spatial_filter(JsonNode node, SpatialFilter *filter)
                            "one for each pair of neighbours, as in [1, -0.11, 0.02]");
 }
 
+static bool read_model(JsonNode top, Layout *layout)
+{
+    static const char *const NAMES[] = {"monopole", "dipole", "line", "piston", "rhombic", NULL};
+    static const struct {
+        SpeakerModel model;
+        DiaphragmShape diaphragm;
+    } KINDS[] = {{MODEL_MONOPOLE, DIAPHRAGM_POINT},
+                 {MODEL_DIPOLE, DIAPHRAGM_POINT},
+                 {MODEL_LINE, DIAPHRAGM_POINT},
+                 {MODEL_MONOPOLE, DIAPHRAGM_PISTON},
+                 {MODEL_MONOPOLE, DIAPHRAGM_RHOMBIC}};
+    const JsonNode width = json_member(top, "speaker_width");
+    int kind = 0;
+    if (!json_choice(json_member(top, "speaker_model"), NAMES, &kind) ||
+        !json_number(width, NARROWEST_SPEAKER, WIDEST_SPEAKER, &layout->speaker_width)) {
+        return false;
+    }
+    layout->model = KINDS[kind].model;
+    layout->diaphragm = KINDS[kind].diaphragm;
+    return !width.item || layout->diaphragm != DIAPHRAGM_POINT ||
+           json_fail(width, "only a \"speaker_model\" of \"piston\" or \"rhombic\" has one; add "
+                            "that, or remove this key");
+}
+
+/* A taper would leave an end nothing to cancel with, so there is none unless the file gives one. */
+static bool read_edge_cancel(JsonNode node, Layout *layout)
+{
+    layout->cancels_edges = node.item;
+    if (node.item) {
+        layout->taper = fmax(layout->taper, 0);
+    }
+    return json_number(node, -STEEPEST_CANCEL, STEEPEST_CANCEL, &layout->edge_cancel);
+}
+
 bool radiation_read(JsonNode top, Layout *layout)
 {
-    int model = MODEL_MONOPOLE;
-    const bool ok =
-        json_choice(json_member(top, "speaker_model"), JSON_KEYS("monopole", "dipole", "line"),
-                    &model) &&
-        read_spatial_filter(json_member(top, "spatial_filter"), &layout->spatial_filter) &&
-        json_number(json_member(top, "hoa_below_hz"), 50, 1000, &layout->hoa_below_hz);
-    layout->model = model;
-    return ok;
+    return read_model(top, layout) && read_edge_cancel(json_member(top, "edge_cancel"), layout) &&
+           read_spatial_filter(json_member(top, "spatial_filter"), &layout->spatial_filter) &&
+           json_number(json_member(top, "hoa_below_hz"), LOWEST_HOA_HZ, HIGHEST_HOA_HZ,
+                       &layout->hoa_below_hz);
+}
+
+static bool has_ends(const Layout *layout)
+{
+    for (int i = 0; i < layout->array_count; i++) {
+        if (layout_array_has_ends(&layout->arrays[i])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool radiation_check(JsonNode top, const Layout *layout)
 {
+    if (layout->cancels_edges && !has_ends(layout)) {
+        return json_fail(
+            json_member(top, "edge_cancel"),
+            "it needs a dense row with free ends, and this layout has none; remove it");
+    }
     if (layout->geometry.surface && layout->model == MODEL_LINE) {
         return json_fail(json_member(top, "speaker_model"),
                          "line sources stand in one row, but these loudspeakers form a surface; "

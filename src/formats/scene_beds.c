@@ -46,6 +46,7 @@ static Source channel_settings(const Bed *bed, const BedChannel *channel)
 {
     Source source = bed->source;
     source.type = channel->type;
+    source.method = bed->channels.method;
     source.direction = vec_scale(vec_turn(channel->from, bed->rotation), -1);
     source.bed_channel = fmax(channel->bed_channel, source.bed_channel);
     if (source.gain_db > MIN_GAIN_DB) {

@@ -70,6 +70,9 @@ typedef enum {
     MODEL_LINE,     /* 1 / sqrt(d): an upright column */
 } SpeakerModel;
 
+/* The shape of what radiates, which model/diaphragm.h gives the effect of. */
+typedef enum { DIAPHRAGM_POINT, DIAPHRAGM_PISTON, DIAPHRAGM_RHOMBIC } DiaphragmShape;
+
 enum { MAX_SPATIAL_WEIGHTS = (MAX_SPATIAL_TAPS + 1) / 2 };
 
 /* Spreads each loudspeaker's signal along the contour (Verheijen 1997, eq. 3.25). */
@@ -119,6 +122,16 @@ typedef struct {
     Geometry geometry;
 } LayoutArray;
 
+/* Whether it is a dense row with free ends or gaps, which send out edge waves. */
+static inline bool layout_array_has_ends(const LayoutArray *array)
+{
+    bool ends = false;
+    for (int i = 0; i < array->speaker_count; i++) {
+        ends = ends || (array->speakers[i]->next < 0 && array->speakers[i]->previous >= 0);
+    }
+    return ends && !array->geometry.sparse;
+}
+
 typedef struct {
     char *file; /* where it came from, for messages; may be NULL */
     char name[NAME_BYTES];
@@ -129,7 +142,11 @@ typedef struct {
     ReferenceCurve curve;
     double speed_of_sound;
     SpeakerModel model;
-    double taper; /* metres at each free end; negative lets layout_prepare() choose */
+    DiaphragmShape diaphragm;
+    double speaker_width; /* metres; 0 takes each array's spacing */
+    bool cancels_edges;
+    double edge_cancel; /* degrees from the normal, towards the rest of the row */
+    double taper;       /* metres at each free end; negative lets layout_prepare() choose */
     Prefilter prefilter;
     double crossover_hz;
     SpatialFilter spatial_filter;

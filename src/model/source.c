@@ -6,7 +6,7 @@
 #include <string.h>
 
 static const char *const types[] = {"point", "plane", "center", "lfe", "ambix", "fuma", NULL};
-static const char *const methods[] = {"wfs", "opsi", "pan", "hoa", "sdm", NULL};
+static const char *const methods[] = {"wfs", "opsi", "pan", "hoa", "sdm", "auto", NULL};
 
 #define FIELD(name, type) #name, type, offsetof(Source, name)
 
@@ -17,7 +17,7 @@ const Param source_params[KEY_COUNT] = {
                        "Where a plane wave travels, or where a point source faces"},
     [KEY_TYPE] = {FIELD(type, PARAM_CHOICE), 0, SOURCE_FUMA, SOURCE_POINT, types,
                   "The shape of the wave"},
-    [KEY_METHOD] = {FIELD(method, PARAM_CHOICE), 0, 4, METHOD_WFS, methods,
+    [KEY_METHOD] = {FIELD(method, PARAM_CHOICE), 0, METHOD_COUNT - 1, METHOD_WFS, methods,
                     "How the loudspeakers make the wave"},
     [KEY_GAIN_DB] = {FIELD(gain_db, PARAM_NUMBER), MIN_GAIN_DB, MAX_GAIN_DB, 0, NULL,
                      "Level in dB; -120 is silence"},

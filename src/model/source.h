@@ -13,7 +13,15 @@ typedef enum {
     SOURCE_AMBIX,
     SOURCE_FUMA,
 } SourceType;
-typedef enum { METHOD_WFS, METHOD_OPSI, METHOD_PAN, METHOD_HOA, METHOD_SDM, METHOD_COUNT } Method;
+typedef enum {
+    METHOD_WFS,
+    METHOD_OPSI,
+    METHOD_PAN,
+    METHOD_HOA,
+    METHOD_SDM,
+    METHOD_AUTO,
+    METHOD_COUNT
+} Method;
 
 /* Plain data: it is copied between threads. Names, files and paths are in SceneSource. */
 typedef struct {

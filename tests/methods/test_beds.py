@@ -99,7 +99,8 @@ def test_an_odd_venue_plays_every_direction_at_a_safe_level(tmp_path, places):
 @pytest.mark.parametrize("mixed_for, venue, rotation", [
     (venue_of(around(22.5 - 45 * np.arange(8), 4)), RECTANGLE, 0),
     (venue_of(around(22.5 - 45 * np.arange(8), 4)), RING, -100),
-], ids=["octophonic", "turned"])
+    (dome(), SPHERE, 30),
+], ids=["octophonic", "turned", "dome"])
 def test_a_piece_for_another_venue_keeps_its_directions(tmp_path, mixed_for, venue, rotation):
     write_json(tmp_path / "studio.json", mixed_for[0])
     channels = [0, 1, 5, len(mixed_for[1]) - 1]

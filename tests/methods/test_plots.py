@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support import field
-from support.methods import LINE, RING, around, ideal, point, shipped
+from support.methods import LINE, RING, around, dome, ideal, point, shipped
 from support.programs import wfs, write_json
 
 
@@ -20,6 +20,11 @@ def plotted(folder, kind, layout, *flags, status=0):
 @pytest.mark.parametrize("layout, key", [
     *[(RING[0], f"method={name}") for name in ("opsi", "pan", "hoa")],
     (LINE[0], "method=sdm"),
+    (RING[0], "method=sdm"),
+    (shipped("wall192"), "method=sdm"),
+    (dome()[0], "method=hoa"),
+    (shipped("ring56", speaker_model="line"), "method=hoa"),
+    (shipped("line48", edge_cancel=40), "method=wfs"),
     (LINE[0], "diffusion=true"),
     (shipped("ring56", hoa_below_hz=400), "method=wfs"),
     (shipped("line48", spatial_filter=[1, -0.11, 0.02]), "method=wfs"),

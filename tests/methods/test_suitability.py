@@ -43,6 +43,9 @@ def test_check_names_settings_that_have_no_effect(tmp_path, scene, text):
 
 @pytest.mark.parametrize("name, key, value, reason", [
     ("line48", "hoa_below_hz", 300, "needs a closed ring"),
+    ("ring56", "edge_cancel", 30, "free ends"),
+    ("wall192", "edge_cancel", 30, "free ends"),
+    ("line48", "speaker_width", 0.1, '"piston" or "rhombic"'),
     ("wall192", "speaker_model", "line", "form a surface"),
     ("wall192", "spatial_filter", [1, 0.2], "form a surface"),
     ("line48", "spatial_filter", [1, -0.5], "add up to too little"),
