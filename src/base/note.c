@@ -7,7 +7,11 @@
 static bool find(NoteKind kind, const char *ending, char path[PATH_MAX])
 {
     static const char *const names[] = {
-        [NOTE_JACK] = "jack", [NOTE_OUTPUT] = "output", [NOTE_RELOAD] = "reload"};
+        [NOTE_JACK] = "jack",
+        [NOTE_OUTPUT] = "output",
+        [NOTE_CLIENT] = "client",
+        [NOTE_RELOAD] = "reload",
+    };
     const char *folder = getenv("WFSD_NOTES");
     return folder && snprintf(path, PATH_MAX, "%s/%s%s", folder, names[kind], ending) < PATH_MAX;
 }

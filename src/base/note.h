@@ -8,6 +8,7 @@
 typedef enum {
     NOTE_JACK,   /* why the JACK server does not run */
     NOTE_OUTPUT, /* why a follower's interface does not play */
+    NOTE_CLIENT, /* wfsd's name in JACK */
     NOTE_RELOAD, /* why the reload that SIGHUP asked for was refused; empty if it was done */
 } NoteKind;
 

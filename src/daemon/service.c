@@ -123,7 +123,8 @@ static void log_health(Service *service, const Session *session, Stall stall, do
         log_once(LOG_ERR, &service->stall,
                  "JACK has stalled: its server is frozen, or has lost its interface or its clock");
     } else if (stall == STALL_OWN) {
-        log_once(LOG_ERR, &service->stall, "wfsd itself has stalled, and needs a restart");
+        log_once(LOG_ERR, &service->stall,
+                 "wfsd has stalled: a JACK program that plays into it has hung, or wfsd itself");
     } else if (*service->stall.text) {
         log_over(&service->stall);
         if (session->backend && !session->jack.lost) {
@@ -151,6 +152,7 @@ int service_run(Service *service, const Session *session)
     tell_status(service, session);
     if (!service->ready) {
         service->ready = true;
+        note_write(NOTE_CLIENT, session->name);
         sd_notify(0, "READY=1");
     }
     if (service->watchdog_seconds == 0) {

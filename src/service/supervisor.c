@@ -1,11 +1,12 @@
-/* jackd stays alive when its interface goes or when it hangs, so systemd alone would never restart
- * it. This runs it as a child, watches its cycles, and exits when they stop. systemd then starts
- * both again: JACK's library cannot be trusted after its server has died. */
+/* jackd stays alive when its interface goes, and when it or a client hangs, so systemd alone would
+ * never restart it. This runs it as a child, watches its cycles, and exits when they stop. systemd
+ * then starts both again: JACK's library cannot be trusted after its server has died. */
 #include "base/clock.h"
 #include "formats/command_line.h"
 #include "service/commands.h"
 #include "service/interface.h"
 #include "service/jackd_options.h"
+#include "service/late_clients.h"
 #include "service/unit.h"
 
 #include <errno.h>
@@ -30,6 +31,8 @@
 #define STALL_SECONDS 5.0
 #define START_SECONDS 20.0
 #define STOP_SECONDS 2.0
+/* A client has hung after 3.5 s. A lost follower is late for 2 s, and NetJack2 then drops it. */
+enum { POLLS_IN_WINDOW = 5, HUNG_WINDOWS = 7 };
 
 typedef struct {
     JackdOptions options;
@@ -42,6 +45,10 @@ typedef struct {
     atomic_bool network_failed; /* NetJack2's driver then runs empty cycles for ever */
     pthread_mutex_t lock;
     Error complaint;
+    LateClients late;
+
+    int polls;                   /* in this window */
+    jack_nframes_t window_frame; /* at its start */
 } Supervisor;
 
 /* --- jackd's process ------------------------------------------------------------------------ */
@@ -87,6 +94,7 @@ static void *read_errors(void *context)
             supervisor->network_failed = true;
         }
         pthread_mutex_lock(&supervisor->lock);
+        late_clients_read(&supervisor->late, line.text);
         if (!*supervisor->complaint.text && !explains_nothing(line.text)) {
             error_set(&supervisor->complaint, "%s", line.text);
         }
@@ -168,6 +176,28 @@ static void explain_end(Supervisor *supervisor, bool ran, Error *cause)
     pthread_mutex_unlock(&supervisor->lock);
 }
 
+/* wfsd itself is spared: a restart would not cure its overload, and it has its own watchdog. */
+static bool client_has_hung(Supervisor *supervisor, jack_nframes_t frame, Error *cause)
+{
+    if (++supervisor->polls < POLLS_IN_WINDOW) {
+        return false;
+    }
+    const double frames = frame - supervisor->window_frame;
+    const double cycles = frames / jack_get_buffer_size(supervisor->client);
+    supervisor->polls = 0;
+    supervisor->window_frame = frame;
+    Error wfsd = {0};
+    note_read(NOTE_CLIENT, &wfsd);
+    pthread_mutex_lock(&supervisor->lock);
+    const char *hung = late_clients_judge(&supervisor->late, cycles, HUNG_WINDOWS, wfsd.text);
+    if (hung) {
+        error_set(cause, "the JACK program \"%s\" has hung, so JACK is being restarted without it",
+                  hung);
+    }
+    pthread_mutex_unlock(&supervisor->lock);
+    return hung != NULL;
+}
+
 /* Returns true when the unit is to stop, and false with a cause when jackd has failed. */
 static bool watch(Supervisor *supervisor, Error *cause)
 {
@@ -195,6 +225,9 @@ static bool watch(Supervisor *supervisor, Error *cause)
             unit_report_well(NOTE_JACK, "JACK is running");
         }
         if (ran && still_seconds > SUSPECT_SECONDS && interface_has_gone(supervisor, cause)) {
+            return false;
+        }
+        if (ran && client_has_hung(supervisor, frame, cause)) {
             return false;
         }
         if (still_seconds > (ran ? STALL_SECONDS : START_SECONDS)) {

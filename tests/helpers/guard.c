@@ -107,7 +107,8 @@ EXPORT int open(const char *path, int flags, ...)
 }
 
 /* What _FORTIFY_SOURCE makes of fprintf(). */
-int __fprintf_chk(FILE *file, int level, const char *format, ...);
+int __fprintf_chk(FILE *file, int level, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 EXPORT int __fprintf_chk(FILE *file, int level, const char *format, ...)
 {

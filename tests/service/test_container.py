@@ -95,6 +95,21 @@ def test_sound_returns_after_jackd_is_lost(service, signal, cause):
     assert service.pid() == pid and service.status()["last_error"] == ""
 
 
+@pytest.mark.parametrize("connection", ["daw:60_bpm wfsd:in_1", "daw:60_bpm system:playback_1"])
+def test_sound_returns_after_another_program_hangs(service, connection):
+    machine, pid = service.machine, service.pid()
+    connections = service.status()["jack"]["connections"]
+    machine.run(f"systemd-run --unit=daw --collect --uid={USER} -E JACK_PROMISCUOUS_SERVER=audio "
+                "jack_metro --name daw --bpm 60")
+    machine.retry(AS_CLIENT + f"jack_connect {connection}")
+    machine.run("systemctl kill --signal=STOP daw")
+    service.wait_status(lambda status: status["jack"]["connections"] != connections)
+    service.hear()
+    assert '"daw" has hung' in machine.run("journalctl -u wfsd --lines=30")
+    assert service.pid() == pid
+    machine.run("systemctl kill --signal=KILL daw")
+
+
 def test_a_bad_layout_fails_the_reload_and_the_last_good_one_boots(service):
     service.edit(LAYOUT, '"radius"', '"raduis"')
     assert service.machine.attempt("sudo systemctl reload wfsd", USER)[0] != 0

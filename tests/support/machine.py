@@ -57,6 +57,8 @@ class Machine:
         (self.root / "etc/hostname").write_text("venue\n")
         (self.root / "etc/hosts").write_text("127.0.0.1 localhost venue\n")
         (self.root / f"etc/sudoers.d/{USER}").write_text(f"{USER} ALL=(ALL) NOPASSWD: ALL\n")
+        with open(self.root / "etc/systemd/logind.conf", "a") as settings:
+            settings.write("UserStopDelaySec=2\n")  # from a logout to its cleaning up
         debian.run("systemctl", f"--root={self.root}", "enable", "agent.service")
         debian.run("chroot", self.root, "useradd", "--create-home", "--shell=/bin/bash", USER)
         shutil.copy(package, self.root / "home" / USER)
