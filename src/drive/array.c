@@ -16,6 +16,13 @@ static const double SEAT_RADIUS = 0.35;
 static const double SEAT_RADIUS_SHARE = 0.4;
 static const double ONE_LISTENER_RADIUS = 0.4;
 
+static const double LEAST_REACH = 0.1; /* metres; only a subwoofer can stand nearer the reference */
+
+/* `crossing` is one spacing, but at least this many metres, and at most this share of the way from
+ * the array to the reference. */
+static const double LEAST_CROSSING = 0.1;
+static const double CROSSING_SHARE = 0.25;
+
 /* Between these, an array's blur is half the angle from one loudspeaker to the next. */
 static const double LEAST_BLUR = 6 * DEGREE;
 static const double MOST_BLUR = 45 * DEGREE;
@@ -59,9 +66,9 @@ static void set_lane(Array *array, int lane, const Speaker *speaker)
     array->present[lane] = 1;
     array->weight[lane] = (float)(speaker->weight * speaker->taper);
     array->taper[lane] = (float)speaker->taper;
-    array->reach[lane] = (float)fmax(vec_length(at), 0.1);
+    array->reach[lane] = (float)fmax(vec_length(at), LEAST_REACH);
     array->height[lane] = (float)offset.z;
-    array->range[lane] = (float)fmax(vec_length(offset), 0.1);
+    array->range[lane] = (float)fmax(vec_length(offset), LEAST_REACH);
     array->azimuth[lane] = (float)atan2(-at.x, at.y);
     array->lot[lane] = (float)floor(LOTS * scatter(lane));
     array->parity[lane] = (float)(lane % 2);
@@ -225,7 +232,8 @@ Array *array_new(const Layout *layout, const LayoutArray *listed)
     array->focused = layout->focused && !listed->own_reference && !geometry->sparse;
     array->blur =
         clamp(geometry->spacing / (2 * hypot(geometry->mean, array->lift)), LEAST_BLUR, MOST_BLUR);
-    array->crossing = fmin(fmax(geometry->spacing, 0.1), 0.25 * geometry->nearest);
+    array->crossing =
+        fmin(fmax(geometry->spacing, LEAST_CROSSING), CROSSING_SHARE * geometry->nearest);
     array->gain = gain_from_db(listed->gain_db);
     array->delay = listed->delay_ms / 1000 * layout->speed_of_sound;
     array->fir_lag = fir_lag(layout);

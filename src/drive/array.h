@@ -45,7 +45,7 @@ typedef struct {
     int *neighbours[2]; /* the previous and next lanes on the contour, or -1 */
 
     double blur;     /* radians within which its loudspeakers count as lying in one direction */
-    double crossing; /* half the width of the zone in which a source passes through the array */
+    double crossing; /* metres: the scale of the zone in which a source passes through the array */
     double lift;     /* metres by which a high loudspeaker starts before one at ear height */
     double latency;  /* metres: the venue's pre-delay and lift */
     double fir_lag;  /* metres: how late the layout's pre-filter file makes a beam */

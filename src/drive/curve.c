@@ -5,6 +5,11 @@ static const float SHORTEST = 0.3F; /* metres */
 /* A ray that grazes the line, or leaves it behind, counts as meeting it at this sine. */
 static const float GRAZING = 0.15F;
 
+/* Squared metres that keep a ray from a loudspeaker's own place, and one that just touches the arc,
+ * from dividing by zero. */
+static const float CORE = 1e-4F;
+static const float TANGENT = 0.01F;
+
 VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve *curve,
                                         const float *reach, Vec point, int sense, float *column)
 {
@@ -24,7 +29,7 @@ VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve
     for (int i = 0; i < array->lanes; i++) {
         const float x = array->x[i];
         const float y = array->y[i];
-        const float scale = (float)sense / sqrtf((x - px) * (x - px) + (y - py) * (y - py) + 1e-4F);
+        const float scale = (float)sense / sqrtf((x - px) * (x - px) + (y - py) * (y - py) + CORE);
         const float vx = (x - px) * scale;
         const float vy = (y - py) * scale;
 
@@ -38,7 +43,7 @@ VECTORISED const float *curve_distances(const Array *array, const ReferenceCurve
          * takes its closest approach. */
         const float closest = (cx - x) * vx + (cy - y) * vy;
         const float square = closest * closest - (x * x + y * y) + 2 * (x * cx + y * cy);
-        const float half_chord = greater(square, 0) / sqrtf(fabsf(square) + 0.01F);
+        const float half_chord = greater(square, 0) / sqrtf(fabsf(square) + TANGENT);
         const float to_arc = closest + (x * cx + y * cy > 0 ? half_chord : -half_chord);
 
         column[i] = greater(is_line > 0 ? to_line : to_arc, SHORTEST);

@@ -7,7 +7,8 @@
 #include <float.h>
 
 /* Adds one array's pressure to `total`, with each octave scaled to the power of its share. */
-static VECTORISED void add_share(const Hearing *hearing, int tones, float share, Hearing *total)
+static VECTORISED void add_share(const SeatPressure *hearing, int tones, float share,
+                                 SeatPressure *total)
 {
     for (int band = 0; band < BANDS; band++) {
         float power = FLT_MIN;
@@ -32,16 +33,16 @@ static VECTORISED void add_share(const Hearing *hearing, int tones, float share,
 static void measure_excess(const Venue *venue, const Shares *shares, const Drive *const *beams,
                            bool close, double excess_db[BANDS])
 {
-    Hearing total = {0};
+    SeatPressure total = {0};
     for (int i = 0; i < venue->sharing_count; i++) {
         const Array *array = venue->arrays[venue->sharing[i]];
         const double share = shares->of[venue->sharing[i]];
         if (share > 0) {
-            const Listening listening = {
+            const SeatQuery query = {
                 .seats = close ? &array->close : &array->common, .tones = TONES, .bands = BANDS};
-            Hearing hearing;
+            SeatPressure hearing;
             seats_listen(array, beams[i]->gain + array->first_lane,
-                         beams[i]->delay + array->first_lane, &listening, &hearing);
+                         beams[i]->delay + array->first_lane, &query, &hearing);
             add_share(&hearing, TONES, (float)share, &total);
         }
     }

@@ -72,26 +72,26 @@ INLINE float decibels(float x)
     return (float)(10 / M_LN10) * (exponent * (float)M_LN2 + natural);
 }
 
-INLINE float tone_power(const Hearing *hearing, int tone, int band, int seat)
+INLINE float tone_power(const SeatPressure *heard, int tone, int band, int seat)
 {
-    const float real = hearing->real[tone][band][seat];
-    const float imaginary = hearing->imaginary[tone][band][seat];
+    const float real = heard->real[tone][band][seat];
+    const float imaginary = heard->imaginary[tone][band][seat];
     return real * real + imaginary * imaginary;
 }
 
 /* Each octave's level around the listener, as a mean in power. */
 static VECTORISED void listen_close(const Fitting *fitting, int tones, float db[BANDS])
 {
-    const Listening listening = {&fitting->array->close, fitting->listener, tones, fitting->bands};
-    Hearing hearing;
-    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &listening, &hearing);
+    const SeatQuery query = {&fitting->array->close, fitting->listener, tones, fitting->bands};
+    SeatPressure heard;
+    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     for (int band = 0; band < BANDS; band++) {
-        const float without_phase = lanes_sum(hearing.without_phase[band]) / SEATS;
+        const float without_phase = lanes_sum(heard.without_phase[band]) / SEATS;
         float powers[SEATS] = {0};
         for (int tone = 0; tone < tones; tone++) {
 #pragma omp simd
             for (int seat = 0; seat < SEATS; seat++) {
-                powers[seat] += tone_power(&hearing, tone, band, seat);
+                powers[seat] += tone_power(&heard, tone, band, seat);
             }
         }
         const float with_phase = lanes_sum(powers) / (float)(SEATS * tones);
@@ -134,9 +134,9 @@ INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weigh
 static VECTORISED float listen_to_group(const Fitting *fitting, const Seats *seats,
                                         float sums[BANDS])
 {
-    const Listening listening = {.seats = seats, .tones = TONES, .bands = fitting->bands};
-    Hearing hearing;
-    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &listening, &hearing);
+    const SeatQuery query = {.seats = seats, .tones = TONES, .bands = fitting->bands};
+    SeatPressure heard;
+    seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     float weights[SEATS];
     weigh_seats(fitting, seats, weights);
     for (int band = 0; band < BANDS; band++) {
@@ -144,16 +144,16 @@ static VECTORISED float listen_to_group(const Fitting *fitting, const Seats *sea
         float levels[SEATS];
 #pragma omp simd
         for (int seat = 0; seat < SEATS; seat++) {
-            const float a = tone_power(&hearing, 0, band, seat) * fitting->scale;
-            const float b = tone_power(&hearing, 1, band, seat) * fitting->scale;
-            const float c = tone_power(&hearing, 2, band, seat) * fitting->scale;
+            const float a = tone_power(&heard, 0, band, seat) * fitting->scale;
+            const float b = tone_power(&heard, 1, band, seat) * fitting->scale;
+            const float c = tone_power(&heard, 2, band, seat) * fitting->scale;
             const float mean = (a + b + c) / TONES + FLOOR;
             /* The logarithm of a mean of few tones is too low by half its relative variance. */
             const float spread =
                 ((a * a + b * b + c * c) / (TONES * mean * mean) - 1) / (TONES - 1);
             const float with_phase = decibels(mean) + (float)(5 / M_LN10) * spread;
             const float without_phase =
-                decibels(hearing.without_phase[band][seat] * fitting->scale + FLOOR);
+                decibels(heard.without_phase[band][seat] * fitting->scale + FLOOR);
             levels[seat] = weights[seat] * (with_phase + fade * (without_phase - with_phase));
         }
         sums[band] += lanes_sum(levels);

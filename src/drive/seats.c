@@ -46,7 +46,7 @@ INLINE Vector tone_ratios(int tones, int tone, int seat)
     return vector_load(QUARTERS + seat);
 }
 
-INLINE void add_batch(Hearing *sums, const Batch *batch, int tones, int bands)
+INLINE void add_batch(SeatPressure *sums, const Batch *batch, int tones, int bands)
 {
 #pragma GCC unroll 1
     for (int part = 0; part < tones * SEATS / WIDTH; part++) {
@@ -84,14 +84,14 @@ typedef struct {
     float gain, delay;
 } LaneFeed;
 
-INLINE void reach_seats(const Array *array, const Listening *listening, LaneFeed feed,
+INLINE void reach_seats(const Array *array, const SeatQuery *query, LaneFeed feed,
                         SpeakerModel model, float *pressure, float *turns)
 {
-    const Seats *seats = listening->seats;
+    const Seats *seats = query->seats;
     const float turns_per_metre = (float)(LOWEST_BAND_HZ / array->layout->speed_of_sound);
-    const float x = array->x[feed.lane] - (float)listening->shift.x;
-    const float y = array->y[feed.lane] - (float)listening->shift.y;
-    const float z = array->height[feed.lane] - (float)listening->shift.z;
+    const float x = array->x[feed.lane] - (float)query->shift.x;
+    const float y = array->y[feed.lane] - (float)query->shift.y;
+    const float z = array->height[feed.lane] - (float)query->shift.z;
     const float nx = array->nx[feed.lane];
     const float ny = array->ny[feed.lane];
     const float nz = array->nz[feed.lane];
@@ -109,14 +109,14 @@ INLINE void reach_seats(const Array *array, const Listening *listening, LaneFeed
 }
 
 /* For each seat, the sine of its angle from a loudspeaker's axis, along the row. */
-INLINE void seat_sines(const Array *array, const Listening *listening, int lane, float *sines)
+INLINE void seat_sines(const Array *array, const SeatQuery *query, int lane, float *sines)
 {
-    const Seats *seats = listening->seats;
+    const Seats *seats = query->seats;
 #pragma omp simd
     for (int seat = 0; seat < SEATS; seat++) {
-        const float dx = seats->x[seat] + (float)listening->shift.x - array->x[lane];
-        const float dy = seats->y[seat] + (float)listening->shift.y - array->y[lane];
-        const float dz = seats->z[seat] + (float)listening->shift.z - array->height[lane];
+        const float dx = seats->x[seat] + (float)query->shift.x - array->x[lane];
+        const float dy = seats->y[seat] + (float)query->shift.y - array->y[lane];
+        const float dz = seats->z[seat] + (float)query->shift.z - array->height[lane];
         const float along = dy * array->nx[lane] - dx * array->ny[lane];
         sines[seat] = (fabsf(along) + CORE) / sqrtf(dx * dx + dy * dy + dz * dz + CORE);
     }
@@ -125,7 +125,7 @@ INLINE void seat_sines(const Array *array, const Listening *listening, int lane,
 /* Adds one tone of a loudspeaker with a diaphragm, at the seats from `seat` on. `edges` is the
  * phase, in turns, between the middle and the edge of each of its two blocks. Going up an octave
  * multiplies sinc(x) by cos(x). */
-INLINE void add_diaphragm_tone(Hearing *sums, const Listening *listening, int tone, int seat,
+INLINE void add_diaphragm_tone(SeatPressure *sums, const SeatQuery *query, int tone, int seat,
                                Vector pressure, Vector turns, const Vector edges[2])
 {
     const Vector one = (Vector){0} + 1;
@@ -140,8 +140,8 @@ INLINE void add_diaphragm_tone(Hearing *sums, const Listening *listening, int to
     phasor(turns, one, &cosine, &sine);
     for (int band = 0; band < BANDS; band++) {
         float *power = sums->without_phase[band] + seat;
-        vector_store(power, vector_load(power) + pressure * pressure / (float)listening->tones);
-        if (band < listening->bands) {
+        vector_store(power, vector_load(power) + pressure * pressure / (float)query->tones);
+        if (band < query->bands) {
             float *real = sums->real[tone][band] + seat;
             float *imaginary = sums->imaginary[tone][band] + seat;
             vector_store(real, vector_load(real) + pressure * cosine / 2);
@@ -156,33 +156,33 @@ INLINE void add_diaphragm_tone(Hearing *sums, const Listening *listening, int to
     }
 }
 
-INLINE void add_diaphragm(const Array *array, const Listening *listening, LaneFeed feed,
-                          Hearing *sums)
+INLINE void add_diaphragm(const Array *array, const SeatQuery *query, LaneFeed feed,
+                          SeatPressure *sums)
 {
     const Diaphragm diaphragm = diaphragm_of(array->layout, array->listed);
     const double turns_per_metre = LOWEST_BAND_HZ / array->layout->speed_of_sound;
     float pressure[SEATS];
     float turns[SEATS];
     float sines[SEATS];
-    reach_seats(array, listening, feed, MODEL_MONOPOLE, pressure, turns);
-    seat_sines(array, listening, feed.lane, sines);
-    for (int part = 0; part < listening->tones * SEATS / WIDTH; part++) {
+    reach_seats(array, query, feed, MODEL_MONOPOLE, pressure, turns);
+    seat_sines(array, query, feed.lane, sines);
+    for (int part = 0; part < query->tones * SEATS / WIDTH; part++) {
         const int tone = part / (SEATS / WIDTH);
         const int seat = part % (SEATS / WIDTH) * WIDTH;
-        const Vector ratio = tone_ratios(listening->tones, tone, seat);
+        const Vector ratio = tone_ratios(query->tones, tone, seat);
         Vector edges[2];
         for (int i = 0; i < 2; i++) {
             const double half_width = fmax(diaphragm.half_widths[i], LEAST_HALF_WIDTH);
             edges[i] = vector_load(sines + seat) * ratio * (float)(half_width * turns_per_metre);
         }
-        add_diaphragm_tone(sums, listening, tone, seat, vector_load(pressure + seat),
+        add_diaphragm_tone(sums, query, tone, seat, vector_load(pressure + seat),
                            vector_load(turns + seat) * ratio, edges);
     }
 }
 
 /* Points send the same to a seat in every octave, and so can be added in batches. */
 INLINE void add_points(const Array *array, const float *gain, const float *delay,
-                       const Listening *listening, Hearing *hearing)
+                       const SeatQuery *query, SeatPressure *heard)
 {
     Batch batch = {0};
     int filled = 0;
@@ -194,44 +194,43 @@ INLINE void add_points(const Array *array, const float *gain, const float *delay
         float *pressure = batch.pressure[filled];
         /* Compiled twice, so that monopoles do not pay for the other models. */
         if (array->layout->model == MODEL_MONOPOLE) {
-            reach_seats(array, listening, feed, MODEL_MONOPOLE, pressure, batch.turns[filled]);
+            reach_seats(array, query, feed, MODEL_MONOPOLE, pressure, batch.turns[filled]);
         } else {
-            reach_seats(array, listening, feed, array->layout->model, pressure,
-                        batch.turns[filled]);
+            reach_seats(array, query, feed, array->layout->model, pressure, batch.turns[filled]);
         }
 #pragma omp simd
         for (int seat = 0; seat < SEATS; seat++) {
-            hearing->without_phase[0][seat] += pressure[seat] * pressure[seat];
+            heard->without_phase[0][seat] += pressure[seat] * pressure[seat];
         }
         if (++filled == BATCH) {
-            add_batch(hearing, &batch, listening->tones, listening->bands);
+            add_batch(heard, &batch, query->tones, query->bands);
             filled = 0;
         }
     }
     if (filled > 0) {
         memset(batch.pressure[filled], 0, sizeof *batch.pressure * (BATCH - filled));
-        add_batch(hearing, &batch, listening->tones, listening->bands);
+        add_batch(heard, &batch, query->tones, query->bands);
     }
     for (int band = 1; band < BANDS; band++) {
-        lanes_copy(hearing->without_phase[band], hearing->without_phase[0]);
+        lanes_copy(heard->without_phase[band], heard->without_phase[0]);
     }
 }
 
 WIDENED(seats_listen,
-        (const Array *array, const float *gain, const float *delay, const Listening *listening,
-         Hearing *hearing),
-        (array, gain, delay, listening, hearing))
+        (const Array *array, const float *gain, const float *delay, const SeatQuery *query,
+         SeatPressure *heard),
+        (array, gain, delay, query, heard))
 {
-    memset(hearing->real, 0, sizeof *hearing->real * listening->tones);
-    memset(hearing->imaginary, 0, sizeof *hearing->imaginary * listening->tones);
-    memset(hearing->without_phase, 0, sizeof hearing->without_phase);
+    memset(heard->real, 0, sizeof *heard->real * query->tones);
+    memset(heard->imaginary, 0, sizeof *heard->imaginary * query->tones);
+    memset(heard->without_phase, 0, sizeof heard->without_phase);
     if (array->layout->diaphragm == DIAPHRAGM_POINT) {
-        add_points(array, gain, delay, listening, hearing);
+        add_points(array, gain, delay, query, heard);
         return;
     }
     for (int lane = 0; lane < array->count; lane++) {
         if (gain[lane] != 0) {
-            add_diaphragm(array, listening, (LaneFeed){lane, gain[lane], delay[lane]}, hearing);
+            add_diaphragm(array, query, (LaneFeed){lane, gain[lane], delay[lane]}, heard);
         }
     }
 }

@@ -2,6 +2,11 @@
 
 #include "model/units.h"
 
+static const double FOCUS_LEAD = 0.2; /* wavelengths at the crossover */
+
+/* Keeps a lone subwoofer playing for a source on the opposite side. */
+static const double LEAST_FACING = 0.05;
+
 /* A focus turns the phase of a wave by a quarter, once it is about a wavelength from the array. The
  * subwoofers follow by playing this many metres early. */
 static double focus_lead(const Layout *layout, const Drive *array_beam)
@@ -10,7 +15,7 @@ static double focus_lead(const Layout *layout, const Drive *array_beam)
         return 0;
     }
     const double wavelength = layout->speed_of_sound / layout->crossover_hz;
-    return array_beam->focus * (1 - array_beam->nearest) * wavelength / 5 *
+    return array_beam->focus * (1 - array_beam->nearest) * FOCUS_LEAD * wavelength *
            smoothstep(-array_beam->depth, 0, wavelength);
 }
 
@@ -32,7 +37,7 @@ void subwoofer_drive(const Work *work, const Pose *pose, const Drive *array_beam
     double pressure = 0;
     for (int i = 0; i < array->lanes; i++) {
         const Vec at = {array->x[i], array->y[i], array->z[i]};
-        const double facing = (1.05 + vec_dot(side, at) / array->reach[i]) / 2;
+        const double facing = (1 + LEAST_FACING + vec_dot(side, at) / array->reach[i]) / 2;
         gain[i] = (float)(array->present[i] * facing * facing * facing * facing);
         pressure += gain[i] / array->range[i];
     }

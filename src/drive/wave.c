@@ -10,8 +10,11 @@ static const float CORE = 1e-4F;
 
 /* A loudspeaker that the taper has silenced counts as this far off the wave's path. */
 static const float TAPER_DETOUR = 0.15F;
-static const float DETOUR_SCALE =
-    0.03F; /* metres; a detour this long counts 1/64 as much as none */
+
+/* A loudspeaker with a detour of this many metres counts 1/64 as much as one with none. */
+static const float DETOUR_SCALE = 0.03F;
+
+static const float EASED_COSINE = 0.15F;
 
 /* Within this distance of the listener, a focus has no direction and draws on all sides. */
 static const double ALL_ROUND = 0.8;
@@ -20,34 +23,53 @@ static const double ALL_ROUND = 0.8;
  * A steeper window sends edge waves across the audience. */
 static const float FOCUS_OVERLAP = 0.15F;
 
+/* A listener who has moved away counts as at least this many metres from every loudspeaker, and so
+ * never hears just one. */
+static const double LISTENER_CLEARANCE = 0.2;
+
+/* In the 2.5D factors, the way on from a focus is this many metres longer, and the way to a plane
+ * wave's front is at least this share of the way to the listener. Neither is then ever zero. */
+static const float BEYOND_FOCUS = 0.05F;
+static const float LEAST_TO_FRONT = 0.1F;
+
+static const double FAR_AWAY = 1e6; /* metres: rays from here are parallel */
+
+/* The nearest loudspeakers reach about this many spacings to each side, squared, for a source at
+ * the array. The spacing counts as at least the first of these lengths, and their product as at
+ * most the second. Further off they spread by up to this many more square metres. */
+static const float NEAREST_SPACINGS = 4;
+static const double LEAST_NEAREST_SPACING = 0.1;
+static const float MOST_NEAREST_REACH = 1;
+static const float NEAREST_SPREAD = 0.5F;
+
 typedef struct {
     float x, y, z;
-} Point;
+} FloatVec;
 
-INLINE Point point(Vec v)
+INLINE FloatVec point(Vec v)
 {
-    return (Point){(float)v.x, (float)v.y, (float)v.z};
+    return (FloatVec){(float)v.x, (float)v.y, (float)v.z};
 }
 
-INLINE float dot(Point a, Point b)
+INLINE float dot(FloatVec a, FloatVec b)
 {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-INLINE Point place(const Array *array, int i)
+INLINE FloatVec place(const Array *array, int i)
 {
-    return (Point){array->x[i], array->y[i], array->z[i]};
+    return (FloatVec){array->x[i], array->y[i], array->z[i]};
 }
 
-INLINE Point normal(const Array *array, int i)
+INLINE FloatVec normal(const Array *array, int i)
 {
-    return (Point){array->nx[i], array->ny[i], array->nz[i]};
+    return (FloatVec){array->nx[i], array->ny[i], array->nz[i]};
 }
 
 /* From `from` to loudspeaker i. */
-INLINE Point ray(const Array *array, int i, Point from)
+INLINE FloatVec ray(const Array *array, int i, FloatVec from)
 {
-    return (Point){array->x[i] - from.x, array->y[i] - from.y, array->z[i] - from.z};
+    return (FloatVec){array->x[i] - from.x, array->y[i] - from.y, array->z[i] - from.z};
 }
 
 /* A mean over the loudspeakers that all but ignores those with long detours. Unlike the least
@@ -69,13 +91,13 @@ INLINE void add_path(Paths *paths, const Array *array, int i, float late)
 
 INLINE void set_detour(Wave *wave, Paths paths)
 {
-    wave->detour = paths.detour / (paths.weight + 1e-36);
-    wave->late = paths.late / (paths.weight + 1e-36);
+    wave->detour = paths.detour / (paths.weight + FLT_MIN);
+    wave->late = paths.late / (paths.weight + FLT_MIN);
 }
 
 /* Behind a loudspeaker's tangent is behind a convex array. For any other, only the tangents of the
  * loudspeakers near the source tell. */
-INLINE double local_depth(const Array *array, Point source)
+INLINE double local_depth(const Array *array, FloatVec source)
 {
     const float soft = (float)(array->geometry->spacing * array->geometry->spacing);
     float least = FLT_MAX;
@@ -87,7 +109,7 @@ INLINE double local_depth(const Array *array, Point source)
     float depth = 0;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        const Point to = ray(array, i, source);
+        const FloatVec to = ray(array, i, source);
         const float closeness = (least + soft) / (dot(to, to) + soft);
         const float square = closeness * closeness;
         const float weight = array->present[i] * square * square;
@@ -99,11 +121,11 @@ INLINE double local_depth(const Array *array, Point source)
 
 VECTORISED double wave_depth(const Array *array, Vec at)
 {
-    const Point source = point(at);
+    const FloatVec source = point(at);
     if (array->geometry->concave) {
         return local_depth(array, source);
     }
-    float depth = -1e9F;
+    float depth = -FLT_MAX;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         depth = greater(depth, dot(ray(array, i, source), normal(array, i)));
@@ -113,7 +135,7 @@ VECTORISED double wave_depth(const Array *array, Vec at)
 
 VECTORISED Vec wave_outward(const Array *array, Vec at)
 {
-    const Point source = point(at);
+    const FloatVec source = point(at);
     const float soft = (float)(4 * array->crossing * array->crossing);
     float x = 0;
     float y = 0;
@@ -127,14 +149,14 @@ VECTORISED Vec wave_outward(const Array *array, Vec at)
         z -= share * array->nz[i];
     }
     const double length = sqrt((double)x * x + (double)y * y + (double)z * z);
-    return vec_scale((Vec){x, y, z}, 1 / (length + 1e-30));
+    return vec_scale((Vec){x, y, z}, 1 / (length + FLT_MIN));
 }
 
 VECTORISED void wave_move_listener(const Array *array, Listener *listener, Vec at, float *column)
 {
-    const Point seat = point(at);
-    /* Keeps a listener who strays up to a loudspeaker from hearing only that one. */
-    const float soft = (float)(0.04 * smoothstep(vec_length(at), 0, 1));
+    const FloatVec seat = point(at);
+    const float soft =
+        (float)(LISTENER_CLEARANCE * LISTENER_CLEARANCE * smoothstep(vec_length(at), 0, 1));
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         column[i] = sqrtf(dot(ray(array, i, seat), ray(array, i, seat)) + soft + CORE);
@@ -154,10 +176,18 @@ INLINE double power_of(const Array *array, const Listener *listener, const float
     return power;
 }
 
+/* A cosine above 0, without the corner there. Close to a curved array few loudspeakers play, and
+ * one that joined them with a corner would be heard. */
+INLINE float eased(float cosine)
+{
+    const float t = lesser(greater(cosine, 0) * (1 / EASED_COSINE), 1);
+    return greater(cosine, 0) * t * (2 - t);
+}
+
 /* 2.5D: w cos(phi) sqrt(D / (r (r + D))). 3D: A cos(phi) / r. */
 VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at, Wave *wave)
 {
-    const Point source = point(at);
+    const FloatVec source = point(at);
     const float distance = (float)vec_length(at);
     const float direct = (float)vec_distance(at, listener->at);
     const float whole = array->whole_wave ? 1 : 0;
@@ -167,12 +197,12 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
     Paths paths = {0};
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        const Point to = ray(array, i, source);
-        const Point speaker = place(array, i);
+        const FloatVec to = ray(array, i, source);
+        const FloatVec speaker = place(array, i);
         const float r = sqrtf(dot(to, to) + CORE);
         const float inverse = 1 / r;
         const float line = sqrtf(ahead[i] * r / (r + ahead[i]));
-        const float cosine = greater(dot(to, normal(array, i)), 0) * inverse;
+        const float cosine = eased(dot(to, normal(array, i)) * inverse);
         gain[i] = array->weight[i] * cosine * distance * inverse * (whole > 0 ? 1 : line);
         /* r - R, in a form that keeps its precision when both are large. */
         delay[i] = (dot(speaker, speaker) - 2 * dot(speaker, source)) / (r + distance);
@@ -186,19 +216,19 @@ VECTORISED void wave_point(const Array *array, const Listener *listener, Vec at,
  * is even along it. 3D: A cos(phi). */
 VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *wave)
 {
-    const Point along = point(travel);
+    const FloatVec along = point(travel);
     const float direct = (float)vec_dot(travel, listener->at);
     const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
     const float whole = array->whole_wave ? 1 : 0;
     float *gain = wave->gain;
     float *delay = wave->delay;
-    const float *ahead =
-        curve_distances(array, listener->curve, listener->reach, vec_scale(travel, -1e6), 1, gain);
+    const float *ahead = curve_distances(array, listener->curve, listener->reach,
+                                         vec_scale(travel, -FAR_AWAY), 1, gain);
     Paths paths = {0};
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float cosine = greater(dot(along, normal(array, i)), 0);
-        const float to_front = greater(-dot(along, place(array, i)), 0.1F * ahead[i]);
+        const float to_front = greater(-dot(along, place(array, i)), LEAST_TO_FRONT * ahead[i]);
         const float line = sqrtf(curved > 0 ? ahead[i] : to_front);
         gain[i] = array->weight[i] * cosine * (whole > 0 ? 1 : line);
         delay[i] = dot(along, place(array, i));
@@ -208,30 +238,46 @@ VECTORISED void wave_plane(const Array *array, const Listener *listener, Vec tra
     wave->power = power_of(array, listener, gain);
 }
 
+/* How far the loudspeaker that lies best behind a focus is from lying right behind it, as a
+ * difference of cosines times the length of `axis`. */
+INLINE float shortfall(const Array *array, FloatVec focus, FloatVec axis)
+{
+    float best = -1;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
+        const FloatVec from = ray(array, i, focus);
+        best = greater(best, -dot(from, axis) / sqrtf(dot(from, from) + CORE));
+    }
+    return sqrtf(dot(axis, axis)) - best;
+}
+
 /* 2.5D: w cos(phi) sqrt((r + R) / (r R)). 3D: A cos(phi) / r. */
 VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at, Wave *wave)
 {
-    const Point focus = point(at);
+    const FloatVec focus = point(at);
     const float distance = (float)vec_length(at);
     const double onward = vec_distance(listener->at, at);
     const float sure = (float)smoothstep(onward, 0, ALL_ROUND);
-    const Point axis = point(vec_scale(vec_unit(vec_sub(listener->at, at), (Vec){0}), sure));
+    const FloatVec axis = point(vec_scale(vec_unit(vec_sub(listener->at, at), (Vec){0}), sure));
     const float whole = array->whole_wave ? 1 : 0;
     const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
     const float straight = (float)onward;
+    /* An open array may have nothing behind the focus. Its nearest parts then stand in. */
+    const float all_round =
+        1 - sure + (array->geometry->closed ? 0 : shortfall(array, focus, axis));
     float *gain = wave->gain;
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, -1, gain);
     Paths paths = {0};
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        const Point from = ray(array, i, focus);
+        const FloatVec from = ray(array, i, focus);
         const float r = sqrtf(dot(from, from) + CORE);
         const float inverse = 1 / r;
-        const float rest = greater(curved > 0 ? ahead[i] - r : straight, 0) + 0.05F;
+        const float rest = greater(curved > 0 ? ahead[i] - r : straight, 0) + BEYOND_FOCUS;
         const float line = sqrtf((r + rest) * r / rest);
         const float cosine = greater(-dot(from, normal(array, i)), 0) * inverse;
-        const float behind = 1 - sure - dot(from, axis) * inverse;
+        const float behind = all_round - dot(from, axis) * inverse;
         const float t = lesser(greater((behind + FOCUS_OVERLAP) / (1 + FOCUS_OVERLAP), 0), 1);
         gain[i] =
             array->weight[i] * t * t * (3 - 2 * t) * cosine * inverse * (whole > 0 ? 1 : line);
@@ -246,18 +292,19 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec a
 {
     /* From far away all loudspeakers are about as near, so come closer first. */
     const double limit = 2 * array->geometry->farthest;
-    const Point source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
+    const FloatVec source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
     float *gain = wave->gain;
-    float least = 1e18F;
+    float least = FLT_MAX;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         gain[i] = dot(ray(array, i, source), ray(array, i, source));
         least = lesser(least, gain[i]);
     }
     const float late = (float)wave->late;
-    const float spacing = (float)fmax(array->geometry->spacing, 0.1);
-    const float narrowness =
-        1 / (spacing * (lesser(4 * spacing, 1) + sqrtf(least)) + 0.5F * least / (least + 0.25F));
+    const float spacing = (float)fmax(array->geometry->spacing, LEAST_NEAREST_SPACING);
+    const float along = lesser(NEAREST_SPACINGS * spacing, MOST_NEAREST_REACH) + sqrtf(least);
+    const float spread = NEAREST_SPREAD * least / (least + NEAREST_SPREAD / 2);
+    const float narrowness = 1 / (spacing * along + spread);
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float t = greater(1 - (gain[i] - least) * narrowness, 0);

@@ -21,8 +21,8 @@ typedef struct {
     /* Metres by which the best path through a loudspeaker is longer than the wave's own. Where it
      * is long, the array has no loudspeaker in the place that the wave needs. */
     double detour;
-    double
-        late; /* metres by which it reaches the listener late on that account; a focus is early */
+    /* Metres by which that makes it reach the listener late. A focus is early. */
+    double late;
 } Wave;
 
 /* How far `point` is behind the array; negative inside. */

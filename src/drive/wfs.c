@@ -12,12 +12,47 @@
 #include "drive/wave.h"
 #include "model/units.h"
 
+#include <float.h>
+
+/* A source passes through the array over this many times `crossing` on each side of it. Meanwhile
+ * the point stays this share of that distance behind the array, and the focus as far inside. */
+static const double CROSSING_ZONE = 1.5;
+static const double HELD_OFF = 0.6;
+
+/* In a blend, a loudspeaker whose delay has further to go than this many times `crossing` is faded
+ * out on the way, because so fast a change of delay would be heard as a chirp. */
+static const double LONGEST_SWEEP = 2;
+
 /* Detours, in metres, over which the nearest loudspeakers take over. */
 static const double SHADOW_FROM = 0.03;
 static const double SHADOW_TO = 0.3;
 
-/* An aimed focus has its level set at least this far along its beam. */
+/* A focus that passes the listener of an open array gains detour at twice its speed. So between
+ * these distances from the listener, in metres, its takeover shortens from this longer detour. */
+static const double PASSING_FROM = 1.2;
+static const double PASSING_TO = 3;
+static const double PASSING_SHADOW_TO = 2.1;
+
+/* Between two loudspeakers s apart, a source d behind them has a detour of up to this times
+ * s^2 / hypot(s, d). That is no shadow. */
+static const double SPACING_DETOUR = 0.4;
+
+/* Detours, in metres, over which the treble stops being the sum of the loudspeakers' powers. The
+ * same happens between these distances of a focus from the listener. */
+static const double UNEVEN_FROM = 0.015;
+static const double UNEVEN_TO = 0.045;
+static const double IN_FOCUS_FROM = 0.4;
+static const double IN_FOCUS_TO = 1;
+
+/* A wave with less power than the first of these would be all rounding error once scaled up. */
+static const double NO_POWER = 1e-14;
+static const double ENOUGH_POWER = 1e-10;
+
+/* An aimed focus has its level set at least this many metres along its beam. Its aim counts in full
+ * from this length of `direction` on, and not at all beyond this many times the array's reach. */
 static const double AIM_DISTANCE = 0.6;
+static const double FULL_AIM = 0.7;
+static const double AIM_REACH = 1.3;
 
 static const double FAR_AWAY = 1e4; /* metres: a point here makes a plane wave */
 
@@ -26,7 +61,7 @@ static const double PATTERN_TAKES_OVER = 0.2;
 
 static double scale_of(const Wave *wave)
 {
-    return 1 / sqrt(wave->power + 1e-24);
+    return 1 / sqrt(wave->power + NO_POWER * ENOUGH_POWER);
 }
 
 /* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. Each
@@ -36,6 +71,9 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
 {
     const float own_scale = (float)((1 - share) * scale_of(wave));
     const float other_scale = (float)(share * scale_of(other));
+    /* A sparse array's delays are set afterwards, and do not sweep. */
+    const float per_metre =
+        array->geometry->sparse ? 0 : (float)(1 / (LONGEST_SWEEP * array->crossing));
 
     float power = 0;
     const Wave a = *wave;
@@ -45,9 +83,12 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
 #pragma omp simd reduction(+ : power)
     for (int i = 0; i < lanes; i++) {
         const float added = b.gain[i] * other_scale;
-        const float gain = a.gain[i] * own_scale + added;
-        const float pull = added / (gain + 1e-12F);
-        a.delay[i] += pull * (b.delay[i] - a.delay[i]);
+        const float both = a.gain[i] * own_scale + added;
+        const float pull = added / (both + FLT_MIN);
+        const float way = b.delay[i] - a.delay[i];
+        const float sweep = 4 * pull * (1 - pull) * (way * per_metre) * (way * per_metre);
+        const float gain = both / (1 + sweep * sweep);
+        a.delay[i] += pull * way;
         a.gain[i] = gain;
         power += gain * gain / (reach[i] * reach[i]);
     }
@@ -62,8 +103,8 @@ static Vec listening_point(const Array *array, const Pose *pose, const Target *t
 {
     const Vec aim = array_vector(array, pose->direction);
     const double farthest = array->geometry->farthest;
-    const double share = inside * smoothstep(vec_length(aim), 0, 0.7) *
-                         (1 - smoothstep(target->distance, farthest, 1.3 * farthest)) *
+    const double share = inside * smoothstep(vec_length(aim), 0, FULL_AIM) *
+                         (1 - smoothstep(target->distance, farthest, AIM_REACH * farthest)) *
                          (1 - smoothstep(pose->directivity, 0, PATTERN_TAKES_OVER));
     const double length = hypot(target->distance, AIM_DISTANCE);
     return vec_scale(vec_add(target->at, vec_scale(vec_unit(aim, (Vec){0}), length)), share);
@@ -74,26 +115,26 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
                            Listener *listener, Wave *wave)
 {
     const Array *array = work->array;
-    const double zone = array->crossing;
-
-    const double inside = 1 - smoothstep(depth, -zone, zone);
+    const double zone = CROSSING_ZONE * array->crossing;
+    const double inside = 1 - smootherstep(depth, -zone, zone);
     const bool focused = array->focused;
     if (inside > 0 && focused && vec_dot(pose->direction, pose->direction) > 0) {
-        const double deep = 1 - smoothstep(depth, -3 * zone, -zone / 2);
+        const double deep = 1 - smoothstep(depth, -2 * zone, -zone / 3);
         wave_move_listener(array, listener, listening_point(array, pose, target, deep),
                            work->columns[0]);
     }
 
-    const Vec outward = fabs(depth) < 1.25 * zone ? wave_outward(array, target->at) : (Vec){0};
+    const Vec outward =
+        fabs(depth) < (HELD_OFF + 0.5) * zone ? wave_outward(array, target->at) : (Vec){0};
     Wave within = {.gain = work->columns[1], .delay = work->columns[2]};
     if (inside < 1) {
-        const double push = soft_positive(0.75 * zone - depth, zone / 2);
+        const double push = soft_positive(HELD_OFF * zone - depth, zone / 2);
         const Vec point = vec_add(target->at, vec_scale(outward, push));
         wave_point(array, listener, point, wave);
         radiator_adapt(array, listener, point, wave);
     }
     if (inside > 0 && focused) {
-        const double push = soft_positive(0.75 * zone + depth, zone / 2);
+        const double push = soft_positive(HELD_OFF * zone + depth, zone / 2);
         const Vec focus = vec_sub(target->at, vec_scale(outward, push));
         wave_focus(array, listener, focus, inside < 1 ? &within : wave);
         radiator_adapt(array, listener, focus, inside < 1 ? &within : wave);
@@ -104,6 +145,44 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
         blend(array, listener, wave, &within, inside);
     }
     return inside;
+}
+
+/* Sets `nearest` and `uneven` by how well the array's loudspeakers lie in the wave's path. */
+static void judge_path(const Array *array, const Wave *wave, double clearance, double to_listener,
+                       Drive *drive)
+{
+    const Geometry *geometry = array->geometry;
+    const double spacing =
+        geometry->sparse ? geometry->spacing : fmin(geometry->spacing, SPARSE_SPACING);
+    const double usual =
+        SPACING_DETOUR * spacing * spacing / sqrt(spacing * spacing + clearance * clearance);
+    const double passing = drive->focus * (1 - smoothstep(to_listener, PASSING_FROM, PASSING_TO));
+    const double shadow_to = SHADOW_TO + passing * (PASSING_SHADOW_TO - SHADOW_TO);
+    const double covered = (1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to)) *
+                           smoothstep(wave->power, NO_POWER, ENOUGH_POWER);
+    drive->nearest = 1 - covered;
+
+    const double in_shadow = fmax(smoothstep(wave->detour, UNEVEN_FROM, UNEVEN_TO), drive->nearest);
+    const double on_array = 1 - smoothstep(clearance, array->crossing, 2 * array->crossing);
+    const double in_focus =
+        drive->focus * (1 - smoothstep(to_listener, IN_FOCUS_FROM, IN_FOCUS_TO));
+    drive->uneven = fmax(in_shadow, fmax(on_array, in_focus / 2));
+}
+
+/* Gives the nearest loudspeakers their share. While both waves sound they must arrive together, or
+ * they would cancel. So both move from the wave's own time to the right one as the share grows. */
+static void hand_to_nearest(Work *work, const Listener *listener, Vec source, double share,
+                            Wave *wave)
+{
+    const Array *array = work->array;
+    Wave nearest = {
+        .gain = work->columns[1], .delay = work->columns[2], .late = wave->late * (1 - share)};
+    const float sooner = (float)(wave->late * share);
+    for (int i = 0; i < array->lanes; i++) {
+        wave->delay[i] -= sooner;
+    }
+    wave_nearest(array, listener, source, &nearest);
+    blend(array, listener, wave, &nearest, share);
 }
 
 Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const ReferenceCurve *curve,
@@ -123,31 +202,12 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
     drive->source = target->at;
     drive->focus = array->focused ? inside : 0;
 
-    /* Between two loudspeakers of a whole array there is always some detour. A wave with next to
-     * no power would be all rounding error once it was scaled up. */
-    const double spacing = array->geometry->sparse ? array->geometry->spacing
-                                                   : fmin(array->geometry->spacing, SPARSE_SPACING);
     const double clearance =
         pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
-    const double allowance = 0.4 * spacing * spacing / hypot(spacing, clearance);
-    /* A focus that passes the listener gains detour at twice its speed, so it is given longer. */
-    const double on_focus =
-        drive->focus * (1 - smoothstep(vec_distance(target->at, listener.at), 0.4, 1));
-    const double covered =
-        (1 - smoothstep(wave.detour - allowance, SHADOW_FROM, SHADOW_TO * (1 + 1.3 * on_focus))) *
-        smoothstep(wave.power, 1e-14, 1e-10);
-    drive->nearest = 1 - covered;
-    const double on_array = 1 - smoothstep(clearance, array->crossing, 2 * array->crossing);
-    drive->uneven = fmax(fmax(smoothstep(wave.detour, 0.015, 0.045), drive->nearest),
-                         fmax(on_array, on_focus / 2));
-    drive->sense = covered * (1 - inside - drive->focus);
-    if (covered < 1) {
-        /* While both sound, they must arrive together or they would cancel. */
-        Wave nearest = {.gain = work->columns[1],
-                        .delay = work->columns[2],
-                        .late = wave.late * (1 - drive->nearest * drive->nearest)};
-        wave_nearest(array, &listener, target->at, &nearest);
-        blend(array, &listener, &wave, &nearest, drive->nearest);
+    judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), drive);
+    drive->sense = (1 - drive->nearest) * (1 - inside - drive->focus);
+    if (drive->nearest > 0) {
+        hand_to_nearest(work, &listener, target->at, drive->nearest, &wave);
     }
 
     if (array->layout->model != MODEL_MONOPOLE) {

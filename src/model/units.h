@@ -19,6 +19,13 @@ static inline double smoothstep(double value, double from, double to)
     return t * t * (3 - 2 * t);
 }
 
+/* The same with no step in its curvature either. */
+static inline double smootherstep(double value, double from, double to)
+{
+    const double t = clamp((value - from) / (to - from), 0, 1);
+    return t * t * t * (10 + t * (6 * t - 15));
+}
+
 /* max(x, 0) with its corner rounded over `knee` on each side. */
 static inline double soft_positive(double x, double knee)
 {

@@ -32,11 +32,14 @@ def test_a_passing_tone_is_clean(tmp_path, hz, limit):
     ("line", [0.9, 4], [-0.3, -1.33], True), ("line", [2, 3.6], [5, 2], True),
     ("rectangle", [2.6, 3.9], [1, 1.5], True), ("doorway", [-1.9, 3.5], [1.5, 3.3], True),
 ])
-def test_a_tone_walks_through_the_array_without_a_click(tmp_path, venue, start, end, focused):
+@pytest.mark.parametrize("hz, speed, limit", [(1000, 1.5, -60), (4000, 1.5, -55), (4000, 5, -45)])
+def test_a_tone_crosses_the_array_without_a_click(tmp_path, venue, start, end, focused, hz, speed, limit):
     array = {**arrays.VENUES, "doorway": arrays.doorway}[venue]().having(focused=focused)
-    seconds = np.linalg.norm(np.subtract(end, start)) / 1.5
-    feeds = steady_part(tmp_path, array, {"path": straight(start, end, seconds)}, 1000, seconds)
-    assert field.spurious_db(feeds, 200, 2048) < -60
+    way = np.subtract(end, start)
+    start = start - way / np.linalg.norm(way) * 0.3 * (speed - 1.5)
+    seconds = np.linalg.norm(np.subtract(end, start)) / speed
+    feeds = steady_part(tmp_path, array, {"path": straight(start, end, seconds)}, hz, seconds)
+    assert field.spurious_db(feeds, 200, 2048) < limit
 
 
 @pytest.mark.parametrize("speed", [-30, 30])
