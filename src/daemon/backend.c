@@ -1,5 +1,7 @@
 #include "daemon/backend.h"
 
+#include "base/clock.h"
+
 #include <jack/jack.h>
 #include <jack/thread.h>
 #include <pthread.h>
@@ -15,6 +17,7 @@ struct Backend {
     /* JACK's notifications only set these. */
     atomic_bool lost, freewheeling;
     atomic_int rate, period;
+    WorstBlock worst_block;
     atomic_uint xruns, port_changes, connection_changes;
 
     atomic_int latencies[SIDE_COUNT]; /* from the inputs to each side */
@@ -32,6 +35,7 @@ static float *port_buffer(void *port, size_t frames)
 static int on_process(jack_nframes_t frames, void *context)
 {
     Backend *backend = context;
+    const double began = clock_steady();
     jack_position_t position;
     const jack_transport_state_t transport = jack_transport_query(backend->client, &position);
 
@@ -50,6 +54,10 @@ static int on_process(jack_nframes_t frames, void *context)
                          .freewheeling = backend->freewheeling,
                          .buffer = port_buffer};
     audio_process(backend->audio, &cycle);
+    if (!cycle.freewheeling) {
+        const double now = clock_steady();
+        worst_block_add(&backend->worst_block, now, (now - began) * backend->rate / frames);
+    }
     return 0;
 }
 
@@ -311,6 +319,7 @@ BackendState backend_state(const Backend *backend)
                           .xruns = backend->xruns,
                           .port_changes = backend->port_changes,
                           .connection_changes = backend->connection_changes,
+                          .worst_block = worst_block_read(&backend->worst_block, clock_steady()),
                           .load = backend->lost ? 0 : jack_cpu_load(backend->client)};
 }
 

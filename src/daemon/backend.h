@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/audio.h"
+#include "daemon/worst_block.h"
 
 #include <jack/types.h>
 
@@ -16,6 +17,7 @@ typedef struct {
     unsigned port_changes;       /* counts ports that came or went, */
     unsigned connection_changes; /* and connections that were made or broken */
     double load;                 /* percent of a period that the whole graph takes */
+    double worst_block;          /* as in worst_block.h */
 } BackendState;
 
 /* SLOW. Never starts a server. From here on `audio` runs in every cycle. */

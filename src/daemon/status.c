@@ -46,6 +46,9 @@ void status_add(const Session *session, cJSON *status)
     const double load = session->backend ? session->jack.load : 0;
     cJSON_AddStringToObject(status, "state", state_name(session));
     cJSON_AddNumberToObject(status, "load_percent", round(10 * load) / 10);
+    const double worst_block = session->backend ? session->jack.worst_block : 0;
+    cJSON_AddNumberToObject(status, "worst_block", round(1000 * worst_block) / 10);
+    cJSON_AddBoolToObject(status, "overload_near", worst_block >= WORST_BLOCK_WARNING);
     cJSON_AddNumberToObject(status, "xruns", session->xruns);
     cJSON_AddNumberToObject(status, "reloads", session->reloads);
     cJSON_AddStringToObject(status, "last_error", problem_foremost().text);

@@ -11,6 +11,9 @@ static const struct {
 } metrics[] = {
     {"wfsd_jack_connected", "gauge", "jack", "connected", "1 while connected to JACK."},
     {"wfsd_load_percent", "gauge", NULL, "load_percent", "JACK's DSP load."},
+    {"wfsd_worst_block_percent", "gauge", NULL, "worst_block",
+     "wfsd's longest block in the last 5 s, as a share of the period."},
+    {"wfsd_overload_near", "gauge", NULL, "overload_near", "1 while that is 80% or more."},
     {"wfsd_xruns_total", "counter", NULL, "xruns", "Periods that JACK missed."},
     {"wfsd_frames_total", "counter", "engine", "frames", "Frames rendered by the present engine."},
     {"wfsd_reloads_total", "counter", NULL, "reloads", "Reloads of the configuration."},
