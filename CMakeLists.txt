@@ -26,7 +26,7 @@ wfs_layer(formats wfs_model PkgConfig::CJSON PkgConfig::SNDFILE PkgConfig::SAMPL
           PkgConfig::XML PkgConfig::MPG123 ${UNISTRING})
 wfs_layer(show wfs_engine wfs_formats)
 wfs_layer(osc wfs_show PkgConfig::LIBLO)
-wfs_layer(analysis wfs_engine PkgConfig::CAIRO)
+wfs_layer(analysis wfs_engine PkgConfig::CAIRO PkgConfig::LAPACK PkgConfig::BLAS)
 wfs_layer(web wfs_osc PkgConfig::MICROHTTPD)
 
 wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)

@@ -4,5 +4,5 @@ set_target_properties(libwfs PROPERTIES OUTPUT_NAME wfs VERSION ${PROJECT_VERSIO
                                         EXPORT_NAME wfs)
 target_include_directories(libwfs PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(libwfs PRIVATE wfs_engine wfs_formats)
+target_link_libraries(libwfs PRIVATE wfs_show)
 target_link_options(libwfs PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)

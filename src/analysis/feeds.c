@@ -47,6 +47,7 @@ static bool record_all(Feeds *feeds, Engine *engine, const float *const *impulse
     const EngineInfo *info = engine_info(engine);
     feeds->rate = info->rate;
     feeds->latency = info->latency;
+    feeds->subwoofer_delay = info->subwoofer_delay;
     const float *const silence[MAX_SOURCES] = {NULL};
     size_t end = BLOCK;
     for (size_t frame = 0; frame < end; frame += BLOCK) {
@@ -144,7 +145,7 @@ static void place_source(Engine *engine, int id, const Source *source)
 Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Source *source,
                      double rate, Error *error)
 {
-    return feeds_measure_mix(layout, acoustics, &(FeedSource){*source, 1}, 1, rate, error);
+    return feeds_measure_mix(layout, acoustics, &(FeedSource){*source, 1, NULL}, 1, rate, error);
 }
 
 Feeds *feeds_measure_mix(const Layout *layout, const Acoustics *acoustics,
@@ -156,11 +157,15 @@ Feeds *feeds_measure_mix(const Layout *layout, const Acoustics *acoustics,
         return NULL;
     }
     engine_send_acoustics(engine, acoustics);
+    bool admitted = true;
     for (int i = 0; i < count; i++) {
+        const Filters *filters = sources[i].filters;
+        admitted = admitted && (!filters || engine_admit_filters(engine, i + 1, filters));
+        engine_send(engine, &(Change){CHANGE_FILTERS, i + 1, .data = filters});
         place_source(engine, i + 1, &sources[i].source);
     }
     Feeds *feeds = feeds_new(layout);
-    const bool recorded = feeds && run(feeds, engine, sources);
+    const bool recorded = admitted && feeds && run(feeds, engine, sources);
     engine_free(engine);
 
     if (recorded) {

@@ -1,6 +1,7 @@
 /* What the engine sends to each loudspeaker when one standing source plays an impulse. */
 #pragma once
 
+#include "engine/filters.h"
 #include "model/layout.h"
 #include "model/scene.h"
 
@@ -17,8 +18,9 @@ typedef struct {
 typedef struct {
     const Layout *layout;
     double rate;
-    int latency; /* of the engine, in frames */
-    Feed *feeds; /* only those that are not silent */
+    int latency;         /* of the engine, in frames */
+    int subwoofer_delay; /* as in EngineInfo */
+    Feed *feeds;         /* only those that are not silent */
     int count;
     size_t longest;
 } Feeds;
@@ -31,6 +33,7 @@ Feeds *feeds_measure(const Layout *layout, const Acoustics *acoustics, const Sou
 typedef struct {
     Source source;
     double gain;
+    const Filters *filters; /* or NULL */
 } FeedSource;
 
 /* As feeds_measure(), for `count` of those. */

@@ -11,13 +11,15 @@
 enum { MAX_SEATS = 6 };
 
 typedef struct {
-    Ideal ideal;      /* the layout and the source */
-    bool has_source;  /* only the layout plot does without */
-    const char *bed;  /* the keys of the bed that plays the source, or NULL */
-    Field *field;     /* of that source; a plot tunes it as it needs */
-    double frequency; /* 0 lets the plot choose */
-    double height;    /* z of the horizontal cut */
-    Range x, y;       /* the area to show; empty ranges let the plot choose */
+    Ideal ideal;            /* the layout and the source */
+    bool has_source;        /* only the layout plot does without */
+    const char *bed;        /* the keys of the bed that plays the source, or NULL */
+    Field *field;           /* of that source; a plot tunes it as it needs */
+    const Filters *filters; /* that play in its place, or NULL */
+    Field *in_room;         /* or NULL: its feeds are what each seat hears in a measured room */
+    double frequency;       /* 0 lets the plot choose */
+    double height;          /* z of the horizontal cut */
+    Range x, y;             /* the area to show; empty ranges let the plot choose */
     Vec seats[MAX_SEATS];
     int seat_count; /* 0 lets the plot choose */
     bool arrows;

@@ -4,6 +4,7 @@
 #include "formats/layout_file.h"
 #include "formats/scene_file.h"
 #include "formats/text.h"
+#include "show/filters_read.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -75,6 +76,7 @@ bool wfs_load_scene(WfsRenderer *renderer, const char *scene_file)
     const int highest = scene_source_count(scene);
     const bool ok =
         (highest == 0 || check_source(renderer, highest)) &&
+        filters_send_scene(renderer->engine, scene, &failure) &&
         (engine_send_scene(renderer->engine, scene, 0) || error_set(&failure, "out of memory"));
     scene_free(scene);
     return ok;

@@ -130,6 +130,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
                                     .sources = options->sources,
                                     .first_channel = first,
                                     .channels = last - first + 1,
+                                    .all_channels = layout->geometry.channels,
                                     .threads = options->threads ? options->threads : 1,
                                     .kernel = kernel->name};
         engine->acoustics = acoustics_default();
@@ -146,6 +147,7 @@ Engine *engine_new(const Layout *layout, const EngineOptions *options, Error *er
         return NULL;
     }
     const EngineTables *tables = engine->tables;
+    engine->info.subwoofer_delay = tables->prefilter_delay;
     engine->info.latency =
         INPUT_DELAY + FARROW_DELAY + LIMITER_DELAY + tables->prefilter_delay +
         (engine->info.role == ROLE_FOLLOWER ? LINK_DELAY : 0) +

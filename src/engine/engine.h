@@ -35,7 +35,9 @@ typedef struct {
     double rate;
     int sources;
     int first_channel, channels; /* output i is channel first_channel + i */
+    int all_channels;            /* of the layout */
     int latency;                 /* frames; sound reaches the reference this plus R/c later */
+    int subwoofer_delay;         /* frames that they wait for the layout's pre-filter file */
     int threads;
     bool priority_refused; /* the workers run without real-time priority */
     const char *kernel;

@@ -9,6 +9,7 @@ enum {
     BEAMS = SETS, /* in place of the index of a set */
     /* As in a beam, this makes room for the part of a loudspeaker's delay below one frame. */
     FINE_REACH = FILTERS_LATENCY - INPUT_DELAY - LIMITER_DELAY,
+    HELD_PER_SOURCE = 4 * SETS, /* with those on their way to and from the audio thread */
     FINE_HISTORY = 2 * LANES,
 };
 
@@ -49,15 +50,12 @@ typedef struct {
     ConvolverTerm *terms;
 } FilterScratch;
 
-typedef struct HeldFilters {
-    struct HeldFilters *next;
-    const Filters *filters;
-} HeldFilters;
-
 struct Filtering {
     const EngineTables *tables;
     int source_count, threads;
-    HeldFilters *held;
+    const Filters *_Atomic *held; /* those admitted; NULL in a free place */
+    int held_room;
+    atomic_int held_end; /* no later place has been used */
 
     /* The control thread makes all of these before it sets a source's pointer. */
     FilteredLane *lanes;
@@ -72,10 +70,17 @@ struct Filtering {
 Filtering *filtering_new(const EngineTables *tables, int sources, int threads)
 {
     Filtering *filtering = calloc(1, sizeof *filtering);
-    if (filtering) {
-        filtering->tables = tables;
-        filtering->source_count = sources;
-        filtering->threads = threads;
+    if (!filtering) {
+        return NULL;
+    }
+    filtering->tables = tables;
+    filtering->source_count = sources;
+    filtering->threads = threads;
+    filtering->held_room = sources * HELD_PER_SOURCE;
+    filtering->held = calloc(filtering->held_room, sizeof *filtering->held);
+    if (!filtering->held) {
+        free(filtering);
+        return NULL;
     }
     return filtering;
 }
@@ -105,14 +110,6 @@ static void free_lanes(Filtering *filtering)
     filtering->sounding = NULL;
 }
 
-static void drop_held(HeldFilters **place)
-{
-    HeldFilters *held = *place;
-    *place = held->next;
-    shared_drop(held->filters);
-    free(held);
-}
-
 void filtering_free(Filtering *filtering)
 {
     if (!filtering) {
@@ -121,9 +118,10 @@ void filtering_free(Filtering *filtering)
     for (int i = 0; i < filtering->source_count; i++) {
         free_source(filtering->sources[i]);
     }
-    while (filtering->held) {
-        drop_held(&filtering->held);
+    for (int i = 0; i < filtering->held_end; i++) {
+        shared_drop(filtering->held[i]);
     }
+    free(filtering->held);
     free_lanes(filtering);
     free(filtering);
 }
@@ -182,19 +180,30 @@ static FilteredSource *make_source(void)
     return source;
 }
 
+/* `held_end` if they are not there. */
+static int find_held(const Filtering *filtering, const Filters *filters)
+{
+    int place = 0;
+    while (place < filtering->held_end && filtering->held[place] != filters) {
+        place++;
+    }
+    return place;
+}
+
+static bool is_held(const Filtering *filtering, const Filters *filters)
+{
+    const int place = find_held(filtering, filters);
+    return place < filtering->held_room && filtering->held[place] == filters;
+}
+
 static bool hold(Filtering *filtering, const Filters *filters)
 {
-    for (const HeldFilters *held = filtering->held; held; held = held->next) {
-        if (held->filters == filters) {
-            return true;
-        }
+    const int place = find_held(filtering, NULL);
+    if (!is_held(filtering, filters) && place < filtering->held_room) {
+        filtering->held[place] = shared_hold(filters);
+        filtering->held_end += place == filtering->held_end;
     }
-    HeldFilters *held = malloc(sizeof *held);
-    if (held) {
-        *held = (HeldFilters){filtering->held, shared_hold(filters)};
-        filtering->held = held;
-    }
-    return held;
+    return is_held(filtering, filters);
 }
 
 bool filtering_admit(Filtering *filtering, int source, const Filters *filters)
@@ -226,12 +235,12 @@ static bool is_in_use(const Filtering *filtering, const Filters *filters)
 
 void filtering_tidy(Filtering *filtering)
 {
-    for (HeldFilters **place = &filtering->held; *place;) {
+    for (int i = 0; i < filtering->held_end; i++) {
+        const Filters *filters = filtering->held[i];
         /* With no other owner, no change can bring them to the audio thread again. */
-        if (shared_has_one_owner((*place)->filters) && !is_in_use(filtering, (*place)->filters)) {
-            drop_held(place);
-        } else {
-            place = &(*place)->next;
+        if (filters && shared_has_one_owner(filters) && !is_in_use(filtering, filters)) {
+            filtering->held[i] = NULL;
+            shared_drop(filters);
         }
     }
 }
@@ -241,7 +250,7 @@ void filtering_tidy(Filtering *filtering)
 void filtering_change(Filtering *filtering, int index, const Filters *filters, const Moment *moment)
 {
     FilteredSource *source = filtering->sources[index];
-    if (source) {
+    if (source && (!filters || is_held(filtering, filters))) {
         source->wanted = filters;
         source->waiting = true;
         source->moment = *moment;

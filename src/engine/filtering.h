@@ -16,13 +16,13 @@ Filtering *filtering_new(const EngineTables *tables, int sources, int threads);
 void filtering_free(Filtering *filtering);
 
 /* For the control thread, before `filters` can reach filtering_change(). Holds them for as long as
- * they may sound. False without memory; the source is then silent. `source` counts from 0. */
+ * they may sound. False without memory. `source` counts from 0. */
 bool filtering_admit(Filtering *filtering, int source, const Filters *filters);
 
 /* For the control thread: drops the filters that can sound no more. */
 void filtering_tidy(Filtering *filtering);
 
-/* NULL gives the source back to its beams. */
+/* NULL gives the source back to its beams. Filters that were not admitted are ignored. */
 REALTIME void filtering_change(Filtering *filtering, int source, const Filters *filters,
                                const Moment *moment);
 

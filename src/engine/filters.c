@@ -53,3 +53,11 @@ Filters *filters_new(const FirSet *set, double rate, Error *error)
     }
     return filters;
 }
+
+bool filters_suit(int filter_count, int channels, const char *file, Error *error)
+{
+    return filter_count == channels ||
+           error_at(error, file, 0, NULL,
+                    "it has %d channels, but the layout has %d; make filters for this layout",
+                    filter_count, channels);
+}

@@ -17,3 +17,6 @@ typedef struct {
 /* Shared memory. It takes some milliseconds, or seconds to change the rate, on any thread but the
  * audio thread. A NULL `set` gives filters that play nothing. NULL on failure. */
 Filters *filters_new(const FirSet *set, double rate, Error *error);
+
+/* Refuses those for another number of channels, in the name of their file. */
+bool filters_suit(int filter_count, int channels, const char *file, Error *error);

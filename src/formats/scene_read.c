@@ -18,10 +18,17 @@ static bool read_playback(JsonNode entry, SceneSource *source)
     return ok;
 }
 
+/* "" lets a partial scene take them away. */
+static bool read_filters(JsonNode node, char **filters)
+{
+    return (cJSON_IsString(node.item) && !*node.item->valuestring) || json_path(node, filters);
+}
+
 static Omitted omitted_from(JsonNode entry)
 {
     Omitted omitted = {.name = !json_member(entry, "name").item,
                        .file = !json_member(entry, "file").item,
+                       .filters = !json_member(entry, "filters").item,
                        .file_channel = !json_member(entry, "file_channel").item};
     for (int key = 0; key < KEY_COUNT; key++) {
         omitted.keys[key] = !json_member(entry, source_params[key].name).item;
@@ -38,6 +45,7 @@ static bool read_settings(JsonNode entry, SceneSource *source)
         !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
                       &source->file_channel) ||
         !read_playback(entry, source) ||
+        !read_filters(json_member(entry, "filters"), &source->filters) ||
         !path_from_json(json_member(entry, "path"), &source->path)) {
         return false;
     }
@@ -51,7 +59,8 @@ static bool read_settings(JsonNode entry, SceneSource *source)
 static bool read_source(JsonNode entry, Scene *scene, int *id)
 {
     const char *keys[MAX_SOURCE_KEYS];
-    source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "play", "file_time", "path"));
+    source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "play", "file_time",
+                                "filters", "path"));
     const JsonNode given = json_member(entry, "id");
     ++*id;
     if (cJSON_IsNumber(given.item) ? given.item->valuedouble > MAX_SOURCES : *id > MAX_SOURCES) {

@@ -1,7 +1,10 @@
+#include "formats/file_name.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "formats/scene_parts.h"
 #include "formats/text.h"
+
+#include <stdlib.h>
 
 static bool add_name(cJSON *object, const char *name)
 {
@@ -25,6 +28,14 @@ static bool add_settings(cJSON *object, const SceneSource *source)
     return ok;
 }
 
+static bool add_filters(cJSON *object, const char *filters, const char *file)
+{
+    char *name = filters ? file_name_relative(file, filters) : NULL;
+    const bool ok = !filters || (name && cJSON_AddStringToObject(object, "filters", name));
+    free(name);
+    return ok;
+}
+
 static cJSON *source_to_json(const SceneSource *source, int id, const char *file)
 {
     cJSON *object = cJSON_CreateObject();
@@ -36,6 +47,7 @@ static cJSON *source_to_json(const SceneSource *source, int id, const char *file
                     (!source->has_play || cJSON_AddBoolToObject(object, "play", !source->paused)) &&
                     (!source->has_file_time ||
                      cJSON_AddNumberToObject(object, "file_time", source->file_time)) &&
+                    add_filters(object, source->filters, file) &&
                     (!source->path || json_add(object, "path", path_to_json(source->path, NULL)));
     return json_if_whole(object, ok);
 }

@@ -18,15 +18,16 @@ typedef enum {
     CHANGE_GROUP_GAIN_DB, /* of a source: what the gains of its groups add up to */
 
     /* These carry `data`. */
-    CHANGE_PATH,      /* a Path, in place of the source's position; value.x is 1 for transport */
-    CHANGE_ACOUSTICS, /* Acoustics */
-    CHANGE_FILTERS,   /* a source's Filters; NULL for none */
-    CHANGE_SOUND,     /* a Sound, or NULL for the JACK input; value.x is its transport time 0 */
-    CHANGE_SCENE,     /* a Timeline */
-    CHANGE_NAME,      /* of a source: text */
-    CHANGE_MEMORY,    /* a SourceMemory */
-    CHANGE_GROUPS,    /* Groups */
-    CHANGE_CUE,       /* the name of the last recall: text */
+    CHANGE_PATH,        /* a Path, in place of the source's position; value.x is 1 for transport */
+    CHANGE_ACOUSTICS,   /* Acoustics */
+    CHANGE_FILTERS,     /* a source's Filters; NULL for none */
+    CHANGE_SOUND,       /* a Sound, or NULL for the JACK input; value.x is its transport time 0 */
+    CHANGE_SCENE,       /* a Timeline */
+    CHANGE_NAME,        /* of a source: text */
+    CHANGE_FILTER_FILE, /* from which a source's Filters are read: text; NULL for none */
+    CHANGE_MEMORY,      /* a SourceMemory */
+    CHANGE_GROUPS,      /* Groups */
+    CHANGE_CUE,         /* the name of the last recall: text */
     CHANGE_BEFORE_RECALL, /* what recall_revert() goes back to; NULL for nothing */
     CHANGE_RECORDING,     /* the name of the recording: text; NULL for none */
 

@@ -16,6 +16,7 @@ static void release(void *memory)
     Scene *scene = memory;
     for (int i = 0; i < MAX_SOURCES; i++) {
         free(scene->sources[i].file);
+        free(scene->sources[i].filters);
         shared_drop(scene->sources[i].path);
     }
     for (size_t i = 0; i < scene->event_count; i++) {
@@ -52,6 +53,9 @@ Scene *scene_copy(const Scene *scene)
         source->has_file_events = false;
         shared_hold(source->path);
         if (source->file && !(source->file = strdup(source->file))) {
+            whole = false;
+        }
+        if (source->filters && !(source->filters = strdup(source->filters))) {
             whole = false;
         }
     }

@@ -25,7 +25,7 @@ typedef struct {
 /* What a source's entry leaves out, and a partial scene therefore leaves alone. */
 typedef struct {
     bool keys[KEY_COUNT]; /* a path counts as a position */
-    bool name, file, file_channel;
+    bool name, file, file_channel, filters;
 } Omitted;
 
 typedef struct {
@@ -35,6 +35,7 @@ typedef struct {
     char name[NAME_BYTES];
     char *file;       /* absolute, or "builtin:…"; NULL takes the JACK input */
     int file_channel; /* from 1; 0 takes the mean of the file's channels */
+    char *filters;    /* absolute, or NULL; they take the place of position and method */
     Path *path;       /* or NULL */
     bool paused;
     double file_time;             /* where the file starts or waits */

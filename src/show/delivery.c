@@ -2,9 +2,11 @@
 
 #include "base/clock.h"
 #include "model/axes.h"
+#include "show/filter_files.h"
 #include "show/sounds.h"
 
 #include <stdlib.h>
+#include <syslog.h>
 
 /* How long changes wait for the slowest of their files. */
 #define HOLD_SECONDS 0.5
@@ -398,6 +400,9 @@ static void add_setting(Show *show, ChangeBatch *batch, Change change)
         show->streams[change.index - 1].unsent = NULL;
     } else if (change.kind == CHANGE_SCENE) {
         change.value.x = (double)show->events_played;
+    } else if (change.kind == CHANGE_FILTERS && change.data &&
+               !engine_admit_filters(show->engine, change.index, change.data)) {
+        show_log(show, LOG_ERR, "source %d: out of memory for its filters", change.index);
     }
     batch_add(batch, change);
 }
@@ -480,7 +485,8 @@ void delivery_send(Show *show)
 {
     const double now = clock_steady();
     const bool held = show->hold_deadline != 0;
-    const bool release = held && (now >= show->hold_deadline || sounds_are_ready(show));
+    const bool release = held && (now >= show->hold_deadline ||
+                                  (sounds_are_ready(show) && filter_files_are_ready(show)));
     free_finished(show);
     if (show->attach == ATTACH_START) {
         if (release && show->in_flight == 0) {
@@ -540,6 +546,7 @@ void show_attach(Show *show, Player *player, Engine *engine)
 
 void show_start_offline(Show *show)
 {
+    filter_files_run(show, true);
     send_everything(show, BATCH_START);
 }
 

@@ -69,6 +69,19 @@ static bool add_name(Transaction *transaction, int id, const char *name, Error *
     return transaction_give(transaction, &change, error);
 }
 
+/* Each recall reads the file again. */
+static bool add_filters(Transaction *transaction, int id, const char *file, bool sharp,
+                        Error *error)
+{
+    const Change change = {CHANGE_FILTER_FILE, id, .sharp = sharp, .indirect = true,
+                           .data = file ? shared_copy(file, strlen(file) + 1) : NULL};
+    if (file) {
+        return transaction_give(transaction, &change, error);
+    }
+    return !transaction_data(transaction, CHANGE_FILTER_FILE, id) ||
+           add(transaction, change, error);
+}
+
 /* --- A new show ---------------------------------------------------------------------------- */
 
 static bool load_source(Transaction *transaction, const Scene *scene, int id, double seconds,
@@ -77,7 +90,8 @@ static bool load_source(Transaction *transaction, const Scene *scene, int id, do
     const SceneSource *source = &scene->sources[id - 1];
     Change sound = scene_change(scene, &(Change){CHANGE_SOUND, .index = id});
     sound.elapsed += source->paused ? 0 : seconds;
-    bool ok = add(transaction, sound, error) && add_name(transaction, id, source->name, error);
+    bool ok = add(transaction, sound, error) && add_name(transaction, id, source->name, error) &&
+              add_filters(transaction, id, source->filters, false, error);
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         if (key != KEY_POSITION || source->placed) {
             Change change = scene_change(scene, &(Change){CHANGE_SOURCE, id, .key = key});
@@ -288,7 +302,11 @@ static bool recall_listed(SourceRecall *recall, Error *error)
     const SceneSource *next = recall->next;
     bool ok = (!is_touched(recall, next->omitted.name) ||
                add_name(recall->transaction, recall->id, next->name, error)) &&
-              recall_sound(recall, error) && recall_mute(recall, error) &&
+              recall_sound(recall, error) &&
+              (!is_touched(recall, next->omitted.filters) ||
+               add_filters(recall->transaction, recall->id, next->filters, starts_afresh(recall),
+                           error)) &&
+              recall_mute(recall, error) &&
               (!sets_position(recall) || recall_key(recall, KEY_POSITION, error));
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         if (key != KEY_POSITION && key != KEY_MUTE && is_touched(recall, next->omitted.keys[key])) {

@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "drive/preview.h"
 #include "show/delivery.h"
+#include "show/filter_files.h"
 #include "show/recall.h"
 #include "show/sounds.h"
 #include "show/transport.h"
@@ -78,6 +79,7 @@ void show_free(Show *show)
     for (int i = 0; i < MAX_SOURCES; i++) {
         shared_drop(show->left_paths[i].change.data);
     }
+    filter_files_close(show);
     settings_release(&show->settings);
     free(show->deliveries);
     free(show->unsent);
@@ -108,6 +110,7 @@ void show_run(Show *show)
 {
     delivery_collect(show, clock_wall() - GRACE_SECONDS);
     transport_follow(show);
+    filter_files_run(show, false);
     delivery_send(show);
     sounds_report(show);
     warn_of_unsuited_methods(show);
@@ -115,7 +118,7 @@ void show_run(Show *show)
 
 double show_timeout(const Show *show)
 {
-    if (show->unsent_count > 0 || show->attach != ATTACH_DONE) {
+    if (show->unsent_count > 0 || show->attach != ATTACH_DONE || !filter_files_are_ready(show)) {
         return BUSY_SECONDS;
     }
     double seconds = IDLE_SECONDS;

@@ -272,6 +272,7 @@ ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const v
                            .name = name.used ? name.change.data : "",
                            .sound = sound.change.data,
                            .memory = memory ? *memory : (SourceMemory){0}};
+    gathered.filters = get(context, &(Change){CHANGE_FILTER_FILE, .index = id}).change.data;
     if (gathered.sound) {
         gathered.sound_seconds = fmax(time_into(show, &sound, gathered.sound->transport), 0);
     }

@@ -93,6 +93,7 @@ typedef struct {
     bool placed;   /* it was given a position, a direction or a path */
     const char *name;
     const Path *path;     /* or NULL */
+    const char *filters;  /* their file, or NULL */
     const Sound *sound;   /* NULL for the JACK input */
     double sound_seconds; /* how long that has played; it keeps growing when the file loops */
     SourceMemory memory;
@@ -142,6 +143,8 @@ bool show_was_moved(const Show *show, int id);
 
 /* What is wrong with its file; empty if nothing is. */
 const char *show_sound_problem(const Show *show, int id);
+/* The same for its filters. */
+const char *show_filters_problem(const Show *show, int id);
 
 /* Whether its file has lately had gaps. */
 bool show_sound_is_late(const Show *show, int id);

@@ -1,6 +1,7 @@
 /* The inside of a Show, for the files of src/show only. */
 #pragma once
 
+#include "show/background.h"
 #include "show/show.h"
 #include "show/timeline.h"
 
@@ -32,6 +33,15 @@ typedef struct {
     Error standing;          /* as the host has been told */
     double late_until;
 } SourceStreams;
+
+/* The reading of a source's filters. */
+typedef struct {
+    const char *path; /* held: the data of the setting that was last followed, */
+    double rate;      /* and the engine that it was followed for */
+    int channels;
+    BackgroundJob *job; /* until it is over */
+    Error problem;
+} FilterFile;
 
 typedef TAILQ_HEAD(BatchList, ChangeBatch) BatchList;
 
@@ -70,6 +80,7 @@ struct Show {
     BatchList timed;           /* those that have not taken effect, by time */
     ChangeBatch *engine_batch; /* keeps the data that the newest engine began with */
     SourceStreams streams[MAX_SOURCES];
+    FilterFile filter_files[MAX_SOURCES];
 
     /* The player's timeline, which lags that in `settings` while a recall is on its way. */
     struct {

@@ -30,7 +30,8 @@ Scene *snapshot_scene(Transaction *transaction)
         entry->has_file_time = entry->paused && now->sound_seconds > 0;
         entry->file_time = entry->paused ? now->sound_seconds : 0;
         entry->file_channel = now->sound ? now->sound->channel : 0;
-        if (now->sound && !(entry->file = strdup(now->sound->file))) {
+        if ((now->sound && !(entry->file = strdup(now->sound->file))) ||
+            (now->filters && !(entry->filters = strdup(now->filters)))) {
             scene_free(scene);
             return NULL;
         }

@@ -1,4 +1,6 @@
 #include "drive/preview.h"
+#include "engine/filters.h"
+#include "formats/fir_file.h"
 #include "tool/advice.h"
 #include "tool/playback.h"
 
@@ -26,6 +28,19 @@ static void advise_on_file(const Scene *scene, int id, cJSON *warnings)
         advise(warnings, scene->file, &source->origin, "%s holds no sound", source->file);
     }
     sound_input_close(input);
+}
+
+static void advise_on_filters(const Scene *scene, const SceneSource *source, const Layout *layout,
+                              cJSON *warnings)
+{
+    Error error;
+    FirSet *set = fir_file_read(source->filters, MAX_FILTER_TAPS, &error);
+    if (!set || (layout && !filters_suit(set->channels, layout->geometry.channels, source->filters,
+                                         &error))) {
+        advise(warnings, scene->file, &source->origin, "it is silent without its filters: %s",
+               error.text);
+    }
+    free(set);
 }
 
 static double top_speed(const Path *path)
@@ -107,7 +122,9 @@ void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings)
         if (source->file && id >= past_bed) {
             advise_on_file(scene, id, warnings);
         }
-        if (source->present) {
+        if (source->filters) {
+            advise_on_filters(scene, source, layout, warnings);
+        } else if (source->present) {
             advise_on_place(scene, source, layout, warnings);
         }
     }

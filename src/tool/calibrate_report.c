@@ -1,6 +1,6 @@
 #include "tool/calibrate_report.h"
 
-#include "analysis/calibrate/ranging.h"
+#include "analysis/measure/ranging.h"
 #include "tool/channel_list.h"
 
 #include <stdio.h>

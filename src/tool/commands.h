@@ -9,6 +9,7 @@ int drive_main(int argc, char **argv);
 int import_main(int argc, char **argv);
 int measure_main(int argc, char **argv);
 int calibrate_main(int argc, char **argv);
+int design_main(int argc, char **argv);
 int plot_main(int argc, char **argv);
 int ctl_main(int argc, char **argv);
 int bench_main(int argc, char **argv);

@@ -17,6 +17,7 @@ static const struct {
     {"plot", plot_main, "draw the sound field of a layout"},
     {"measure", measure_main, "record each loudspeaker's impulse response at a microphone"},
     {"calibrate", calibrate_main, "correct a layout from measured responses"},
+    {"design", design_main, "make a source's filters for a free field, a room or a noise"},
     {"ctl", ctl_main, "set, query or watch a running wfsd"},
     {"bench", bench_main, "measure how many sources this machine carries"},
 };

@@ -291,7 +291,8 @@ static bool run_all(MeasureRun *run, Error *error)
     if (!listen_to_silence(run, error) || !find_latency(run, error) || !find_level(run, error)) {
         return false;
     }
-    fprintf(stderr, "Sweeps at %.0f dBFS. Latency %.2f frames, %s.\n", run->level_db, run->latency,
+    fprintf(stderr, "Sweeps at %.0f dBFS. Latency %.2f frames or %.2f ms, %s.\n", run->level_db,
+            run->latency, 1000 * run->latency / run->sweep.rate,
             measurement->has_loopback ? "from the loopback"
                                       : "as far as JACK knows it; --loopback measures it");
     for (int channel = 1; channel <= measurement->responses->channels; channel++) {

@@ -75,6 +75,18 @@ static bool check_files(Playback *playback, Error *error)
     return ok;
 }
 
+static bool check_filters(const Playback *playback, Error *error)
+{
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const Origin *origin = &playback->scene->sources[id - 1].origin;
+        const char *problem = show_filters_problem(playback->show, id);
+        if (*problem) {
+            return error_at(error, playback->scene->file, origin->line, origin->key, "%s", problem);
+        }
+    }
+    return true;
+}
+
 Playback *playback_new(const Scene *scene, Engine *engine, size_t block, Error *error)
 {
     const EngineInfo *info = engine_info(engine);
@@ -96,7 +108,9 @@ Playback *playback_new(const Scene *scene, Engine *engine, size_t block, Error *
         }
         show_attach(playback->show, playback->player, engine);
         show_start_offline(playback->show);
-        return playback;
+        if (check_filters(playback, error)) {
+            return playback;
+        }
     }
     playback_free(playback);
     return NULL;

@@ -1,11 +1,16 @@
 /* wfs plot: reads the command line, and saves what src/analysis draws. */
+#include "analysis/measure/room_feeds.h"
+#include "base/shared.h"
 #include "drive/preview.h"
 #include "formats/layout_file.h"
+#include "show/filters_read.h"
 #include "tool/commands.h"
 #include "tool/options.h"
+#include "tool/output_name.h"
 #include "tool/plot_bed.h"
 #include "tool/plot_file.h"
 #include "tool/plot_values.h"
+#include "tool/response_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +24,7 @@ typedef struct {
 static const Kind kinds[] = {
     {"field", plot_field, "--frequency --height --area --arrows"},
     {"error", plot_error, "--frequency --height --area"},
-    {"response", plot_response, "--height --seats"},
+    {"response", plot_response, "--height --seats --response"},
     {"wavefront", plot_wavefront, "--frequency --height --seats"},
     {"layout", plot_layout, "--area"},
 };
@@ -36,7 +41,11 @@ static const char summary[] =
 
 typedef struct {
     const Kind *kind;
-    const char *layout, *out, *csv, *method, *seats, *area;
+    const char *layout, *out, *csv, *method, *seats, *area, *filters;
+    OptionValues response_values;
+    ResponseFiles response_files;
+    FirSet *responses[MAX_SEATS];
+    double rate;
     Vec plane;
     bool has_plane, has_height, has_bed;
     PlotBed bed;
@@ -73,6 +82,11 @@ static bool check_options(Job *job, Error *error)
            check_option(job, job->has_height, "--height", error) &&
            check_option(job, job->area, "--area", error) &&
            check_option(job, job->seats, "--seats", error) &&
+           check_option(job, job->response_values.count > 0, "--response", error) &&
+           (!job->filters || (!job->has_bed && job->kind->draw != plot_layout) ||
+            error_set(error, "--filters plays one source; leave it out of this plot")) &&
+           (!job->response_values.count || (!job->seats && !job->has_height) ||
+            error_set(error, "--response gives the seats; leave out --seats and --height")) &&
            check_option(job, job->plot.arrows, "--arrows", error);
 }
 
@@ -141,6 +155,31 @@ static bool place_view(Job *job, const Layout *layout, Error *error)
            error_set(error, "--seats: give the two ends of a row at least 0.1 m long, as -2,0:2,0");
 }
 
+static bool read_responses(Job *job, const Layout *layout, Error *error)
+{
+    ResponseFiles *files = &job->response_files;
+    bool ok = response_files_parse(files, "--response", &job->response_values, layout, error) &&
+              response_files_spared(files, job->out, error) &&
+              (!job->csv || response_files_spared(files, job->csv, error));
+    for (int i = 0; ok && i < files->count; i++) {
+        job->responses[i] = response_files_read(files, i, layout, error);
+        job->plot.seats[job->plot.seat_count++] = files->microphones[i];
+        ok = job->responses[i];
+    }
+    job->rate = files->rate ? files->rate : FEED_RATE;
+    return ok;
+}
+
+static bool read_filters(Job *job, const Layout *layout, Error *error)
+{
+    if (!job->filters) {
+        return true;
+    }
+    job->plot.filters = filters_read_for(job->filters, job->rate, layout->geometry.channels, error);
+    return job->plot.filters && output_name_differs(job->out, job->filters, error) &&
+           (!job->csv || output_name_differs(job->csv, job->filters, error));
+}
+
 static bool draw_and_save(Job *job, Error *error)
 {
     Plot *plot = &job->plot;
@@ -160,17 +199,24 @@ static bool run(Job *job, Error *error)
         return draw_and_save(job, error);
     }
     const Ideal *ideal = &job->plot.ideal;
-    Feeds *feeds =
-        job->has_bed
-            ? feeds_measure_mix(ideal->layout, &ideal->acoustics, job->bed.sources, job->bed.count,
-                                FEED_RATE, error)
-            : feeds_measure(ideal->layout, &ideal->acoustics, &ideal->source, FEED_RATE, error);
-    if (!feeds) {
-        return false;
+    const FeedSource source = {ideal->source, 1, job->plot.filters};
+    Feeds *feeds = feeds_measure_mix(ideal->layout, &ideal->acoustics,
+                                     job->has_bed ? job->bed.sources : &source,
+                                     job->has_bed ? job->bed.count : 1, job->rate, error);
+    const int measured = job->response_files.count;
+    Feeds *heard = feeds && measured
+                       ? feeds_in_room(feeds, job->plot.seats, job->responses, measured, error)
+                       : NULL;
+    bool ok = feeds && (heard || !measured);
+    if (ok) {
+        job->plot.field = field_new(feeds);
+        job->plot.in_room = heard ? field_new(heard) : NULL;
+        ok = job->plot.field && (job->plot.in_room || !heard) ? draw_and_save(job, error)
+                                                              : error_set(error, "out of memory");
     }
-    job->plot.field = field_new(feeds);
-    const bool ok = job->plot.field ? draw_and_save(job, error) : error_set(error, "out of memory");
+    field_free(job->plot.in_room);
     field_free(job->plot.field);
+    feeds_free(heard);
     feeds_free(feeds);
     return ok;
 }
@@ -188,6 +234,10 @@ static bool parse(Job *job, int *argc, char **argv, int *status)
         {"method", "NAME", "how the loudspeakers make the wave (default wfs)",
          .text = &job->method},
         {"bed", NULL, "mix the plane wave for a bed, and play that", .flag = &job->has_bed},
+        {"filters", "FILE", "play these filters, and compare them with the source",
+         .text = &job->filters},
+        {"response", "X,Y,Z=FILE", "a seat in a measured room, for the response plot",
+         .repeated = &job->response_values},
         {"frequency", "HZ", "of the field, the middle of the octave or the top of the impulse",
          .number = &plot->frequency, .low = 20, .high = 16000},
         {"seats", "X,Y:X,Y...", "the seats of a response, or the ends of a wavefront's row",
@@ -205,7 +255,9 @@ static bool parse(Job *job, int *argc, char **argv, int *status)
 
 int plot_main(int argc, char **argv)
 {
-    Job job = {.plot.ideal = {.acoustics = acoustics_default(), .source = source_default()}};
+    const char *responses[MAX_SEATS];
+    Job job = {.response_values = {responses, 0, MAX_SEATS},
+               .plot.ideal = {.acoustics = acoustics_default(), .source = source_default()}};
     int status = 0;
     if (!parse(&job, &argc, argv, &status)) {
         return status;
@@ -217,11 +269,16 @@ int plot_main(int argc, char **argv)
     }
     Layout *layout = layout_read(job.layout, &error);
     if (!layout || !preview_method_suits(layout, job.plot.ideal.source.method, &error) ||
-        !place_view(&job, layout, &error)) {
+        !place_view(&job, layout, &error) || !read_responses(&job, layout, &error) ||
+        !read_filters(&job, layout, &error)) {
         status = report_error(&error, EXIT_USAGE);
     } else if (!run(&job, &error)) {
         status = report_error(&error, EXIT_FAILED);
     }
+    for (int i = 0; i < MAX_SEATS; i++) {
+        free(job.responses[i]);
+    }
+    shared_drop(job.plot.filters);
     layout_free(layout);
     return status;
 }

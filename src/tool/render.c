@@ -36,7 +36,8 @@ static bool check_output(const Render *render, Error *error)
               output_name_differs(render->out, render->scene_file, error) &&
               output_name_differs(render->out, render->headphones.hrtf_file, error);
     for (int i = 0; ok && i < MAX_SOURCES; i++) {
-        ok = output_name_differs(render->out, render->scene->sources[i].file, error);
+        ok = output_name_differs(render->out, render->scene->sources[i].file, error) &&
+             output_name_differs(render->out, render->scene->sources[i].filters, error);
     }
     for (size_t i = 0; ok && i < render->scene->event_count; i++) {
         const Sound *sound = render->scene->events[i].change.data;

@@ -91,7 +91,7 @@ static bool is_silent(const FirSet *set)
 static bool check_set(const ResponseFiles *files, const char *path, const FirSet *set,
                       const Layout *layout, Error *error)
 {
-    if (set->channels != layout->geometry.channels) {
+    if (layout && set->channels != layout->geometry.channels) {
         return error_at(error, path, 0, NULL,
                         "it has %d channels, but the layout has %d; measure with this layout",
                         set->channels, layout->geometry.channels);
@@ -101,9 +101,10 @@ static bool check_set(const ResponseFiles *files, const char *path, const FirSet
                         MIN_RATE, MAX_RATE);
     }
     if (files->rate && set->rate != files->rate) {
-        return error_at(error, path, 0, NULL,
-                        "its rate is %d Hz, but that of %.300s is %d; measure all at one rate",
-                        set->rate, files->paths[0], files->rate);
+        return error_at(
+            error, path, 0, NULL,
+            "its rate is %d Hz, but that of the first response is %d; measure all at one rate",
+            set->rate, files->rate);
     }
     return !is_silent(set) || error_at(error, path, 0, NULL, "it is silent; measure it again");
 }

@@ -19,7 +19,8 @@ bool response_files_suit(const Layout *layout, Error *error);
 bool response_files_parse(ResponseFiles *files, const char *option, const OptionValues *values,
                           const Layout *layout, Error *error);
 
-/* Refuses a file that is silent, or whose channels or rate do not match. NULL on failure. */
+/* Refuses a file that is silent, or whose channels or rate do not match. Without a layout, it may
+ * have any channels. NULL on failure. */
 FirSet *response_files_read(ResponseFiles *files, int index, const Layout *layout, Error *error);
 
 /* Refuses `out` if it is one of the files. */

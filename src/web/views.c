@@ -318,6 +318,9 @@ static bool find_fault(const Show *show, int id, Error *fault)
         error_set(fault, "%s", show_sound_problem(show, id));
     } else if (show_sound_is_late(show, id)) {
         error_set(fault, "its file is read too slowly, and has gaps; move it to a faster disk");
+    } else if (source.filters) {
+        error_set(fault, "%s", show_filters_problem(show, id));
+        return *fault->text;
     } else if (heard && needs_place && !source.placed) {
         error_set(fault, "it has sound but no place; drag it on the plan");
     } else if (!preview_method_suits(show_layout(show), source.source.method, &cause)) {

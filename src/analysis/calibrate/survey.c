@@ -1,9 +1,9 @@
 #include "analysis/calibrate/survey.h"
 
-#include "analysis/calibrate/ranging.h"
 #include "analysis/field.h"
 #include "analysis/measure/alignment.h"
 #include "analysis/measure/median.h"
+#include "analysis/measure/ranging.h"
 #include "analysis/measure/speaker_filter.h"
 #include "model/units.h"
 
@@ -13,10 +13,6 @@ static const double DEAD_DB = 20;        /* below a typical loudspeaker */
 static const double DEEPEST_NULL = 0.25; /* of a real loudspeaker's pattern, whatever its model */
 static const double EQ_TOLERANCE_DB = 1;
 static const double LEAST_DELAY_MS = 0.006; /* smaller errors are left */
-
-/* Metres beyond which the responses are taken not to belong to the layout. */
-static const double FARTHEST_MICROPHONE_MOVE = 0.25;
-static const double WORST_SCATTER = 0.08;
 
 /* What survey_conclude() works on. Each table goes by loudspeaker and then microphone. */
 typedef struct {
@@ -166,29 +162,11 @@ static void measure_ranges(Conclusion *work)
     Survey *survey = work->survey;
     const int count = work->speakers * work->microphones;
     const double speed = survey->layout->speed_of_sound;
+    memset(work->ranging.latencies, 0, sizeof work->ranging.latencies);
     align_direct_sounds(work->sounds, count, survey->rate, work->alignments);
     for (int i = 0; i < count; i++) {
         work->ranging.ranges[i] = work->alignments[i].time * speed;
     }
-}
-
-static bool check_fit(const Conclusion *work, Error *error)
-{
-    const Survey *survey = work->survey;
-    for (int m = 0; m < work->microphones; m++) {
-        const Vec found = survey->microphone_places[m];
-        if (vec_distance(found, survey->given_places[m]) > FARTHEST_MICROPHONE_MOVE) {
-            return error_at(error, survey->names[m], 0, NULL,
-                            "its arrival times fit a microphone at %.2f,%.2f,%.2f; check the place "
-                            "that it was given, and the order of the layout's channels",
-                            found.x, found.y, found.z);
-        }
-    }
-    return work->ranging.scatter <= WORST_SCATTER ||
-           error_set(error,
-                     "the responses disagree by %.2f m on where most loudspeakers are; check that "
-                     "each file has its own microphone's place, and was measured with this layout",
-                     work->ranging.scatter);
 }
 
 static void find_places(Conclusion *work, bool may_move)
@@ -285,7 +263,8 @@ static void find_times(Conclusion *work)
     const double ms_per_metre = 1000 / survey->layout->speed_of_sound;
     apply_eq_to_sounds(work);
     measure_ranges(work);
-    survey->latency_ms = ranging_remove_latencies(&work->ranging) * ms_per_metre;
+    ranging_remove_latencies(&work->ranging);
+    survey->latency_ms = ranging_latency(&work->ranging) * ms_per_metre;
     survey->delay_scatter_ms = work->ranging.delay_scatter * ms_per_metre;
     for (int place = 0; place < work->speakers; place++) {
         survey->findings[place].late_ms =
@@ -395,7 +374,7 @@ static bool conclude(Conclusion *work, bool may_move, Error *error)
     }
     measure_ranges(work);
     ranging_settle(&work->ranging);
-    if (!check_fit(work, error)) {
+    if (!ranging_check(&work->ranging, survey->given_places, survey->names, error)) {
         return false;
     }
     find_places(work, may_move);

@@ -165,6 +165,7 @@ static void describe(const Plot *plot, char *text, size_t size)
     if (plot->bed) {
         fprintf(out, ", through a bed of %s", plot->bed);
     }
+    fputs(plot->filters ? ", through filters" : "", out);
     fclose(out);
 }
 

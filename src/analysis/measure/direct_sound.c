@@ -1,5 +1,6 @@
 #include "analysis/measure/direct_sound.h"
 
+#include "analysis/field.h"
 #include "analysis/measure/median.h"
 #include "model/units.h"
 
@@ -198,6 +199,18 @@ double direct_sound_level_db(const DirectSound *sound)
         levels[third - THIRD_1K] = sound->level_db[third];
     }
     return median(levels, THIRD_4K - THIRD_1K + 1);
+}
+
+double direct_sound_excess_db(const DirectSound *sound, const Layout *layout,
+                              const Speaker *speaker, Vec seat)
+{
+    if (!sound->found || speaker->gain_db <= MIN_GAIN_DB) {
+        return NAN;
+    }
+    const double wavenumber =
+        2 * M_PI * third_hz((THIRD_1K + THIRD_4K) / 2.0) / layout->speed_of_sound;
+    return direct_sound_level_db(sound) + speaker->gain_db -
+           db_from_gain(cabs(field_radiation(layout, speaker, false, wavenumber, seat)));
 }
 
 BassSound bass_sound_find(DirectSearch *search, const float *response, int length)

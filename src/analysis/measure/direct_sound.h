@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/fft.h"
+#include "model/layout.h"
 
 #include <complex.h>
 
@@ -39,6 +40,11 @@ double direct_sound_bin_hz(double rate, int bin);
 
 /* The median level from 1 to 4 kHz. */
 double direct_sound_level_db(const DirectSound *sound);
+
+/* That level with the loudspeaker's `gain_db`, over what its model makes at the seat. NaN if it was
+ * not found, or is switched off. */
+double direct_sound_excess_db(const DirectSound *sound, const Layout *layout,
+                              const Speaker *speaker, Vec seat);
 
 /* The bass of a whole response, by which a subwoofer is judged. */
 typedef struct {

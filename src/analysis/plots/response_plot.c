@@ -9,6 +9,8 @@ enum {
     SMOOTHING_REACH = STEPS_PER_OCTAVE / 6,
 };
 
+#define CURVE_KEY "Bold: smoothed over a third of an octave.  Faint: unsmoothed.  " PLAN_KEY
+
 /* In dB from the ideal source's level at the seat. */
 typedef struct {
     double fine[STEPS];
@@ -36,9 +38,11 @@ static void smooth_curve(Curve *curve)
 static void measure(const Plot *plot, Curve *curves)
 {
     for (int step = 0; step < STEPS; step++) {
-        field_tune(plot->field, step_frequency(step));
+        field_tune(plot->in_room ? plot->in_room : plot->field, step_frequency(step));
         for (int i = 0; i < plot->seat_count; i++) {
-            const double pressure = cabs(field_pressure(plot->field, plot->seats[i]));
+            const double pressure =
+                cabs(plot->in_room ? plot->in_room->drive[i]
+                                   : field_pressure(plot->field, plot->seats[i]));
             curves[i].fine[step] =
                 db_from_gain(pressure / ideal_level(&plot->ideal, plot->seats[i]));
         }
@@ -149,7 +153,7 @@ bool plot_response(const Plot *plot, Error *error)
     plan.left = spectra.left + spectra.width + AXIS_WIDTH + 10;
     spectra.cr = plan.cr = figure_open(
         plot, plan.left + 270, FIGURE_TOP + spectra.height + FIGURE_BOTTOM, "Frequency response",
-        "Bold: smoothed over a third of an octave.  Faint: unsmoothed.  " PLAN_KEY "  Free field.");
+        plot->in_room ? CURVE_KEY "  Measured room." : CURVE_KEY "  Free field.");
     draw_spectra(&seated, &spectra, curves);
     draw_seats(&seated, &plan);
     return figure_close(spectra.cr, plot, error);

@@ -2,6 +2,7 @@
  * in metres of travel. A residual is a range less the distance that the places give. */
 #pragma once
 
+#include "base/error.h"
 #include "model/bounds.h"
 #include "model/vec.h"
 
@@ -11,18 +12,27 @@ typedef struct {
     Vec *microphone_places;
     double *ranges; /* by loudspeaker, then microphone; NaN where it was not heard */
 
-    /* Set as the latencies are removed, for a typical loudspeaker. */
-    double scatter;       /* of its residuals about their mean */
-    double delay_scatter; /* of that mean */
+    /* Set as the latencies are removed. */
+    double latencies[MAX_MICROPHONES]; /* all that has been taken out */
+    double scatter;                    /* of a typical loudspeaker's residuals about their mean */
+    double delay_scatter;              /* of that mean */
 } Ranging;
 
 enum { RANGING_LOCATES_FROM = 4 }; /* microphones */
 
-/* Takes each microphone's own latency out of the ranges, and returns their median. */
-double ranging_remove_latencies(Ranging *ranging);
+/* Takes each microphone's own latency out of the ranges. */
+void ranging_remove_latencies(Ranging *ranging);
 
 /* The same, after moving each microphone to where most ranges clearly say that it was. */
 void ranging_settle(Ranging *ranging);
+
+/* The median of those latencies. */
+double ranging_latency(const Ranging *ranging);
+
+/* Once settled: refuses ranges that do not belong to the layout and the microphones' given places.
+ * `names` are those of their files. */
+bool ranging_check(const Ranging *ranging, const Vec *given, const char *const *names,
+                   Error *error);
 
 /* A loudspeaker's median residual; NaN if it was not heard. */
 double ranging_delay(const Ranging *ranging, int speaker);

@@ -1,7 +1,9 @@
-#include "analysis/calibrate/ranging.h"
+#include "analysis/measure/ranging.h"
 
 #include "analysis/measure/median.h"
 #include "dsp/linear.h"
+
+#include <string.h>
 
 enum { UNKNOWNS = 4, FIT_STEPS = 60, SETTLE_ROUNDS = 3, SWAP_ROUNDS = 4, FEWEST_TO_MOVE_BY = 8 };
 
@@ -10,6 +12,8 @@ static const double LEAST_SCATTER = 0.0005;
 static const double LEAST_DELAY_SCATTER = 0.004;
 static const double TAPE_SLIP = 0.08;
 static const double GOOD_MICROPHONE_FIT = 0.025;
+static const double FARTHEST_MICROPHONE_MOVE = 0.25;
+static const double WORST_SCATTER = 0.08;
 static const double LEAST_MOVE = 0.015;
 static const double FARTHEST_MOVE = 2;
 static const double WORTH_NAMING = 0.01; /* of ranges that disagree, rms */
@@ -199,19 +203,24 @@ static void measure_scatter(Ranging *ranging)
     ranging->delay_scatter = fmax(median_spread(means, ranging->speakers, 0), LEAST_DELAY_SCATTER);
 }
 
-double ranging_remove_latencies(Ranging *ranging)
+void ranging_remove_latencies(Ranging *ranging)
 {
     double delays[MAX_FILE_CHANNELS] = {0};
-    double latencies[MAX_MICROPHONES] = {0};
     for (int round = 0; round < SETTLE_ROUNDS; round++) {
         for (int m = 0; m < ranging->microphones; m++) {
-            latencies[m] += remove_latency(ranging, m, delays);
+            ranging->latencies[m] += remove_latency(ranging, m, delays);
         }
         for (int i = 0; i < ranging->speakers; i++) {
             delays[i] = ranging_delay(ranging, i);
         }
     }
     measure_scatter(ranging);
+}
+
+double ranging_latency(const Ranging *ranging)
+{
+    double latencies[MAX_MICROPHONES];
+    memcpy(latencies, ranging->latencies, sizeof latencies);
     return median(latencies, ranging->microphones);
 }
 
@@ -229,6 +238,24 @@ void ranging_settle(Ranging *ranging)
             delays[i] = ranging_delay(ranging, i);
         }
     }
+}
+
+bool ranging_check(const Ranging *ranging, const Vec *given, const char *const *names, Error *error)
+{
+    for (int m = 0; m < ranging->microphones; m++) {
+        const Vec found = ranging->microphone_places[m];
+        if (vec_distance(found, given[m]) > FARTHEST_MICROPHONE_MOVE) {
+            return error_at(error, names[m], 0, NULL,
+                            "its arrival times fit a microphone at %.2f,%.2f,%.2f; check the place "
+                            "that it was given, and the order of the layout's channels",
+                            found.x, found.y, found.z);
+        }
+    }
+    return ranging->scatter <= WORST_SCATTER ||
+           error_set(error,
+                     "the responses disagree by %.2f m on where most loudspeakers are; check that "
+                     "each file has its own microphone's place, and was measured with this layout",
+                     ranging->scatter);
 }
 
 /* --- Swaps --------------------------------------------------------------------------------- */
