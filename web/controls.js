@@ -93,7 +93,7 @@ export function numberBox(addresses, part = 0, read = valuesAt) {
   };
   const update = () => {
     const values = new Set(addresses.map((address) => read(address)[part]));
-    setValue(element, values.size === 1 ? [...values][0] : "");
+    setValue(element, values.size === 1 ? ([...values][0] ?? "") : "");
   };
   return { element, update };
 }

@@ -117,14 +117,13 @@ export function drawSpeakers(context, labels, { speakers, arrays }, blocks) {
  */
 export function drawSpeakerStates(context, { venue, readings, settings }, blocks, wave) {
   const muted = mutedChannels(settings);
-  const gains = new Map(wave?.rays.map(({ index, gain }) => [index, gain]));
   const isMuted = (/** @type {Speaker} */ { channel, array }) =>
     muted.has(channel) || settings.arrays[array]?.mute;
   context.save();
   for (const block of blocks) {
     const speakers = block.members.map((index) => venue.speakers[index]);
     const db = Math.max(...block.members.map((index) => readings.speakers_db[index]));
-    const gain = Math.max(...block.members.map((index) => gains.get(index) ?? 0));
+    const gain = Math.max(...block.members.map((index) => wave?.gains.get(index) ?? 0));
     const tested = speakers.some(({ channel }) => readings.testing.includes(channel));
     const marked = speakers.some(isMuted) ? colours.hot : tested && colours.text;
     if (meterShare(db) > 0) {

@@ -14,8 +14,10 @@ import { counted, sourceName } from "./words.js";
 
 const HIGH_LOAD_PERCENT = 80;
 
-/** Why there is no sound, or what else is wrong at present. @param {Status} status */
-function trouble(status) {
+/** Why there is no sound, or what else is wrong at present. A source shows its own fault.
+ * @param {Show} show */
+function trouble({ status, readings }) {
+  const source = Number(/^source (\d+): /.exec(status.last_error)?.[1]);
   switch (status.state) {
     case "waiting":
       return `JACK is not running, so there is no sound: ${status.last_error}`;
@@ -23,7 +25,7 @@ function trouble(status) {
     case "silent":
       return `There is no sound: ${status.last_error}`;
     default:
-      return status.last_error;
+      return readings.sources[source - 1]?.fault ? "" : status.last_error;
   }
 }
 
@@ -93,7 +95,6 @@ export class Header {
 
   /** @param {Status} status */
   showHealth(status) {
-    setMessage(this.alarm, trouble(status));
     showLoad("load", status.load_percent, status.load_percent > HIGH_LOAD_PERCENT);
     showLoad("worst-block", status.worst_block ?? 0, status.overload_near === true);
     const warning = "wfsd is close to a dropout. Use more threads or a longer JACK period.";
@@ -110,6 +111,7 @@ export class Header {
     const { venue, settings, readings, status } = show;
     document.body.classList.toggle("offline", false);
     setHidden(this.login, true);
+    setMessage(this.alarm, trouble(show));
     this.showHealth(status);
 
     const speakers = venue.speakers.filter((speaker) => !speaker.subwoofer).length;

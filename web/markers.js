@@ -22,9 +22,12 @@ const EDGE = 26;
 const LABEL = { height: 15, longest: 24, gap: 2 };
 
 /** Markers shrink until they cover no more than this share of the picture. */
-const MOST_COVER = 0.12;
+const MOST_COVER = 0.05;
 const SMALLEST_MARKER = 22;
-const LARGEST_MARKER = matchMedia("(pointer: coarse)").matches ? 38 : 28;
+const LARGEST_MARKER = 30;
+
+/** A press this many pixels from the middle of a marker takes it. */
+const REACH = matchMedia("(pointer: coarse)").matches ? 22 : 16;
 
 /** Only so many buttons catch up with their markers in one update. */
 const BUTTONS_AT_ONCE = 6;
@@ -147,7 +150,7 @@ export class Markers {
     const away = (/** @type {Placed} */ marker) => distance(marker.pixel, pixel);
     const onTop = (/** @type {Placed} */ marker) =>
       Number(marker.selected && away(marker) <= this.diameter / 2);
-    const within = this.shown.filter((marker) => away(marker) <= LARGEST_MARKER / 2 + LABEL.gap);
+    const within = this.shown.filter((marker) => away(marker) <= REACH);
     within.sort((a, b) => onTop(b) - onTop(a) || away(a) - away(b));
     return this.layer.inert ? 0 : (within[0]?.id ?? 0);
   }
@@ -161,7 +164,7 @@ export class Markers {
     }
     this.all.forEach(({ id, button }) => setHidden(button, !this.shows(show, id)));
     const wanted = this.all.filter(({ button }) => !button.hidden);
-    const fitting = Math.sqrt((MOST_COVER * view.width * view.height) / wanted.length);
+    const fitting = Math.sqrt((MOST_COVER * Math.min(view.width, view.height) ** 2) / wanted.length);
     const diameter = clamp(2 * Math.round(fitting / 2), SMALLEST_MARKER, LARGEST_MARKER);
     const solo = soloed(show).length > 0;
     this.layer.style.setProperty("--marker", `${diameter}px`);

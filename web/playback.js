@@ -13,6 +13,13 @@ import { announce, sourceAddress, state, valuesAt } from "./state.js";
 
 const sounds = new Listing("sounds", /** @type {string[]} */ ([]));
 
+const TEST_SIGNALS = ["builtin:pink", "builtin:bursts"];
+
+/** @param {number} id @param {string} name */
+function soundLabel(id, name) {
+  return name.replace(/^builtin:/, "Built-in: ") || `Live input ${id}`;
+}
+
 /** @param {number[]} ids @param {string} owner */
 export function playButton(ids, owner) {
   const properties = { className: "play", ariaLabel: `Play ${owner}`, title: "Play or pause" };
@@ -48,10 +55,10 @@ export function fileMenu(id) {
   const update = () => {
     const file = String(valuesAt(sourceAddress(id, "file"))[0] ?? "");
     // A scene may play a file from outside the sounds folder.
-    const names = [...new Set(["", ...sounds.value, file])];
-    if (listed !== names.join("/") + names.length) {
-      listed = names.join("/") + names.length;
-      element.replaceChildren(...names.map((name) => new Option(name || `Live input ${id}`, name)));
+    const names = [...new Set(["", ...sounds.value, ...TEST_SIGNALS, file])];
+    if (listed !== names.join("/")) {
+      listed = names.join("/");
+      element.replaceChildren(...names.map((name) => new Option(soundLabel(id, name), name)));
     }
     setValue(element, file);
   };

@@ -45,10 +45,8 @@ export class Side {
     context.fillStyle = colours.speaker;
     venue.speakers.forEach(({ position }) => fillDot(context, view.toScreen(position)));
     context.fillStyle = colours.label;
-    writeLabel(context, labels, "Height, from the side · front →", (width) => [
-      view.width - width / 2 - 10,
-      12,
-    ]);
+    const title = venue.flat ? "Height makes no difference here" : "From the side · front →";
+    writeLabel(context, labels, title, (width) => [view.width - width / 2 - 10, 12]);
   }
 
   /** @param {Show} show */

@@ -52,7 +52,7 @@ export class Slider {
 
   /** How full the bar is at a value. @param {number} value */
   share(value) {
-    return clamp((value - this.low) / (this.high - this.low), 0, 1) || 0;
+    return this.high > this.low ? clamp((value - this.low) / (this.high - this.low), 0, 1) : 0;
   }
 
   /** @param {number} value */

@@ -109,6 +109,7 @@
  * @typedef {object} Preview
  * @property {number} source
  * @property {Vec} position
+ * @property {number} array the one that plays most of it
  * @property {number} focus 0 behind the array, 1 inside it
  * @property {number} nearest the share played by the nearest loudspeakers
  * @property {{index: number, gain: number, delay_ms: number}[]} active

@@ -5,8 +5,8 @@ import { pixelRatio } from "./pace.js";
 
 /** @import { Vec } from "./types.js" */
 
-/** Round what is fitted: this share of the picture, up to so many pixels. */
-const MARGIN = { share: 0.08, most: 44 };
+/** Round what is fitted: this share of the picture, within so many pixels. */
+const MARGIN = { share: 0.08, least: 27, most: 44 };
 
 export class View {
   width = 0;
@@ -52,7 +52,7 @@ export class View {
     const { low, high } = bounds(points.map((point) => this.flatten(point)));
     const size = subtract(high, low);
     const scales = [this.width, this.height].map((pixels, axis) => {
-      const margin = Math.min(MARGIN.share * pixels, MARGIN.most);
+      const margin = clamp(MARGIN.share * pixels, MARGIN.least, MARGIN.most);
       return Math.max(pixels - 2 * margin, 1) / Math.max(size[axis], 1);
     });
     this.center = add(low, size, 0.5);

@@ -14,7 +14,6 @@ const FINEST_STEP = 0.04;
 /**
  * One loudspeaker's part of the wave.
  * @typedef {object} Ray
- * @property {number} index among the venue's speakers
  * @property {Speaker} speaker
  * @property {Vec} heading the way its sound adds up with its neighbours'
  * @property {number} gain
@@ -62,16 +61,23 @@ export class Wave {
     this.plane = this.type !== "point" && this.type !== "center";
     this.focused = !this.plane && preview.focus > 0.5;
 
-    const earliest = Math.min(...preview.active.map((entry) => entry.delay_ms));
+    // The fronts of several arrays would be a tangle, so only the leading one's are drawn.
+    const leading = preview.active.filter(
+      ({ index }) => venue.speakers[index].array === preview.array,
+    );
+    /** Of every loudspeaker that plays, by its index. */
+    this.gains = new Map(preview.active.map(({ index, gain }) => [index, gain]));
+    const earliest = Math.min(...leading.map((entry) => entry.delay_ms));
+    const loudest = Math.max(...leading.map((entry) => entry.gain));
     /** @type {Map<number, Ray>} */
     const rays = new Map();
-    for (const { index, gain, delay_ms } of preview.active) {
+    for (const { index, gain, delay_ms } of leading) {
       const speaker = venue.speakers[index];
       const ends = [speaker.position, this.position];
       const [to, from] = this.focused ? ends.reverse() : ends;
       const heading = unit(this.plane ? source.keys.direction : subtract(to, from));
       const lag = ((delay_ms - earliest) / 1000) * venue.speed_of_sound;
-      rays.set(index, { index, speaker, heading, gain, lag });
+      rays.set(index, { speaker, heading, gain: gain / loudest, lag });
     }
     this.rays = [...rays.values()];
 
@@ -100,7 +106,7 @@ export class Wave {
   }
 
   describe() {
-    const count = counted(this.rays.length, "loudspeaker");
+    const count = counted(this.gains.size, "loudspeaker");
     if (this.type === "lfe") {
       return "bass effects channel · bass only, from the subwoofers if there are any";
     }

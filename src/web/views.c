@@ -221,7 +221,7 @@ static cJSON *source_settings(const Show *show, int id)
               add_flag(json, "solo", show_flag(show, CHANGE_SOLO, id)) &&
               add_flag(json, "safe", show_flag(show, CHANGE_SAFE, id)) &&
               add_number(json, "path", entry->path ? path_stamp(entry->path) : 0) &&
-              add_flag(json, "in_use", entry->present || entry->placed);
+              add_flag(json, "in_use", entry->placed || entry->sound || *entry->name);
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         ok = json_add(keys, source_params[key].name,
                       source_value_to_json(key, source_get(&entry->source, key)));
@@ -306,6 +306,14 @@ static bool add_playback(cJSON *json, const Show *show, int id)
                               add_number(json, "duration", isfinite(length) ? rounded(length) : 0));
 }
 
+/* A message that starts with the path of the file is cut down to start with its name. */
+static const char *without_folder(const char *problem, const Sound *sound)
+{
+    const char *slash = sound ? strrchr(sound->file, '/') : NULL;
+    const size_t folder = slash ? (size_t)(slash + 1 - sound->file) : 0;
+    return folder && strncmp(problem, sound->file, folder) == 0 ? problem + folder : problem;
+}
+
 /* Why a source does not sound as it should. False if nothing is known to be wrong. */
 static bool find_fault(const Show *show, int id, Error *fault)
 {
@@ -315,7 +323,7 @@ static bool find_fault(const Show *show, int id, Error *fault)
         source.source.type == SOURCE_POINT || source.source.type == SOURCE_PLANE;
     Error cause;
     if (*show_sound_problem(show, id)) {
-        error_set(fault, "%s", show_sound_problem(show, id));
+        error_set(fault, "%s", without_folder(show_sound_problem(show, id), source.sound));
     } else if (show_sound_is_late(show, id)) {
         error_set(fault, "its file is read too slowly, and has gaps; move it to a faster disk");
     } else if (source.filters) {
@@ -400,6 +408,7 @@ cJSON *view_preview(const PreviewInput *input)
     const bool ok =
         preview && preview_source(layout, &input->acoustics, &source, preview) &&
         add_number(json, "source", id) && add_vector(json, "position", source.position) &&
+        add_number(json, "array", preview->array) &&
         add_number(json, "focus", rounded(preview->focus)) &&
         add_number(json, "nearest", rounded(preview->nearest)) &&
         add_active_speakers(cJSON_AddArrayToObject(json, "active"), preview, layout->speaker_count);

@@ -1,5 +1,6 @@
 """The page's server, without a browser."""
 
+import json
 import re
 import socket
 import subprocess
@@ -37,6 +38,15 @@ def test_commands_are_those_of_osc(site):
                  '{"address": "/wfs/master/mute", "values": [[1]]}']:
         assert site.request("/api/command", body)[0] == 400, body
     assert daemon.ask("/wfs/master/mute") == [0]
+
+
+def test_a_list_of_commands_takes_effect_whole_or_not_at_all(site):
+    daemon = site.start()
+    for gain, status, muted in ((99, 400, 0), (-6, 200, 1)):
+        body = json.dumps([{"address": "/wfs/master/mute", "values": [1]},
+                           {"address": "/wfs/master/gain_db", "values": [gain]}])
+        assert site.request("/api/command", body)[0] == status
+        assert daemon.ask("/wfs/master/mute") == [muted]
 
 
 def test_settings_come_only_when_they_have_changed(site):

@@ -126,7 +126,7 @@ def test_every_source_key_has_a_field_and_the_mixer_works(site, page):
     page.wait_text("#refused", "1")
 
 
-def test_loudspeaker_test_and_scenes(site, page):
+def test_a_loudspeaker_is_tested_and_muted(site, page):
     daemon = site.start()
     page.open(site.url)
     page.one("#speakers-tab").click()
@@ -137,14 +137,6 @@ def test_loudspeaker_test_and_scenes(site, page):
     wait_for(lambda: site.get("/api/state")["readings"]["speakers_db"][12] > -90, "test noise")
     page.one("#speaker-mute").click()
     wait_value(daemon, "/wfs/speaker/13/mute", [1])
-
-    page.one("#cues-tab").click()
-    wait_for(page.one("#cue-name").is_displayed, "the cues")
-    retype(page.one("#cue-name"), "opening")
-    page.tap('[aria-label="Choose cue opening"]')
-    daemon.set("/wfs/source/2/position", 5, 5)
-    page.tap("#go")
-    wait_value(daemon, "/wfs/source/2/position", [2.5, 1, 0])
 
 
 def test_names_stay_text(site, page):

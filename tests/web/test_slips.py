@@ -68,7 +68,8 @@ def test_no_touch_of_a_fader_is_loud(site, page):
 
 def test_a_drag_never_jumps_and_can_be_taken_back(site, page):
     daemon = site.start(sources=[{"position": [0, 3]}, {"position": [2.5, 1]},
-                                 {"position": [-200, 0, 2]}])
+                                 {"position": [-200, 0, 2]},
+                                 {"path": {"circle": {"radius": 1, "period": 1000}}}])
     page.open(site.url)
     metre = (page.pixel(2) - page.pixel(1)).real / 2.5
     far = "/wfs/source/3/position"
@@ -88,6 +89,11 @@ def test_a_drag_never_jumps_and_can_be_taken_back(site, page):
     page.tap("#undo")
     page.wait_text("#notice", "Something else has changed the position of Source 3")
     assert daemon.ask(far) == [-100, 0, 2]
+
+    page.touch((page.pixel(4), page.pixel(4) - metre))
+    wait_value(daemon, "/wfs/source/4/path", [0])
+    page.tap("#undo")
+    wait_value(daemon, "/wfs/source/4/path", [1])
 
     start = page.pixel(1)
     page.fingers("touchStart", start)
