@@ -164,7 +164,7 @@ export class Markers {
     }
     this.all.forEach(({ id, button }) => setHidden(button, !this.shows(show, id)));
     const wanted = this.all.filter(({ button }) => !button.hidden);
-    const fitting = Math.sqrt((MOST_COVER * Math.min(view.width, view.height) ** 2) / wanted.length);
+    const fitting = Math.min(view.width, view.height) * Math.sqrt(MOST_COVER / wanted.length);
     const diameter = clamp(2 * Math.round(fitting / 2), SMALLEST_MARKER, LARGEST_MARKER);
     const solo = soloed(show).length > 0;
     this.layer.style.setProperty("--marker", `${diameter}px`);

@@ -90,9 +90,12 @@ bool acoustics_from_json(JsonNode top, Scene *scene)
     scene->has_rolloff = json_member(distance, "rolloff").item;
     scene->has_near = json_member(distance, "near").item;
     scene->room_keys = room_keys_in(top);
-    /* A partial scene's room is checked when it is recalled, with the keys that it leaves alone. */
-    return scene->partial || (room_check(&acoustics->room, &key, &cause) ||
-                              json_fail(key ? json_member(room, key) : room, "%s", cause.text));
+    if (room_check(&acoustics->room, &key, &cause)) {
+        return true;
+    }
+    /* A partial scene's room may count on the keys that it leaves alone. By itself it is off. */
+    acoustics->room.present = false;
+    return scene->partial || json_fail(key ? json_member(room, key) : room, "%s", cause.text);
 }
 
 bool room_param_to_json(cJSON *object, const char *key, const Acoustics *acoustics,

@@ -8,6 +8,7 @@ typedef struct {
     int channel;    /* from 1; 0 takes the mean of the file's channels */
     bool paused;    /* silent, and its position stands still */
     bool transport; /* it follows JACK transport */
+    bool soft;      /* even at its very beginning it starts with a short fade */
     char file[];    /* absolute, or "builtin:…" */
 } Sound;
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { QUICK_FADE_FRAMES = 128 };
+
 static float fade_gain(int fade)
 {
     return (float)smoothstep(fade, 0, SOUND_FADE_FRAMES);
@@ -62,6 +64,8 @@ void feed_switch(SourceFeed *feed, FeedSwitch next)
     while (feed->next_count == FEED_SWITCHES ||
            (feed->next_count > 0 && feed->next[feed->next_count - 1].frame >= next.frame)) {
         feed->next_count--;
+        /* The stream that is playing is not the one that is kept for this crossfade. */
+        next.crossfade_frames = 0;
     }
     feed->next[feed->next_count++] = next;
 }
@@ -103,15 +107,35 @@ bool feed_locate(SourceFeed *feed, uint64_t transport)
     return stream_is_ready(stream);
 }
 
+/* Whether what sounds in a file's first frames lasts, as when it was cut out of a longer sound. A
+ * file that begins with a click is meant to. */
+static bool begins_abruptly(const Stream *stream)
+{
+    float first[SOUND_FADE_FRAMES];
+    float peaks[2] = {0};
+    stream_peek(stream, first, SOUND_FADE_FRAMES);
+    for (int i = 0; i < SOUND_FADE_FRAMES; i++) {
+        float *peak = &peaks[i >= QUICK_FADE_FRAMES];
+        *peak = fmaxf(*peak, fabsf(first[i]));
+    }
+    return peaks[0] > 0 && peaks[1] > peaks[0] / 2;
+}
+
+/* At its beginning, a file keeps as much of its attack as it can, unless it takes over from
+ * another. */
 static void play_stream(SourceFeed *feed, float *mix, size_t frames)
 {
-    if (stream_is_at_start(feed->now.stream) && feed->tail_frames == 0) {
-        /* A file's own attack is meant to be heard, unless it takes over from another. */
-        feed->stream_fade = SOUND_FADE_FRAMES;
+    const Stream *stream = feed->now.stream;
+    if (feed->stream_fade == 0) {
+        feed->quick = stream_is_at_start(stream) && feed->tail_frames == 0;
+        if (feed->quick && !(stream_starts_softly(stream) && begins_abruptly(stream))) {
+            feed->stream_fade = SOUND_FADE_FRAMES;
+        }
     }
-    stream_peek(feed->now.stream, mix, frames);
+    stream_peek(stream, mix, frames);
     for (size_t i = 0; i < frames && feed->stream_fade < SOUND_FADE_FRAMES; i++) {
-        mix[i] *= fade_gain(feed->stream_fade++);
+        mix[i] *= fade_gain(feed->stream_fade);
+        feed->stream_fade += feed->quick ? SOUND_FADE_FRAMES / QUICK_FADE_FRAMES : 1;
     }
 }
 

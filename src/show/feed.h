@@ -31,6 +31,7 @@ typedef struct {
     Outgoing outgoing;
     int live_fade;   /* how far each is faded in, */
     int stream_fade; /* from 0 to SOUND_FADE_FRAMES */
+    bool quick;      /* the stream is fading in from its beginning */
     /* What a stream would have played next when it was interrupted, faded out. */
     float tail[SOUND_FADE_FRAMES];
     size_t tail_frames;

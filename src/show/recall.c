@@ -16,7 +16,8 @@ Change scene_change(const Scene *scene, const Change *which)
         Sound *sound = source->file ? sound_new(source->file, source->file_channel) : NULL;
         if (sound) {
             sound->paused = source->paused;
-            sound->transport = scene->transport && !source->has_play && !source->has_file_time;
+            sound->soft = source->has_play || source->has_file_time;
+            sound->transport = scene->transport && !sound->soft;
         }
         change.elapsed = source->file_time;
         change.data = sound;
@@ -125,6 +126,7 @@ typedef struct {
         SOUND_STAYS,
         SOUND_RESTARTS,   /* the same file, at once */
         SOUND_FADES_IN,   /* from silence, with its own gain from its start */
+        SOUND_WAITS,      /* paused, with all its keys set at once so that it is ready to play */
         SOUND_CROSSFADES, /* with the file that is playing */
     } sound;
 } SourceRecall;
@@ -213,7 +215,7 @@ static bool steer_sound(SourceRecall *recall, const SoundState *now, Error *erro
         change.crossfade_gain =
             (float)(fmax(gain_from_db(next_number(recall, KEY_GAIN_DB)), least) / present);
     } else {
-        recall->sound = SOUND_FADES_IN;
+        recall->sound = wanted.file && !wanted.playing ? SOUND_WAITS : SOUND_FADES_IN;
         change.sharp = true;
     }
     return sound_state_set(recall->transaction, change, &wanted, error);
@@ -239,7 +241,7 @@ static bool recall_sound(SourceRecall *recall, Error *error)
 /* How long a key takes to reach its new value. */
 static double glide_seconds(const SourceRecall *recall, const Change *change)
 {
-    if (change->kind == CHANGE_PATH || !change_glides(change)) {
+    if (change->kind == CHANGE_PATH || !change_glides(change) || recall->sound == SOUND_WAITS) {
         return 0;
     }
     switch (change->key) {
@@ -258,7 +260,7 @@ static double glide_seconds(const SourceRecall *recall, const Change *change)
 
 static bool starts_afresh(const SourceRecall *recall)
 {
-    return recall->sound == SOUND_RESTARTS || recall->sound == SOUND_FADES_IN;
+    return recall->sound != SOUND_STAYS && recall->sound != SOUND_CROSSFADES;
 }
 
 static bool sets_position(const SourceRecall *recall)
@@ -350,6 +352,9 @@ static bool recall_acoustics(Transaction *transaction, const Scene *scene, Error
     if (!scene->room_keys && !scene->has_rolloff && !scene->has_near) {
         return true;
     }
+    /* A scene can list a room only to turn it on. */
+    Acoustics listed = scene->acoustics;
+    listed.room.present = true;
     Acoustics merged = *(const Acoustics *)transaction_data(transaction, CHANGE_ACOUSTICS, 0);
     const DistanceLaw *law = &scene->acoustics.distance;
     merged.distance.rolloff = scene->has_rolloff ? law->rolloff : merged.distance.rolloff;
@@ -357,7 +362,7 @@ static bool recall_acoustics(Transaction *transaction, const Scene *scene, Error
     bool ok = true;
     for (int i = 0; ok && i < ROOM_PARAM_COUNT; i++) {
         double values[ROOM_BANDS];
-        const int count = room_param_get(&scene->acoustics, &room_params[i], values);
+        const int count = room_param_get(&listed, &room_params[i], values);
         ok = !(scene->room_keys & 1U << i) ||
              room_param_set(&merged, &room_params[i], values, count, error);
     }

@@ -68,7 +68,7 @@ bool sound_state_set(Transaction *transaction, Change change, const SoundState *
     Sound *sound = sound_new(wanted->file, wanted->channel);
     if (sound) {
         sound->paused = !wanted->playing;
-        sound->transport = wanted->transport;
+        sound->soft = true;
     }
     change.elapsed = wanted->seconds;
     change.data = sound;

@@ -35,6 +35,7 @@ struct Stream {
     int id;
     double rate;
     bool transport;
+    bool soft;
     int64_t first_zero;
     _Atomic uint64_t played, filled, end;
     _Atomic double file_seconds;
@@ -235,6 +236,7 @@ Stream *stream_open(const StreamOptions *options)
     stream->transport = options->transport;
     stream->sound = shared_hold(options->sound);
     stream->sound_zero = options->sound_zero;
+    stream->soft = options->sound && options->sound->soft;
     stream->first_zero = options->sound_zero;
     stream->played = options->position;
     stream->filled = options->position;
@@ -344,6 +346,11 @@ uint64_t stream_end(const Stream *stream)
 bool stream_is_at_start(const Stream *stream)
 {
     return (int64_t)stream->played == stream->first_zero;
+}
+
+bool stream_starts_softly(const Stream *stream)
+{
+    return stream->soft;
 }
 
 void stream_peek(const Stream *stream, float *samples, size_t frames)

@@ -81,6 +81,9 @@ uint64_t stream_end(const Stream *stream);
 
 bool stream_is_at_start(const Stream *stream);
 
+/* Whether its first sound is `soft`. */
+bool stream_starts_softly(const Stream *stream);
+
 /* Copies frames that are in hand, without moving. */
 void stream_peek(const Stream *stream, float *samples, size_t frames);
 

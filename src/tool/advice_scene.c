@@ -64,15 +64,18 @@ static void advise_on_place(const Scene *scene, const SceneSource *source, const
     const Source *settings = &source->source;
     const Vec reference = layout ? layout->reference : (Vec){0};
     const char *text = NULL;
-    if (settings->type == SOURCE_PLANE && vec_length(settings->direction) == 0) {
+    /* What a partial scene leaves out, the running show may have. */
+    const bool aimless = !scene->partial && vec_length(settings->direction) == 0;
+    const bool placeless = !scene->partial && !source->placed;
+    if (settings->type == SOURCE_PLANE && aimless) {
         text = "a plane wave with no \"direction\"; add where it travels, as [0, -1]";
-    } else if (settings->type == SOURCE_CENTER && vec_length(settings->direction) == 0) {
+    } else if (settings->type == SOURCE_CENTER && aimless) {
         text = "a center channel with no \"direction\"; add where it travels, as [0, -1]";
-    } else if (settings->directivity > 0 && vec_length(settings->direction) == 0) {
+    } else if (settings->directivity > 0 && aimless) {
         text = "it has \"directivity\" but no \"direction\", so it is omni; add where it faces";
     } else if (settings->diffusion && settings->method != METHOD_WFS) {
         text = "\"diffusion\" works only with the method \"wfs\"; remove one of them";
-    } else if (!source->placed && source->file && settings->type == SOURCE_POINT) {
+    } else if (placeless && source->file && settings->type == SOURCE_POINT) {
         text = "it has a file but no place; add \"position\" or \"path\"";
     } else if (vec_distance(settings->position, reference) > FAR) {
         text = "it is over a kilometre away; positions are in metres";

@@ -1,6 +1,7 @@
 """Cues that run a show: complete and partial ones, their fades and their order."""
 
 import json
+import time
 
 import numpy as np
 from pytest import approx
@@ -9,7 +10,7 @@ from support.control import answers, position, refusal, start
 from support.live import bundle, live, message, wait_for  # noqa: F401
 from support.programs import write_json
 from support.render import RATE
-from support.tones import HZ, assert_unbroken, level, write_tone
+from support.tones import HZ, assert_unbroken, click, level, write_tone
 
 ONE = "/wfs/source/1/"
 
@@ -178,3 +179,29 @@ def test_a_source_leaves_its_path_and_joins_it_again(live):
     daemon.set(ONE + "path", 1)
     assert position(daemon)[0] >= flown and position(daemon)[1] == 5
     assert "no path" in refusal(daemon, message("/wfs/source/2/path", 1))
+
+
+def test_cues_that_interrupt_each_other_end_as_the_last_one_says(live):
+    daemon = start_music(live)
+    names = ["music.wav", "other.wav", ""]
+    for n, name in enumerate(names):
+        write_cue(live, n, {"id": 1, "file": name and f"../sounds/{name}", "play": True,
+                            "loop": True, "position": [0, 3]})
+    random = np.random.default_rng(1)
+    tape = daemon.tape(frames=100 * RATE, channels=[1])
+    for _ in range(60):
+        recalls = [message("/wfs/scene/recall", int(random.integers(3)),
+                           float(random.choice([0, 0.05, 3]))) for _ in range(random.integers(1, 3))]
+        due = random.choice([None, time.time() + 0.05])
+        for recall in recalls:
+            daemon.send_packet(bundle(recall, at=due))
+        daemon.ask("/wfs/master/mute")
+        tape.wait(int(random.integers(1, 2400)))
+    daemon.wait_status(lambda status: status["osc"]["waiting"] == 0)
+    daemon.set("/wfs/scene/recall", 2, 0)
+    daemon.set("/wfs/scene/recall", 0, 0)
+    tape.wait(RATE)
+    feeds = tape.stop()
+    assert daemon.status()["osc"]["refused"] == 0
+    assert click(feeds, 770) < 0.03
+    assert level(feeds[:, -4800:], HZ) > 1000 * level(feeds[:, -4800:], 1000)

@@ -6,7 +6,7 @@ import numpy as np
 import soundfile
 from pytest import approx
 
-from support.control import Listener, refusal, start
+from support.control import Listener, answers, refusal, start
 from support.live import bundle, live, message, wait_for  # noqa: F401
 from support.programs import wfs, write_json
 from support.render import RATE, tone
@@ -32,13 +32,12 @@ def decibels(daemon, frequency=HZ):
 
 
 def test_a_file_waits_plays_pauses_and_seeks_without_a_click(live):
-    daemon = start_with_sounds(live, tone=tone(HZ, 100, 0.1))
+    daemon = start_with_sounds(live, tone=tone(HZ, 100, 0.1)[27:])
     assert daemon.ask("/wfs/sounds") == ["tone.wav"]
     daemon.set(ONE + "file", "tone.wav")
     assert not daemon.record(0.1, channels=FRONT).any()
     assert [daemon.ask(ONE + key) for key in ("file", "play", "time")] == [["tone.wav"], [0], [0]]
 
-    daemon.set(ONE + "time", 10.0004)
     tape = daemon.tape(frames=60 * RATE, channels=FRONT)
     marks = []
     for key, value in [("play", 1), ("time", 20.0011), ("play", 0), ("play", 1), ("file", "")]:
@@ -49,7 +48,7 @@ def test_a_file_waits_plays_pauses_and_seeks_without_a_click(live):
     heard = [level(feeds[:, end - 2400:end], HZ) > 0.001 for end, _ in marks]
     assert heard == [True, True, False, True, False]
     times = [seconds for _, seconds in marks]
-    assert 10 < times[0] < 20 < times[1] <= times[2] < times[3] and times[4] == 0
+    assert 0 < times[0] < 20 < times[1] <= times[2] < times[3] and times[4] == 0
 
 
 def test_a_file_stops_at_its_end_and_starts_again(live):
@@ -75,8 +74,8 @@ def test_a_file_stops_at_its_end_and_starts_again(live):
 
 
 def test_a_timed_start_and_a_timed_pause_fall_on_their_samples(live):
-    """Source 1 is unmuted by the same bundle, with an impulse that is 4800 frames further on."""
-    early, late = np.zeros((2, 60 * RATE))
+    """One bundle starts two files, whose impulses are 4800 frames apart."""
+    early, late = np.zeros((2, 20 * RATE))
     early[0], late[4800] = 0.1, 0.1
     daemon = start_with_sounds(live, early=early, late=late)
     daemon.set(ONE + "file", "early.wav")
@@ -182,3 +181,15 @@ def test_a_scene_starts_a_file_in_its_middle_or_leaves_it_waiting(tmp_path):
     feeds = soundfile.read(tmp_path / "out.wav")[0].T
     assert feeds.shape[1] < RATE
     assert level(feeds, 700) > 300 * max(level(feeds, 300), level(feeds, 1000))
+
+
+def test_many_files_are_chosen_and_all_sources_queried_at_once(live):
+    (live.folder / "sounds").mkdir()
+    for n in range(32):
+        soundfile.write(live.folder / "sounds" / f"{n}.wav", np.zeros(16), RATE)
+    daemon = start(live, sound=False, sounds="sounds", sources=256)
+    assert answers(daemon, bundle(*(message(f"/wfs/source/{n + 1}/file", f"{n}.wav")
+                                    for n in range(32)))) == []
+    assert daemon.ask("/wfs/source/32/file") == ["31.wav"]
+    daemon.send("/wfs/source/*/*")
+    assert daemon.status()["osc"]["refused"] == 0
