@@ -20,11 +20,11 @@ typedef struct {
     int bins;               /* bin b is at b / period; bin 0 stays empty */
     double start, period;   /* seconds: all arrivals fall within it */
     float complex *spectra; /* seats × bins, with time counted from `start` */
-} Recording;
+} RowSignals;
 
-static Vec seat_at(const Recording *recording, int seat)
+static Vec seat_at(const RowSignals *signals, int seat)
 {
-    return vec_mix(recording->from, recording->to, (seat + 0.5) / recording->seats);
+    return vec_mix(signals->from, signals->to, (seat + 0.5) / signals->seats);
 }
 
 static double peak_time(const Feed *feed)
@@ -36,52 +36,51 @@ static double peak_time(const Feed *feed)
     return feed->start + (double)peak / FEED_RATE;
 }
 
-static void span_arrivals(Recording *recording)
+static void span_arrivals(RowSignals *signals)
 {
     const double lead = 0.015;
     const double decay = 0.045;
-    const Feeds *feeds = recording->field->feeds;
+    const Feeds *feeds = signals->field->feeds;
     Range arrivals = {INFINITY, -INFINITY};
     for (int i = 0; i < feeds->count; i++) {
         const double sent = peak_time(&feeds->feeds[i]);
-        for (int seat = 0; seat < recording->seats; seat++) {
+        for (int seat = 0; seat < signals->seats; seat++) {
             const double distance =
-                vec_distance(seat_at(recording, seat), feeds->feeds[i].speaker->position);
+                vec_distance(seat_at(signals, seat), feeds->feeds[i].speaker->position);
             const double time = sent + distance / feeds->layout->speed_of_sound;
             arrivals = (Range){fmin(arrivals.low, time), fmax(arrivals.high, time)};
         }
     }
-    recording->start = arrivals.low - lead;
-    recording->period = lead + range_size(arrivals) + decay;
+    signals->start = arrivals.low - lead;
+    signals->period = lead + range_size(arrivals) + decay;
 }
 
-static void record_spectra(Recording *recording)
+static void record_spectra(RowSignals *signals)
 {
-    for (int bin = 1; bin < recording->bins; bin++) {
-        const double frequency = bin / recording->period;
-        const double complex advance = cexp(2 * M_PI * I * frequency * recording->start);
-        field_tune(recording->field, frequency);
-        for (int seat = 0; seat < recording->seats; seat++) {
-            recording->spectra[seat * recording->bins + bin] =
-                advance * field_pressure(recording->field, seat_at(recording, seat));
+    for (int bin = 1; bin < signals->bins; bin++) {
+        const double frequency = bin / signals->period;
+        const double complex advance = cexp(2 * M_PI * I * frequency * signals->start);
+        field_tune(signals->field, frequency);
+        for (int seat = 0; seat < signals->seats; seat++) {
+            signals->spectra[seat * signals->bins + bin] =
+                advance * field_pressure(signals->field, seat_at(signals, seat));
         }
     }
 }
 
-static Range along_row(const Recording *recording)
+static Range along_row(const RowSignals *signals)
 {
-    const double half = vec_distance(recording->from, recording->to) / 2;
+    const double half = vec_distance(signals->from, signals->to) / 2;
     return (Range){-half, half};
 }
 
 /* The band fades out towards its top, so that the pulse hardly rings. */
-static void transform_seat(const Recording *recording, int seat, fftwf_plan plan,
+static void transform_seat(const RowSignals *signals, int seat, fftwf_plan plan,
                            float complex *buffer, Grid *whole)
 {
     for (int bin = 0; bin <= whole->rows / 2; bin++) {
-        const double fade = 1 - smoothstep(bin, 0.3 * recording->bins, recording->bins);
-        buffer[bin] =
-            bin < recording->bins ? fade * recording->spectra[seat * recording->bins + bin] : 0;
+        const double fade = 1 - smoothstep(bin, 0.3 * signals->bins, signals->bins);
+        buffer[bin] = bin < signals->bins ? fade * signals->spectra[seat * signals->bins + bin] : 0;
     }
     fftwf_execute(plan);
     const float *samples = (const float *)buffer;
@@ -91,17 +90,17 @@ static void transform_seat(const Recording *recording, int seat, fftwf_plan plan
 }
 
 /* The pressure over the whole period. */
-static Grid *to_time(const Recording *recording)
+static Grid *to_time(const RowSignals *signals)
 {
-    const int samples = OVERSAMPLING * recording->bins;
-    const double first = recording->start - recording->period / samples / 2;
-    const Range times = {1000 * first, 1000 * (first + recording->period)};
-    Grid *whole = grid_new(along_row(recording), times, recording->seats, samples);
+    const int samples = OVERSAMPLING * signals->bins;
+    const double first = signals->start - signals->period / samples / 2;
+    const Range times = {1000 * first, 1000 * (first + signals->period)};
+    Grid *whole = grid_new(along_row(signals), times, signals->seats, samples);
     float complex *buffer = fftwf_alloc_complex(samples / 2 + 1);
     fftwf_plan plan =
         buffer ? fftwf_plan_dft_c2r_1d(samples, buffer, (float *)buffer, FFTW_ESTIMATE) : NULL;
-    for (int seat = 0; whole && plan && seat < recording->seats; seat++) {
-        transform_seat(recording, seat, plan, buffer, whole);
+    for (int seat = 0; whole && plan && seat < signals->seats; seat++) {
+        transform_seat(signals, seat, plan, buffer, whole);
     }
     if (plan) {
         fftwf_destroy_plan(plan);
@@ -144,37 +143,37 @@ static Grid *crop(const Grid *whole)
 }
 
 /* The row under a Hann window, as heard by a plane wave with this trace wavenumber. */
-static void fill_column(const Recording *recording, Grid *spectrum, int column, int stride)
+static void fill_column(const RowSignals *signals, Grid *spectrum, int column, int stride)
 {
     float complex steering[MOST_SEATS];
-    for (int seat = 0; seat < recording->seats; seat++) {
-        const double share = (seat + 0.5) / recording->seats;
-        const double phase = grid_x(spectrum, column) * range_at(along_row(recording), share);
+    for (int seat = 0; seat < signals->seats; seat++) {
+        const double share = (seat + 0.5) / signals->seats;
+        const double phase = grid_x(spectrum, column) * range_at(along_row(signals), share);
         steering[seat] = pow(sin(M_PI * share), 2) * cexp(I * phase);
     }
     for (int row = 0; row < spectrum->rows; row++) {
-        const float complex *at_bin = recording->spectra + row * stride;
+        const float complex *at_bin = signals->spectra + row * stride;
         float complex sum = 0;
-        for (int seat = 0; seat < recording->seats; seat++) {
-            sum += steering[seat] * at_bin[seat * recording->bins];
+        for (int seat = 0; seat < signals->seats; seat++) {
+            sum += steering[seat] * at_bin[seat * signals->bins];
         }
         spectrum->values[row * spectrum->columns + column] = cabsf(sum);
     }
 }
 
-static Grid *to_wavenumber(const Recording *recording)
+static Grid *to_wavenumber(const RowSignals *signals)
 {
-    const int stride = (int)fmax(floor((double)recording->bins / SPECTRUM_ROWS), 1);
-    const int rows = recording->bins / stride;
-    const double speed = recording->field->feeds->layout->speed_of_sound;
-    const double step = 2 * M_PI * stride / recording->period / speed;
+    const int stride = (int)fmax(floor((double)signals->bins / SPECTRUM_ROWS), 1);
+    const int rows = signals->bins / stride;
+    const double speed = signals->field->feeds->layout->speed_of_sound;
+    const double step = 2 * M_PI * stride / signals->period / speed;
     const Range k = {-step / 2, (rows - 0.5) * step};
     Grid *spectrum = grid_new((Range){-k.high, k.high}, k, SPECTRUM_COLUMNS, rows);
     if (!spectrum) {
         return NULL;
     }
     for (int column = 0; column < spectrum->columns; column++) {
-        fill_column(recording, spectrum, column, stride);
+        fill_column(signals, spectrum, column, stride);
     }
     const float largest = largest_value(spectrum);
     for (int cell = 0; cell < grid_cells(spectrum); cell++) {
@@ -194,22 +193,22 @@ bool row_record(Field *field, const Vec ends[2], double highest_hz, Row *row, Er
                          "--frequency below %.0f",
                          length, highest_hz, floor(highest_hz * MOST_SEATS / half_waves));
     }
-    Recording recording = {.field = field,
-                           .from = ends[0],
-                           .to = ends[1],
-                           .seats = (int)clamp(1.2 * half_waves, FEWEST_SEATS, MOST_SEATS)};
-    span_arrivals(&recording);
-    recording.bins = (int)fmax(ceil(highest_hz * recording.period), 64);
-    recording.period = recording.bins / highest_hz;
-    recording.spectra = calloc((size_t)recording.seats * recording.bins, sizeof *recording.spectra);
-    if (recording.spectra) {
-        record_spectra(&recording);
-        Grid *whole = to_time(&recording);
+    RowSignals signals = {.field = field,
+                          .from = ends[0],
+                          .to = ends[1],
+                          .seats = (int)clamp(1.2 * half_waves, FEWEST_SEATS, MOST_SEATS)};
+    span_arrivals(&signals);
+    signals.bins = (int)fmax(ceil(highest_hz * signals.period), 64);
+    signals.period = signals.bins / highest_hz;
+    signals.spectra = calloc((size_t)signals.seats * signals.bins, sizeof *signals.spectra);
+    if (signals.spectra) {
+        record_spectra(&signals);
+        Grid *whole = to_time(&signals);
         row->pressure = whole ? crop(whole) : NULL;
-        row->spectrum = to_wavenumber(&recording);
+        row->spectrum = to_wavenumber(&signals);
         free(whole);
     }
-    free(recording.spectra);
+    free(signals.spectra);
     return (row->pressure && row->spectrum) || error_set(error, "out of memory");
 }
 

@@ -30,52 +30,53 @@ void audio_free(Audio *audio)
     }
 }
 
-static void open_deck(Audio *audio, Deck *deck, const Cycle *cycle)
+static void open_renderer(Audio *audio, Renderer *renderer, const Cycle *cycle)
 {
-    for (int i = 0; i < deck->port_count; i++) {
-        deck->buffers[i] = cycle->buffer(deck->ports[i], cycle->frames);
+    for (int i = 0; i < renderer->port_count; i++) {
+        renderer->buffers[i] = cycle->buffer(renderer->ports[i], cycle->frames);
     }
-    for (int i = 0; i < deck->sides[SIDE_INPUT].count; i++) {
-        audio->live[i] = deck->buffers[deck->sides[SIDE_INPUT].index + i];
+    for (int i = 0; i < renderer->sides[SIDE_INPUT].count; i++) {
+        audio->live[i] = renderer->buffers[renderer->sides[SIDE_INPUT].index + i];
     }
 }
 
 static void render_direct(Audio *audio, size_t offset, size_t frames)
 {
-    deck_aim(audio->deck, offset);
-    deck_run(audio->deck, audio->inputs, frames);
+    renderer_aim(audio->renderer, offset);
+    renderer_run(audio->renderer, audio->inputs, frames);
 }
 
-static void clear(const Deck *deck, size_t offset, size_t frames)
+static void clear(const Renderer *renderer, size_t offset, size_t frames)
 {
-    for (int i = 0; i < deck->heard_count; i++) {
-        memset(deck->buffers[deck->heard + i] + offset, 0, frames * sizeof(float));
+    for (int i = 0; i < renderer->heard_count; i++) {
+        memset(renderer->buffers[renderer->heard + i] + offset, 0, frames * sizeof(float));
     }
 }
 
-/* A leader's link cannot be mixed: it carries the deck that ran last. */
-static void mix_in(Audio *audio, Deck *deck, const float *gains, size_t offset, size_t frames)
+/* A leader's link cannot be mixed: it carries the renderer that ran last. */
+static void mix_in(Audio *audio, Renderer *renderer, const float *gains, size_t offset,
+                   size_t frames)
 {
-    deck_aim(deck, offset);
-    for (int i = 0; i < deck->heard_count; i++) {
-        deck->targets[deck->heard + i] = deck->scratch + (size_t)i * FEED_FRAMES;
+    renderer_aim(renderer, offset);
+    for (int i = 0; i < renderer->heard_count; i++) {
+        renderer->targets[renderer->heard + i] = renderer->scratch + (size_t)i * FEED_FRAMES;
     }
-    deck_run(deck, audio->inputs, frames);
-    for (int port = deck->heard; port < deck->heard + deck->heard_count; port++) {
-        float *out = deck->buffers[port] + offset;
+    renderer_run(renderer, audio->inputs, frames);
+    for (int port = renderer->heard; port < renderer->heard + renderer->heard_count; port++) {
+        float *out = renderer->buffers[port] + offset;
         for (size_t i = 0; i < frames; i++) {
-            out[i] += gains[i] * deck->targets[port][i];
+            out[i] += gains[i] * renderer->targets[port][i];
         }
     }
 }
 
 static bool warming_up(const Audio *audio)
 {
-    const Deck *deck = audio->deck;
-    const double rate = deck->info.rate;
-    const size_t monitor = deck->monitor ? binaural_tail(deck->monitor) : 0;
-    const double tail = (double)(engine_tail(deck->engine) + deck->delay + monitor) / rate;
-    const double joining = deck->info.role == ROLE_FOLLOWER ? JOINING_SECONDS : 0;
+    const Renderer *renderer = audio->renderer;
+    const double rate = renderer->info.rate;
+    const size_t monitor = renderer->monitor ? binaural_tail(renderer->monitor) : 0;
+    const double tail = (double)(engine_tail(renderer->engine) + renderer->delay + monitor) / rate;
+    const double joining = renderer->info.role == ROLE_FOLLOWER ? JOINING_SECONDS : 0;
     const double needed = fmin(joining + tail + SHORTEST_WARM_UP_SECONDS, LONGEST_WARM_UP_SECONDS);
     return audio->crossed == 0 && (double)audio->warmed / rate < needed;
 }
@@ -83,10 +84,10 @@ static bool warming_up(const Audio *audio)
 /* From 0 to 1, `frames` into a fade. */
 static double fade(const Audio *audio, size_t frames, double seconds)
 {
-    return smoothstep((double)frames, 0, seconds * audio->deck->info.rate);
+    return smoothstep((double)frames, 0, seconds * audio->renderer->info.rate);
 }
 
-/* The decks' ports may overlap. Their gains add up to one at most, which keeps the limiters'
+/* The renderers' ports may overlap. Their gains add up to one at most, which keeps the limiters'
  * ceiling. */
 static void render_fading(Audio *audio, size_t offset, size_t frames, bool stopping)
 {
@@ -103,12 +104,12 @@ static void render_fading(Audio *audio, size_t offset, size_t frames, bool stopp
     }
     audio->warmed += frames;
 
-    clear(audio->deck, offset, frames);
+    clear(audio->renderer, offset, frames);
     if (audio->outgoing) {
         clear(audio->outgoing, offset, frames);
         mix_in(audio, audio->outgoing, outgoing, offset, frames);
     }
-    mix_in(audio, audio->deck, incoming, offset, frames);
+    mix_in(audio, audio->renderer, incoming, offset, frames);
 }
 
 static void render(Audio *audio, const Cycle *cycle)
@@ -119,11 +120,11 @@ static void render(Audio *audio, const Cycle *cycle)
     const bool stopped = fade(audio, audio->stopped, STOP_SECONDS) >= 1;
     const bool stopping = audio->stop;
 
-    audio->origin = cycle->time - (double)player_frames(audio->player) / audio->deck->info.rate;
+    audio->origin = cycle->time - (double)player_frames(audio->player) / audio->renderer->info.rate;
     memset(audio->live, 0, sizeof audio->live);
-    open_deck(audio, audio->deck, cycle);
+    open_renderer(audio, audio->renderer, cycle);
     if (audio->outgoing) {
-        open_deck(audio, audio->outgoing, cycle);
+        open_renderer(audio, audio->outgoing, cycle);
     }
     for (size_t offset = 0; offset < cycle->frames; offset += FEED_FRAMES) {
         const size_t left = cycle->frames - offset;
@@ -138,7 +139,7 @@ static void render(Audio *audio, const Cycle *cycle)
     if (crossed || !audio->outgoing) {
         audio->outgoing = NULL;
         player_retire(audio->player);
-        audio->settled_deck = audio->deck;
+        audio->settled_renderer = audio->renderer;
     }
     audio->silent = stopped;
 }
@@ -147,13 +148,13 @@ void audio_process(Audio *audio, const Cycle *cycle)
 {
     const Engine *newest =
         player_begin(audio->player, cycle->transport_frame, cycle->rolling, cycle->freewheeling);
-    if (newest && (!audio->deck || newest != audio->deck->engine)) {
-        audio->outgoing = audio->deck;
-        audio->deck = audio->offered_deck;
+    if (newest && (!audio->renderer || newest != audio->renderer->engine)) {
+        audio->outgoing = audio->renderer;
+        audio->renderer = audio->offered_renderer;
         audio->warmed = 0;
         audio->crossed = 0;
     }
-    if (audio->deck) {
+    if (audio->renderer) {
         render(audio, cycle);
     }
     audio->cycles++;

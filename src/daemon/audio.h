@@ -1,10 +1,10 @@
 /* The audio callback. It knows nothing of JACK, and never allocates, locks or logs.
  *
- * The control thread hands it a deck by pointer, one at a time, and may free the one before when
- * the audio thread has settled on the new. */
+ * The control thread hands it a renderer by pointer, one at a time, and may free the one before
+ * when the audio thread has settled on the new. */
 #pragma once
 
-#include "daemon/deck.h"
+#include "daemon/renderer.h"
 
 /* One period, as the back end sees it. */
 typedef struct {
@@ -19,10 +19,10 @@ typedef struct {
 typedef struct {
     Player *player;
     /* The control thread writes these, */
-    _Atomic(Deck *) offered_deck;
+    _Atomic(Renderer *) offered_renderer;
     atomic_bool stop; /* fade out for good */
     /* and reads these. */
-    _Atomic(Deck *) settled_deck;
+    _Atomic(Renderer *) settled_renderer;
     atomic_bool silent; /* the fade out is over */
     _Atomic uint64_t cycles;
     /* When the player's frame 0 would have begun, by the back end's clock, if no cycle had been
@@ -30,8 +30,8 @@ typedef struct {
     _Atomic double origin;
 
     /* The rest is the audio thread's own. */
-    Deck *deck, *outgoing;
-    size_t warmed;  /* frames for which `deck` has run unheard */
+    Renderer *renderer, *outgoing;
+    size_t warmed;  /* frames for which `renderer` has run unheard */
     size_t crossed; /* frames of the crossfade */
     size_t stopped; /* frames of the fade out */
     const float *live[MAX_SOURCES];

@@ -258,13 +258,13 @@ static bool add_ports(Backend *backend, Side side, int first, int count, void **
     return true;
 }
 
-bool backend_add_ports(Backend *backend, Deck *deck, Error *error)
+bool backend_add_ports(Backend *backend, Renderer *renderer, Error *error)
 {
     bool added = true;
     for (int side = 0; added && side < SIDE_COUNT; side++) {
-        const Ports *ports = &deck->sides[side];
-        added =
-            add_ports(backend, side, ports->first, ports->count, deck->ports + ports->index, error);
+        const Ports *ports = &renderer->sides[side];
+        added = add_ports(backend, side, ports->first, ports->count, renderer->ports + ports->index,
+                          error);
     }
     return added;
 }
@@ -280,14 +280,14 @@ static void keep_ports(Backend *backend, Side side, int first, int count)
     }
 }
 
-void backend_keep_ports(Backend *backend, const Deck *deck)
+void backend_keep_ports(Backend *backend, const Renderer *renderer)
 {
     for (int side = 0; side < SIDE_COUNT; side++) {
-        const Ports ports = deck ? deck->sides[side] : (Ports){0};
+        const Ports ports = renderer ? renderer->sides[side] : (Ports){0};
         keep_ports(backend, side, ports.first, ports.count);
-        backend->latencies[side] = deck ? deck_latency(deck, side) : 0;
+        backend->latencies[side] = renderer ? renderer_latency(renderer, side) : 0;
     }
-    if (deck && deck->info.role == ROLE_LEADER) {
+    if (renderer && renderer->info.role == ROLE_LEADER) {
         /* NetJack2 never reports its followers ready to roll, and JACK would wait ten seconds. */
         jack_set_sync_timeout(backend->client, LEADER_SYNC_MICROSECONDS);
     }

@@ -26,11 +26,12 @@ Backend *backend_open(const char *name, Audio *audio, Error *error);
 /* SLOW, and once the server is dead it may never return. */
 void backend_close(Backend *backend);
 
-/* SLOW. Gives the deck its ports, and registers those that are missing. */
-bool backend_add_ports(Backend *backend, Deck *deck, Error *error);
+/* SLOW. Gives the renderer its ports, and registers those that are missing. */
+bool backend_add_ports(Backend *backend, Renderer *renderer, Error *error);
 
-/* SLOW. Unregisters all ports but the deck's, and reports its latency. `deck` may be NULL. */
-void backend_keep_ports(Backend *backend, const Deck *deck);
+/* SLOW. Unregisters all ports but the renderer's, and reports its latency. `renderer` may be NULL.
+ */
+void backend_keep_ports(Backend *backend, const Renderer *renderer);
 
 /* For the thread that makes SLOW calls. `number` is a source or a channel; NULL if it has no
  * port. */

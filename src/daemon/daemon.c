@@ -120,7 +120,7 @@ static void accept_setup(Daemon *daemon, const Setup *setup)
 static void fall_back_if_silent(Daemon *daemon)
 {
     const Session *session = &daemon->session;
-    daemon->may_fall_back = daemon->may_fall_back && !session->deck;
+    daemon->may_fall_back = daemon->may_fall_back && !session->renderer;
     if (daemon->may_fall_back && session->backend && !session->jack.lost &&
         *session->trouble.text && !session_reloading(session)) {
         daemon->may_fall_back = false;
@@ -305,7 +305,7 @@ static int serve(Daemon *daemon)
         }
         state_run(&daemon->state, daemon->show);
         fall_back_if_silent(daemon);
-        const bool copying = last_good_run(&daemon->last_good, daemon->session.deck);
+        const bool copying = last_good_run(&daemon->last_good, daemon->session.renderer);
         const int service_ms = service_run(&daemon->service, &daemon->session);
         if (!copying) {
             answer_reload(daemon);
@@ -323,7 +323,7 @@ static bool stop(Daemon *daemon, bool served)
         service_stopping();
         session_fade_out(&daemon->session);
         whole = state_end(&daemon->state, daemon->show);
-        whole = last_good_wait(&daemon->last_good, daemon->session.deck) && whole;
+        whole = last_good_wait(&daemon->last_good, daemon->session.renderer) && whole;
         log_line(LOG_INFO, "stopped");
     }
     servers_stop(&daemon->servers);

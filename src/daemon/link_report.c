@@ -33,7 +33,8 @@ static const struct {
                             "silent: the leader has another number of sources"},
 };
 
-static void report_follower(LinkReport *report, const Deck *deck, LinkReading link, double now)
+static void report_follower(LinkReport *report, const Renderer *renderer, LinkReading link,
+                            double now)
 {
     Error line;
     int priority = states[link.state].priority;
@@ -45,7 +46,7 @@ static void report_follower(LinkReport *report, const Deck *deck, LinkReading li
         error_set(&line,
                   "%s, whose kernel is not %s, so rounding differs; set the same \"kernel\" on "
                   "all machines",
-                  states[link.state].text, deck->info.kernel);
+                  states[link.state].text, renderer->info.kernel);
     } else {
         error_set(&line, "%s", states[link.state].text);
     }
@@ -75,31 +76,31 @@ static void report_leader(LinkReport *report, LinkReading link, double now)
     report->quiet_until = now + (crowded ? CROWDED_PAUSE_SECONDS : PAUSE_SECONDS);
 }
 
-void link_report_run(LinkReport *report, const Deck *deck, double now)
+void link_report_run(LinkReport *report, const Renderer *renderer, double now)
 {
-    if (!deck || deck->info.role != ROLE_FOLLOWER) {
+    if (!renderer || renderer->info.role != ROLE_FOLLOWER) {
         log_over(&report->said);
     }
-    if (!deck || deck->info.role == ROLE_ALONE || now < report->quiet_until) {
+    if (!renderer || renderer->info.role == ROLE_ALONE || now < report->quiet_until) {
         return;
     }
-    if (deck->info.role == ROLE_LEADER) {
-        report_leader(report, cluster_reading(deck->engine), now);
+    if (renderer->info.role == ROLE_LEADER) {
+        report_leader(report, cluster_reading(renderer->engine), now);
     } else {
-        report_follower(report, deck, cluster_reading(deck->engine), now);
+        report_follower(report, renderer, cluster_reading(renderer->engine), now);
     }
 }
 
-void link_report_status(const Deck *deck, cJSON *status)
+void link_report_status(const Renderer *renderer, cJSON *status)
 {
-    if (deck->info.role == ROLE_ALONE) {
+    if (renderer->info.role == ROLE_ALONE) {
         return;
     }
-    const LinkReading link = cluster_reading(deck->engine);
-    const bool leader = deck->info.role == ROLE_LEADER;
+    const LinkReading link = cluster_reading(renderer->engine);
+    const bool leader = renderer->info.role == ROLE_LEADER;
     cJSON *cluster = cJSON_AddObjectToObject(status, "cluster");
     cJSON_AddStringToObject(cluster, "state", leader ? "leading" : states[link.state].name);
-    cJSON_AddNumberToObject(cluster, "ports", deck->info.link_ports);
+    cJSON_AddNumberToObject(cluster, "ports", renderer->info.link_ports);
     cJSON_AddNumberToObject(cluster, leader ? "deferred" : "joins",
                             (double)(leader ? link.deferred : link.joins));
 }

@@ -1,7 +1,7 @@
 /* Tells people how a follower stands with its leader. For the control thread. */
 #pragma once
 
-#include "daemon/deck.h"
+#include "daemon/renderer.h"
 
 #include <cJSON.h>
 
@@ -14,7 +14,7 @@ typedef struct {
 } LinkReport;
 
 /* Logs what has changed, at most once a second. */
-void link_report_run(LinkReport *report, const Deck *deck, double now);
+void link_report_run(LinkReport *report, const Renderer *renderer, double now);
 
 /* Adds "cluster" to a status, unless the machine is alone. */
-void link_report_status(const Deck *deck, cJSON *status);
+void link_report_status(const Renderer *renderer, cJSON *status);

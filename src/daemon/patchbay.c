@@ -180,13 +180,13 @@ static int update_side(Pass *pass, const PortRules *rules)
 }
 
 int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig *config,
-                    const Deck *deck, bool ports_changed)
+                    const Renderer *renderer, bool ports_changed)
 {
     const PortRules *rules[SIDE_COUNT] = {&config->inputs, &config->link, &config->monitor,
                                           &config->outputs, &config->link};
     int connected[SIDE_COUNT] = {0};
     for (int side = 0; side < SIDE_COUNT; side++) {
-        const Ports *ports = &deck->sides[side];
+        const Ports *ports = &renderer->sides[side];
         Pass pass = {.backend = backend,
                      .client = backend_client(backend),
                      .side = side,

@@ -12,7 +12,7 @@ Patchbay *patchbay_new(void);
 void patchbay_free(Patchbay *patchbay);
 
 /* SLOW, as in backend.h. `ports_changed` says that a port may have gone and come back since the
- * last call, so that a missing connection is nobody's wish. Returns how many of the deck's outputs
- * are connected. */
+ * last call, so that a missing connection is nobody's wish. Returns how many of the renderer's
+ * outputs are connected. */
 int patchbay_update(Patchbay *patchbay, const Backend *backend, const JackConfig *config,
-                    const Deck *deck, bool ports_changed);
+                    const Renderer *renderer, bool ports_changed);

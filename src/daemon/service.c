@@ -84,10 +84,10 @@ static void tell_status(Service *service, const Session *session)
         error_set(&status, "%sStalled: %s", files, problem.text);
     } else if (*session->trouble.text) {
         error_set(&status, "%sSilent: %s", files, problem.text);
-    } else if (session->deck) {
+    } else if (session->renderer) {
         error_set(&status, "%sRendering at %d Hz; %d of %d outputs connected%s%s", files,
                   session->jack.rate, session->connected > 0 ? session->connected : 0,
-                  session->deck->info.channels, *problem.text ? "; " : "", problem.text);
+                  session->renderer->info.channels, *problem.text ? "; " : "", problem.text);
     }
     if (strcmp(status.text, service->status.text) != 0) {
         service->status = status;
@@ -99,7 +99,7 @@ static void tell_status(Service *service, const Session *session)
 static void find_cause(Service *service, const Session *session, double now)
 {
     const bool without_jack = !session->backend || session->jack.lost;
-    const bool without_outputs = !without_jack && session->deck && session->connected == 0;
+    const bool without_outputs = !without_jack && session->renderer && session->connected == 0;
     if (!without_jack && !without_outputs) {
         log_over(&service->cause);
         return;

@@ -31,16 +31,16 @@ bool session_start(Session *session, Setup *setup, Show *show, int wake)
     return session->patchbay;
 }
 
-static void start_job(Session *session, JobKind kind, const Setup *setup)
+static void start_job(Session *session, SessionJobKind kind, const Setup *setup)
 {
-    session->job = (Job){.kind = kind,
-                         .name = session->name,
-                         .backend = session->backend,
-                         .patchbay = session->patchbay,
-                         .setup = setup,
-                         .playing = session->deck,
-                         .deck = kind == JOB_TIDY ? session->outgoing : NULL,
-                         .ports_changed = session->ports_changed};
+    session->job = (SessionJob){.kind = kind,
+                                .name = session->name,
+                                .backend = session->backend,
+                                .patchbay = session->patchbay,
+                                .setup = setup,
+                                .playing = session->renderer,
+                                .renderer = kind == JOB_TIDY ? session->outgoing : NULL,
+                                .ports_changed = session->ports_changed};
     if (kind == JOB_TIDY) {
         session->outgoing = NULL;
     } else if (kind == JOB_PATCH) {
@@ -49,14 +49,14 @@ static void start_job(Session *session, JobKind kind, const Setup *setup)
     } else if (kind == JOB_CLOSE) {
         session->backend = NULL;
     }
-    task_start(&session->task, job_run, &session->job);
+    task_start(&session->task, session_job_run, &session->job);
 }
 
-/* --- Decks and setups ---------------------------------------------------------------------- */
+/* --- Renderers and setups ------------------------------------------------------------------ */
 
-static void log_deck(const Session *session)
+static void log_renderer(const Session *session)
 {
-    const EngineInfo *info = &session->deck->info;
+    const EngineInfo *info = &session->renderer->info;
     log_line(LOG_INFO,
              "rendering %d source%s to channels %d-%d at %.0f Hz; latency %.1f ms, kernel %s, "
              "%d thread%s",
@@ -73,16 +73,16 @@ static void log_deck(const Session *session)
     }
 }
 
-static void play(Session *session, Deck *deck)
+static void play(Session *session, Renderer *renderer)
 {
-    session->outgoing = session->deck;
+    session->outgoing = session->renderer;
     session->untidy = session->outgoing != NULL;
-    session->deck = deck;
-    session->audio->offered_deck = deck;
-    show_attach(session->show, session->audio->player, deck->engine);
+    session->renderer = renderer;
+    session->audio->offered_renderer = renderer;
+    show_attach(session->show, session->audio->player, renderer->engine);
     session->patch_at = 0;
     log_over(&session->trouble);
-    log_deck(session);
+    log_renderer(session);
 }
 
 void session_refuse_reload(Session *session, const Error *cause)
@@ -155,24 +155,24 @@ static void opened(Session *session)
 
 static void built(Session *session)
 {
-    Deck *deck = session->job.deck;
+    Renderer *renderer = session->job.renderer;
     const bool reloading = session->job.setup == session->candidate;
-    if (!deck && reloading) {
+    if (!renderer && reloading) {
         refuse_candidate(session, &session->job.error);
-    } else if (!deck) {
+    } else if (!renderer) {
         fail(session, LOG_ERR, "cannot render", REBUILD_SECONDS);
     } else if (reloading && !adopt_candidate(session)) {
-        session->outgoing = deck;
+        session->outgoing = renderer;
         session->untidy = true;
     } else {
-        play(session, deck);
+        play(session, renderer);
     }
 }
 
 static void patched(Session *session)
 {
     const int connected = session->job.connected;
-    const int channels = session->deck->info.channels;
+    const int channels = session->renderer->info.channels;
     if (connected != session->connected && session->setup->config.jack.outputs.count > 0) {
         log_line(connected < channels ? LOG_WARNING : LOG_INFO, "%d of %d outputs are connected",
                  connected, channels);
@@ -184,10 +184,10 @@ static void patched(Session *session)
 static void closed(Session *session)
 {
     show_detach(session->show);
-    deck_free(session->deck);
-    deck_free(session->outgoing);
+    renderer_free(session->renderer);
+    renderer_free(session->outgoing);
     audio_free(session->audio);
-    session->deck = session->outgoing = NULL;
+    session->renderer = session->outgoing = NULL;
     session->audio = NULL;
     session->backend = NULL;
     session->untidy = false;
@@ -253,16 +253,17 @@ static void step_without_jack(Session *session, double now)
 
 static void step_with_jack(Session *session, double now)
 {
-    const Deck *deck = session->deck;
-    if (deck && now >= session->patch_at) {
+    const Renderer *renderer = session->renderer;
+    if (renderer && now >= session->patch_at) {
         start_job(session, JOB_PATCH, session->setup);
-    } else if (session->audio->settled_deck != deck) {
+    } else if (session->audio->settled_renderer != renderer) {
         return;
     } else if (session->untidy) {
         start_job(session, JOB_TIDY, session->setup);
     } else if (session->candidate) {
         start_job(session, JOB_BUILD, session->candidate);
-    } else if ((!deck || deck->info.rate != session->jack.rate) && now >= session->retry_at) {
+    } else if ((!renderer || renderer->info.rate != session->jack.rate) &&
+               now >= session->retry_at) {
         start_job(session, JOB_BUILD, session->setup);
     }
 }
@@ -290,7 +291,7 @@ int session_run(Session *session)
     }
     if (session->backend) {
         watch_jack(session, now);
-        link_report_run(&session->link, session->deck, now);
+        link_report_run(&session->link, session->renderer, now);
     }
     if (!session->task.busy) {
         step(session, now);
@@ -325,18 +326,18 @@ Stall session_stall(const Session *session)
 
 bool session_frame_at(const Session *session, double unix_seconds, uint64_t *frame)
 {
-    if (!session->deck || !session->backend || session->jack.lost) {
+    if (!session->renderer || !session->backend || session->jack.lost) {
         return false;
     }
     const double elapsed = backend_time() - session->audio->origin;
     const double ahead = unix_seconds - clock_wall();
-    *frame = (uint64_t)llround(fmax(elapsed + ahead, 0) * session->deck->info.rate);
+    *frame = (uint64_t)llround(fmax(elapsed + ahead, 0) * session->renderer->info.rate);
     return true;
 }
 
 void session_fade_out(Session *session)
 {
-    if (!session->deck || !session->backend) {
+    if (!session->renderer || !session->backend) {
         return;
     }
     session->audio->stop = true;
@@ -357,7 +358,7 @@ bool session_end(Session *session)
         session->backend = session->job.backend;
         session->audio = session->job.audio;
     } else if (busy && session->job.kind == JOB_BUILD) {
-        deck_free(session->job.deck);
+        renderer_free(session->job.renderer);
     }
     if (session->backend) {
         start_job(session, JOB_CLOSE, session->setup);

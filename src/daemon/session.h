@@ -1,10 +1,10 @@
-/* Keeps the show sounding: connects to JACK and waits for it, builds decks and swaps them in, and
- * mends connections. It is a state machine that the control thread steps; all that can block is a
- * job on another thread, one at a time. */
+/* Keeps the show sounding: connects to JACK and waits for it, builds renderers and swaps them in,
+ * and mends connections. It is a state machine that the control thread steps; all that can block is
+ * a job on another thread, one at a time. */
 #pragma once
 
-#include "daemon/job.h"
 #include "daemon/link_report.h"
+#include "daemon/session_job.h"
 #include "daemon/task.h"
 #include "show/show.h"
 
@@ -17,20 +17,20 @@ typedef struct {
     void *context;
 
     Setup *setup;
-    Setup *candidate; /* waits for its deck */
-    Setup *previous;  /* its deck is still fading out */
+    Setup *candidate; /* waits for its renderer */
+    Setup *previous;  /* its renderer is still fading out */
     char name[CLIENT_NAME_BYTES];
 
     Backend *backend; /* NULL while there is no server */
     Audio *audio;
-    Deck *deck;     /* the one that the show drives */
-    Deck *outgoing; /* fading out, or refused */
-    bool untidy;    /* a deck or ports are left over */
+    Renderer *renderer; /* the one that the show drives */
+    Renderer *outgoing; /* fading out, or refused */
+    bool untidy;        /* a renderer or ports are left over */
     Patchbay *patchbay;
     LinkReport link;
 
     Task task;
-    Job job;
+    SessionJob job;
     double retry_at, patch_at;
     bool ports_changed;
     Error trouble; /* why there is no sound; empty if there is */

@@ -10,7 +10,8 @@ static const char *state_name(const Session *session)
     if (!session->backend || session->jack.lost) {
         return session->tried ? "waiting" : "starting";
     }
-    const bool heard = session->deck && session->audio->settled_deck && session->connected >= 0;
+    const bool heard =
+        session->renderer && session->audio->settled_renderer && session->connected >= 0;
     if (!heard) {
         return *session->trouble.text ? "silent" : "starting";
     }
@@ -30,15 +31,15 @@ static void add_jack(const Session *session, cJSON *jack)
     }
 }
 
-static void add_engine(const Deck *deck, cJSON *engine)
+static void add_engine(const Renderer *renderer, cJSON *engine)
 {
-    cJSON_AddNumberToObject(engine, "rate", deck->info.rate);
-    cJSON_AddNumberToObject(engine, "first_channel", deck->info.first_channel);
-    cJSON_AddNumberToObject(engine, "channels", deck->info.channels);
-    cJSON_AddNumberToObject(engine, "latency_frames", deck_latency(deck, SIDE_OUTPUT));
-    cJSON_AddNumberToObject(engine, "threads", deck->info.threads);
-    cJSON_AddStringToObject(engine, "kernel", deck->info.kernel);
-    cJSON_AddNumberToObject(engine, "frames", (double)engine_frames(deck->engine));
+    cJSON_AddNumberToObject(engine, "rate", renderer->info.rate);
+    cJSON_AddNumberToObject(engine, "first_channel", renderer->info.first_channel);
+    cJSON_AddNumberToObject(engine, "channels", renderer->info.channels);
+    cJSON_AddNumberToObject(engine, "latency_frames", renderer_latency(renderer, SIDE_OUTPUT));
+    cJSON_AddNumberToObject(engine, "threads", renderer->info.threads);
+    cJSON_AddStringToObject(engine, "kernel", renderer->info.kernel);
+    cJSON_AddNumberToObject(engine, "frames", (double)engine_frames(renderer->engine));
 }
 
 void status_add(const Session *session, cJSON *status)
@@ -54,8 +55,8 @@ void status_add(const Session *session, cJSON *status)
     cJSON_AddStringToObject(status, "last_error", problem_foremost().text);
     cJSON_AddBoolToObject(status, "last_good_files", *session->setup->replaces.text != 0);
     add_jack(session, cJSON_AddObjectToObject(status, "jack"));
-    if (session->deck) {
-        add_engine(session->deck, cJSON_AddObjectToObject(status, "engine"));
-        link_report_status(session->deck, status);
+    if (session->renderer) {
+        add_engine(session->renderer, cJSON_AddObjectToObject(status, "engine"));
+        link_report_status(session->renderer, status);
     }
 }

@@ -19,7 +19,7 @@ typedef struct {
     Grid *level, *direction, *outside;
     double margin; /* nearer than this, one hears the loudspeaker and not the wave */
     int seats, good_level, good_direction;
-} Survey;
+} SeatErrors;
 
 /* Cells just outside the audience are kept, so that the picture is whole up to its edge. */
 static void mark_unseen(const Plot *plot, Grid *grid)
@@ -47,46 +47,46 @@ static void sum_band(const Plot *plot, const Grid *grid, double centre, BandSum 
     }
 }
 
-static void judge_seat(const Plot *plot, Survey *survey, int cell, const BandSum *sum)
+static void judge_seat(const Plot *plot, SeatErrors *errors, int cell, const BandSum *sum)
 {
-    const Vec seat = plan_seat(plot, survey->level, cell);
+    const Vec seat = plan_seat(plot, errors->level, cell);
     const double level = db_from_gain(
         sqrt(sum->power) / (ideal_level(&plot->ideal, seat) * ideal_pattern(&plot->ideal, seat)));
     const double direction = ideal_direction_error(&plot->ideal, seat, sum->flow);
-    survey->level->values[cell] = level;
-    survey->direction->values[cell] = direction;
-    if (interior_depth(plot->ideal.layout, seat) < survey->margin) {
+    errors->level->values[cell] = level;
+    errors->direction->values[cell] = direction;
+    if (interior_depth(plot->ideal.layout, seat) < errors->margin) {
         return;
     }
-    survey->seats++;
-    survey->good_level += fabs(level) <= GOOD_DB;
-    survey->good_direction += direction <= GOOD_DEGREES;
+    errors->seats++;
+    errors->good_level += fabs(level) <= GOOD_DB;
+    errors->good_direction += direction <= GOOD_DEGREES;
     if (plot->csv) {
         fprintf(plot->csv, "%.4f,%.4f,%.3f,%.3f\n", seat.x, seat.y, level, direction);
     }
 }
 
-static bool take_survey(const Plot *plot, const Panel *panel, double frequency, Survey *survey)
+static bool find_errors(const Plot *plot, const Panel *panel, double frequency, SeatErrors *errors)
 {
     const Geometry *geometry = &plot->ideal.layout->geometry;
-    survey->margin = fmin(2 * geometry->spacing, geometry->nearest / 4);
-    survey->level = grid_new_square(panel->x, panel->y, CELLS);
-    survey->direction = grid_new_square(panel->x, panel->y, CELLS);
-    survey->outside = plan_outside(plot, panel, survey->margin, 1);
+    errors->margin = fmin(2 * geometry->spacing, geometry->nearest / 4);
+    errors->level = grid_new_square(panel->x, panel->y, CELLS);
+    errors->direction = grid_new_square(panel->x, panel->y, CELLS);
+    errors->outside = plan_outside(plot, panel, errors->margin, 1);
     BandSum *sums = calloc((size_t)CELLS * CELLS, sizeof *sums);
-    if (!survey->level || !survey->direction || !survey->outside || !sums) {
+    if (!errors->level || !errors->direction || !errors->outside || !sums) {
         free(sums);
         return false;
     }
-    mark_unseen(plot, survey->level);
-    sum_band(plot, survey->level, frequency, sums);
+    mark_unseen(plot, errors->level);
+    sum_band(plot, errors->level, frequency, sums);
     if (plot->csv) {
         fputs("x,y,level_error_db,direction_error\n", plot->csv);
     }
-    for (int cell = 0; cell < grid_cells(survey->level); cell++) {
-        survey->direction->values[cell] = NAN;
-        if (!isnan(survey->level->values[cell])) {
-            judge_seat(plot, survey, cell, &sums[cell]);
+    for (int cell = 0; cell < grid_cells(errors->level); cell++) {
+        errors->direction->values[cell] = NAN;
+        if (!isnan(errors->level->values[cell])) {
+            judge_seat(plot, errors, cell, &sums[cell]);
         }
     }
     free(sums);
@@ -111,7 +111,7 @@ static double percent(int part, int whole)
     return floor(100.0 * part / fmax(whole, 1));
 }
 
-static bool draw_survey(const Plot *plot, Panel panel, double frequency, const Survey *survey,
+static bool draw_errors(const Plot *plot, Panel panel, double frequency, const SeatErrors *errors,
                         Error *error)
 {
     char title[96];
@@ -128,13 +128,13 @@ static bool draw_survey(const Plot *plot, Panel panel, double frequency, const S
     char caption[96];
     panel.caption = caption;
     snprintf(caption, sizeof caption, "Level: %.0f %% of the area within ±%d dB",
-             percent(survey->good_level, survey->seats), GOOD_DB);
-    draw_map(plot, &panel, survey->level, survey->outside, &level_scale);
+             percent(errors->good_level, errors->seats), GOOD_DB);
+    draw_map(plot, &panel, errors->level, errors->outside, &level_scale);
 
     panel.left += column;
     snprintf(caption, sizeof caption, "Direction: %.0f %% of the area within %d°",
-             percent(survey->good_direction, survey->seats), GOOD_DEGREES);
-    draw_map(plot, &panel, survey->direction, survey->outside, &direction_scale);
+             percent(errors->good_direction, errors->seats), GOOD_DEGREES);
+    draw_map(plot, &panel, errors->direction, errors->outside, &direction_scale);
     return figure_close(panel.cr, plot, error);
 }
 
@@ -142,12 +142,12 @@ bool plot_error(const Plot *plot, Error *error)
 {
     const Panel panel = plan_panel(plot, 440, 520);
     const double frequency = default_frequency(plot, 500);
-    Survey survey = {0};
-    const bool ok = take_survey(plot, &panel, frequency, &survey)
-                        ? draw_survey(plot, panel, frequency, &survey, error)
+    SeatErrors errors = {0};
+    const bool ok = find_errors(plot, &panel, frequency, &errors)
+                        ? draw_errors(plot, panel, frequency, &errors, error)
                         : error_set(error, "out of memory");
-    free(survey.level);
-    free(survey.direction);
-    free(survey.outside);
+    free(errors.level);
+    free(errors.direction);
+    free(errors.outside);
     return ok;
 }

@@ -1,11 +1,11 @@
 /* An engine with the ports and scratch memory that the audio thread needs to run it. A reload
- * builds a second deck and fades over to it. */
+ * builds a second renderer and fades over to it. */
 #pragma once
 
 #include "daemon/setup.h"
 #include "show/player.h"
 
-/* The kinds of port, in the order of a deck's list. */
+/* The kinds of port, in the order of a renderer's list. */
 typedef enum { SIDE_INPUT, SIDE_RECEIVE, SIDE_MONITOR, SIDE_OUTPUT, SIDE_SEND, SIDE_COUNT } Side;
 
 static inline bool side_is_input(Side side)
@@ -15,7 +15,7 @@ static inline bool side_is_input(Side side)
 
 typedef struct {
     int first, count; /* their numbers */
-    int index;        /* of the first, in the deck's list */
+    int index;        /* of the first, in the renderer's list */
 } Ports;
 
 typedef struct {
@@ -34,17 +34,18 @@ typedef struct {
     float *scratch;  /* FEED_FRAMES for each port that is heard */
     float *waiting;  /* a ring of `delay` frames for each channel */
     int waited;
-} Deck;
+} Renderer;
 
-/* Slow. The ports are left for the back end to fill in. The setup's layout outlives the deck. */
-Deck *deck_new(const Setup *setup, double rate, int priority, Error *error);
-void deck_free(Deck *deck);
+/* Slow. The ports are left for the back end to fill in. The setup's layout outlives the renderer.
+ */
+Renderer *renderer_new(const Setup *setup, double rate, int priority, Error *error);
+void renderer_free(Renderer *renderer);
 
 /* Frames from a side's inputs to its ports. */
-int deck_latency(const Deck *deck, Side side);
+int renderer_latency(const Renderer *renderer, Side side);
 
 /* Audio thread. Points the targets at the ports' memory, `offset` frames into the cycle. */
-void deck_aim(Deck *deck, size_t offset);
+void renderer_aim(Renderer *renderer, size_t offset);
 
 /* Audio thread. Renders at most FEED_FRAMES into the targets. A follower ignores `sources`. */
-void deck_run(Deck *deck, const float *const *sources, size_t frames);
+void renderer_run(Renderer *renderer, const float *const *sources, size_t frames);
