@@ -2,6 +2,7 @@
 
 #include "cluster/cluster.h"
 #include "daemon/log.h"
+#include "osc/status_fields.h"
 
 #include <string.h>
 
@@ -98,9 +99,8 @@ void link_report_status(const Renderer *renderer, cJSON *status)
     }
     const LinkReading link = cluster_reading(renderer->engine);
     const bool leader = renderer->info.role == ROLE_LEADER;
-    cJSON *cluster = cJSON_AddObjectToObject(status, "cluster");
-    cJSON_AddStringToObject(cluster, "state", leader ? "leading" : states[link.state].name);
-    cJSON_AddNumberToObject(cluster, "ports", renderer->info.link_ports);
-    cJSON_AddNumberToObject(cluster, leader ? "deferred" : "joins",
-                            (double)(leader ? link.deferred : link.joins));
+    status_set_text(status, STATUS_CLUSTER_STATE, leader ? "leading" : states[link.state].name);
+    status_set_number(status, STATUS_CLUSTER_PORTS, renderer->info.link_ports);
+    status_set_number(status, leader ? STATUS_CLUSTER_DEFERRED : STATUS_CLUSTER_JOINS,
+                      (double)(leader ? link.deferred : link.joins));
 }

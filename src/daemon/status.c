@@ -1,6 +1,7 @@
 #include "daemon/status.h"
 
 #include "daemon/problems.h"
+#include "osc/status_fields.h"
 
 static const char *state_name(const Session *session)
 {
@@ -18,45 +19,45 @@ static const char *state_name(const Session *session)
     return session_reloading(session) ? "reloading" : "running";
 }
 
-static void add_jack(const Session *session, cJSON *jack)
+static void add_jack(const Session *session, cJSON *status)
 {
     const bool connected = session->backend && !session->jack.lost;
-    cJSON_AddBoolToObject(jack, "connected", connected);
-    cJSON_AddStringToObject(jack, "name", session->name);
-    cJSON_AddNumberToObject(jack, "connections", session->connections);
+    status_set_flag(status, STATUS_JACK_CONNECTED, connected);
+    status_set_text(status, STATUS_JACK_NAME, session->name);
+    status_set_number(status, STATUS_JACK_CONNECTIONS, session->connections);
     if (connected) {
-        cJSON_AddNumberToObject(jack, "rate", session->jack.rate);
-        cJSON_AddNumberToObject(jack, "period", session->jack.period);
-        cJSON_AddNumberToObject(jack, "connected_outputs", fmax(session->connected, 0));
+        status_set_number(status, STATUS_JACK_RATE, session->jack.rate);
+        status_set_number(status, STATUS_JACK_PERIOD, session->jack.period);
+        status_set_number(status, STATUS_JACK_OUTPUTS, fmax(session->connected, 0));
     }
 }
 
-static void add_engine(const Renderer *renderer, cJSON *engine)
+static void add_engine(const Renderer *renderer, cJSON *status)
 {
-    cJSON_AddNumberToObject(engine, "rate", renderer->info.rate);
-    cJSON_AddNumberToObject(engine, "first_channel", renderer->info.first_channel);
-    cJSON_AddNumberToObject(engine, "channels", renderer->info.channels);
-    cJSON_AddNumberToObject(engine, "latency_frames", renderer_latency(renderer, SIDE_OUTPUT));
-    cJSON_AddNumberToObject(engine, "threads", renderer->info.threads);
-    cJSON_AddStringToObject(engine, "kernel", renderer->info.kernel);
-    cJSON_AddNumberToObject(engine, "frames", (double)engine_frames(renderer->engine));
+    status_set_number(status, STATUS_ENGINE_RATE, renderer->info.rate);
+    status_set_number(status, STATUS_ENGINE_FIRST_CHANNEL, renderer->info.first_channel);
+    status_set_number(status, STATUS_ENGINE_CHANNELS, renderer->info.channels);
+    status_set_number(status, STATUS_ENGINE_LATENCY, renderer_latency(renderer, SIDE_OUTPUT));
+    status_set_number(status, STATUS_ENGINE_THREADS, renderer->info.threads);
+    status_set_text(status, STATUS_ENGINE_KERNEL, renderer->info.kernel);
+    status_set_number(status, STATUS_ENGINE_FRAMES, (double)engine_frames(renderer->engine));
 }
 
 void status_add(const Session *session, cJSON *status)
 {
     const double load = session->backend ? session->jack.load : 0;
-    cJSON_AddStringToObject(status, "state", state_name(session));
-    cJSON_AddNumberToObject(status, "load_percent", round(10 * load) / 10);
+    status_set_text(status, STATUS_STATE, state_name(session));
+    status_set_number(status, STATUS_LOAD, round(10 * load) / 10);
     const double worst_block = session->backend ? session->jack.worst_block : 0;
-    cJSON_AddNumberToObject(status, "worst_block", round(1000 * worst_block) / 10);
-    cJSON_AddBoolToObject(status, "overload_near", worst_block >= WORST_BLOCK_WARNING);
-    cJSON_AddNumberToObject(status, "xruns", session->xruns);
-    cJSON_AddNumberToObject(status, "reloads", session->reloads);
-    cJSON_AddStringToObject(status, "last_error", problem_foremost().text);
-    cJSON_AddBoolToObject(status, "last_good_files", *session->setup->replaces.text != 0);
-    add_jack(session, cJSON_AddObjectToObject(status, "jack"));
+    status_set_number(status, STATUS_WORST_BLOCK, round(1000 * worst_block) / 10);
+    status_set_flag(status, STATUS_OVERLOAD_NEAR, worst_block >= WORST_BLOCK_WARNING);
+    status_set_number(status, STATUS_XRUNS, session->xruns);
+    status_set_number(status, STATUS_RELOADS, session->reloads);
+    status_set_text(status, STATUS_LAST_ERROR, problem_foremost().text);
+    status_set_flag(status, STATUS_LAST_GOOD_FILES, *session->setup->replaces.text != 0);
+    add_jack(session, status);
     if (session->renderer) {
-        add_engine(session->renderer, cJSON_AddObjectToObject(status, "engine"));
+        add_engine(session->renderer, status);
         link_report_status(session->renderer, status);
     }
 }

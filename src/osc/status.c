@@ -2,6 +2,7 @@
 #include "osc/control_state.h"
 
 #include "formats/json_write.h"
+#include "osc/status_fields.h"
 
 enum { SOURCE_HINTS = 12 };
 
@@ -44,8 +45,9 @@ static void add_source_hints(cJSON *hints, const Show *show)
     }
 }
 
-static void add_hints(cJSON *hints, const Control *control)
+static cJSON *list_hints(const Control *control)
 {
+    cJSON *hints = cJSON_CreateArray();
     const Show *show = control->show;
     const Trim master = show_master(show);
     if (master.mute || master.gain_db <= MIN_GAIN_DB) {
@@ -57,22 +59,19 @@ static void add_hints(cJSON *hints, const Control *control)
     if (*control->last_backup.text) {
         add_hint(hints, control->last_backup.text);
     }
+    return hints;
 }
 
-static void add_text_or_null(cJSON *object, const char *key, const char *text)
+static void add_osc(cJSON *status, const Control *control)
 {
-    json_add(object, key, text && *text ? cJSON_CreateString(text) : cJSON_CreateNull());
-}
-
-static void add_osc(cJSON *osc, const Control *control)
-{
-    cJSON_AddNumberToObject(osc, "received", (double)control->received);
-    cJSON_AddNumberToObject(osc, "refused", (double)control->refused);
-    add_text_or_null(osc, "last_refusal", control->last_refusal.text);
-    cJSON_AddNumberToObject(osc, "waiting", (double)control->timed_count);
-    cJSON_AddNumberToObject(osc, "clients", server_client_count(control->server));
-    cJSON_AddNumberToObject(osc, "subscribers",
-                            feedback_count(&control->feedback, SUBSCRIBE_CHANGES));
+    status_set_number(status, STATUS_OSC_RECEIVED, (double)control->received);
+    status_set_number(status, STATUS_OSC_REFUSED, (double)control->refused);
+    const char *refusal = control->last_refusal.text;
+    status_set_text(status, STATUS_OSC_LAST_REFUSAL, *refusal ? refusal : NULL);
+    status_set_number(status, STATUS_OSC_WAITING, (double)control->timed_count);
+    status_set_number(status, STATUS_OSC_CLIENTS, server_client_count(control->server));
+    status_set_number(status, STATUS_OSC_SUBSCRIBERS,
+                      feedback_count(&control->feedback, SUBSCRIBE_CHANGES));
 }
 
 cJSON *control_status(const Control *control)
@@ -85,18 +84,18 @@ cJSON *control_status(const Control *control)
     if (!status) {
         return NULL;
     }
-    cJSON_AddStringToObject(status, "version", WFS_VERSION);
-    cJSON_AddStringToObject(status, "layout", show_layout(show) ? show_layout(show)->name : "");
-    cJSON_AddStringToObject(status, "scene",
-                            *show_scene(show)->name || !cue ? show_scene(show)->name : cue);
-    cJSON_AddNumberToObject(status, "sources", show_source_count(show));
-    cJSON_AddNumberToObject(status, "limited", (double)counters.limited);
-    cJSON_AddNumberToObject(status, "nonfinite", (double)counters.nonfinite);
-    cJSON_AddNumberToObject(status, "beam_shortages", (double)counters.shortages);
-    add_text_or_null(status, "recording",
-                     control->recorder ? recorder_name(control->recorder) : NULL);
-    add_osc(cJSON_AddObjectToObject(status, "osc"), control);
-    add_hints(cJSON_AddArrayToObject(status, "hints"), control);
+    status_set_text(status, STATUS_VERSION, WFS_VERSION);
+    status_set_text(status, STATUS_LAYOUT, show_layout(show) ? show_layout(show)->name : "");
+    status_set_text(status, STATUS_SCENE,
+                    *show_scene(show)->name || !cue ? show_scene(show)->name : cue);
+    status_set_number(status, STATUS_SOURCES, show_source_count(show));
+    status_set_number(status, STATUS_LIMITED, (double)counters.limited);
+    status_set_number(status, STATUS_NONFINITE, (double)counters.nonfinite);
+    status_set_number(status, STATUS_BEAM_SHORTAGES, (double)counters.shortages);
+    status_set_text(status, STATUS_RECORDING,
+                    control->recorder ? recorder_name(control->recorder) : NULL);
+    add_osc(status, control);
+    status_set(status, STATUS_HINTS, list_hints(control));
     if (control->host.status) {
         control->host.status(control->host.context, status);
     }

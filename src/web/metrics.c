@@ -1,30 +1,10 @@
 #include "web/metrics.h"
 
+#include "osc/status_fields.h"
+
 #include <stdio.h>
 #include <stdlib.h>
-
-/* Numbers and flags of the status. One that the status lacks is left out. */
-static const struct {
-    const char *name, *type;
-    const char *group, *key; /* `group` is NULL at the top of the status */
-    const char *help;
-} metrics[] = {
-    {"wfsd_jack_connected", "gauge", "jack", "connected", "1 while connected to JACK."},
-    {"wfsd_load_percent", "gauge", NULL, "load_percent", "JACK's DSP load."},
-    {"wfsd_worst_block_percent", "gauge", NULL, "worst_block",
-     "wfsd's longest block in the last 5 s, as a share of the period."},
-    {"wfsd_overload_near", "gauge", NULL, "overload_near", "1 while that is 80% or more."},
-    {"wfsd_xruns_total", "counter", NULL, "xruns", "Periods that JACK missed."},
-    {"wfsd_frames_total", "counter", "engine", "frames", "Frames rendered by the present engine."},
-    {"wfsd_reloads_total", "counter", NULL, "reloads", "Reloads of the configuration."},
-    {"wfsd_sources", "gauge", NULL, "sources", "Source inputs."},
-    {"wfsd_limited_frames_total", "counter", NULL, "limited",
-     "Frames in which a limiter held a channel down, summed over channels."},
-    {"wfsd_nonfinite_samples_total", "counter", NULL, "nonfinite",
-     "Input samples replaced by silence."},
-    {"wfsd_osc_received_total", "counter", "osc", "received", "Control messages received."},
-    {"wfsd_osc_refused_total", "counter", "osc", "refused", "Control messages refused."},
-};
+#include <string.h>
 
 static void declare(FILE *out, const char *name, const char *type, const char *help)
 {
@@ -40,13 +20,12 @@ static void print_metric(FILE *out, const char *name, const char *type, const ch
 
 static void print_status(FILE *out, const cJSON *status)
 {
-    for (size_t i = 0; i < sizeof metrics / sizeof *metrics; i++) {
-        const cJSON *group =
-            metrics[i].group ? cJSON_GetObjectItemCaseSensitive(status, metrics[i].group) : status;
-        const cJSON *item = cJSON_GetObjectItemCaseSensitive(group, metrics[i].key);
-        if (cJSON_IsNumber(item) || cJSON_IsBool(item)) {
-            print_metric(out, metrics[i].name, metrics[i].type, metrics[i].help,
-                         cJSON_IsNumber(item) ? item->valuedouble : cJSON_IsTrue(item));
+    for (int field = 0; field < STATUS_FIELD_COUNT; field++) {
+        const StatusFieldInfo *info = &status_fields[field];
+        const cJSON *item = status_get(status, field);
+        if (info->metric && item) {
+            print_metric(out, info->metric, strstr(info->metric, "_total") ? "counter" : "gauge",
+                         info->help, cJSON_IsNumber(item) ? item->valuedouble : cJSON_IsTrue(item));
         }
     }
 }

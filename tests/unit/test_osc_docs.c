@@ -1,21 +1,29 @@
-/* Keeps docs/osc.md in step with the parameter table and the routes. */
+/* Keeps docs/osc.md in step with the parameter table and the routes, and docs/daemon.md with the
+ * table of the status. */
 #include "formats/file_name.h"
 #include "formats/text.h"
 #include "model/room_params.h"
 #include "osc/blanks.h"
 #include "osc/router.h"
+#include "osc/status_fields.h"
 #include "unit.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static int load_reference(void **state)
+static char *load_page(const char *name)
 {
     size_t size = 0;
-    char *path = file_name_resolve(__FILE__, "../../docs/osc.md");
-    *state = text_load(path, &size, NULL);
+    char *path = file_name_resolve(__FILE__, name);
+    char *text = text_load(path, &size, NULL);
     free(path);
+    return text;
+}
+
+static int load_reference(void **state)
+{
+    *state = load_page("../../docs/osc.md");
     return *state ? 0 : -1;
 }
 
@@ -99,11 +107,34 @@ static void every_address_is_described(void **state)
     }
 }
 
+static void every_field_of_the_status_is_described(void **state)
+{
+    (void)state;
+    char *page = load_page("../../docs/daemon.md");
+    assert_non_null(page);
+    for (const StatusFieldInfo *field = status_fields; field < status_fields + STATUS_FIELD_COUNT;
+         field++) {
+        char key[64];
+        char row[64] = "## Status";
+        snprintf(key, sizeof key, "`%s`", field->key);
+        if (field->group) {
+            snprintf(row, sizeof row, "| `%s` |", field->group);
+        }
+        const char *start = strstr(strstr(page, "## Status"), row);
+        const char *found = start ? strstr(start, key) : NULL;
+        if (!found || found > strstr(start, field->group ? "\n" : "\n## ")) {
+            fail_msg("docs/daemon.md does not describe %s in %s", key, row);
+        }
+    }
+    free(page);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_table_of_keys_is_the_parameter_table),
         cmocka_unit_test(every_address_is_described),
+        cmocka_unit_test(every_field_of_the_status_is_described),
     };
     return cmocka_run_group_tests(tests, load_reference, free_reference);
 }
