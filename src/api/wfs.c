@@ -127,7 +127,10 @@ bool wfs_set(WfsRenderer *renderer, int source, const char *key, const double *v
         return error_at(&failure, NULL, 0, key, "it takes %s",
                         type == PARAM_VECTOR ? "two or three values" : "one value");
     }
-    const Vec value = {values[0], count > 1 ? values[1] : 0, count > 2 ? values[2] : 0};
+    Vec value = {values[0], count > 1 ? values[1] : 0, count > 2 ? values[2] : 0};
+    if (param_is_gain(&source_params[found]) && value.x < MIN_GAIN_DB) {
+        value.x = MIN_GAIN_DB;
+    }
     return stage(renderer, source, found, value, 0);
 }
 

@@ -85,7 +85,7 @@ static bool read_surround(JsonNode order, const char *file, const SurroundChanne
 static bool read_cluster(JsonNode level, const char *file, BedChannels *bed)
 {
     double db = 0;
-    if (!level.item || !json_number(level, MIN_GAIN_DB, MAX_GAIN_DB, &db)) {
+    if (!level.item || !json_decibels(level, &db)) {
         return !level.item;
     }
     for (int i = 0; i < bed->count; i++) {

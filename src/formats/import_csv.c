@@ -1,6 +1,7 @@
 /* A table with a row for each loudspeaker. Where it could mean two things, it is refused. */
 #include "formats/import_columns.h"
 #include "formats/import_readers.h"
+#include "formats/text.h"
 #include "model/axes.h"
 
 #include <string.h>
@@ -39,6 +40,10 @@ static bool read_cell(CsvTable *table, const CsvRow *row, Column column, double 
     }
     if (!*cell) {
         return import_fail(table->import, row->line, key, "empty; fill it in, or remove the row");
+    }
+    if (column == COLUMN_GAIN_DB && text_is_silence(cell)) {
+        *value = MIN_GAIN_DB;
+        return true;
     }
     if (!csv_number(cell, value)) {
         return import_fail(table->import, row->line, key,

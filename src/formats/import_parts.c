@@ -59,7 +59,7 @@ static bool check_speaker(Import *import, const Speaker *speaker, int line)
                            "\"x (mm)\" or \"azimuth\"",
                            MAX_LAYOUT_SPAN);
     }
-    if (!(speaker->gain_db >= MIN_GAIN_DB && speaker->gain_db <= MAX_GAIN_DB)) {
+    if (!(speaker->gain_db <= MAX_GAIN_DB)) {
         return import_fail(import, line, NULL, "a gain of %g dB is out of range; use %g to %g",
                            speaker->gain_db, MIN_GAIN_DB, MAX_GAIN_DB);
     }
@@ -84,6 +84,7 @@ bool import_speaker(Import *import, Speaker speaker, bool subwoofer, int line)
     const double scale = options->scaled && !import->in_metres ? options->scale : 1;
     speaker.position = vec_turn(vec_scale(speaker.position, scale), options->rotation);
     speaker.facing = vec_turn(speaker.facing, options->rotation);
+    speaker.gain_db = fmax(speaker.gain_db, MIN_GAIN_DB);
     speaker.channel = speaker.channel ? speaker.channel : import->channel + 1;
     if (!check_speaker(import, &speaker, line)) {
         return false;

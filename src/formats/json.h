@@ -70,6 +70,8 @@ bool json_object(JsonNode node, const char *const *keys);
 bool json_list(JsonNode node, int limit, const char *what);
 
 bool json_number(JsonNode node, double low, double high, double *value);
+/* A gain of up to MAX_GAIN_DB. "-inf", and all below MIN_GAIN_DB, become that. */
+bool json_decibels(JsonNode node, double *db);
 bool json_integer(JsonNode node, int low, int high, int *value);
 bool json_flag(JsonNode node, bool *value);
 /* One of `choices`, which ends with NULL; `value` is its index. */

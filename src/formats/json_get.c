@@ -2,6 +2,7 @@
 #include "formats/file_name.h"
 #include "formats/json.h"
 #include "formats/text.h"
+#include "model/bounds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -113,6 +114,17 @@ bool json_number(JsonNode node, double low, double high, double *value)
     }
     *value = number;
     return true;
+}
+
+bool json_decibels(JsonNode node, double *db)
+{
+    const cJSON *item = node.item;
+    if ((cJSON_IsNumber(item) && item->valuedouble < MIN_GAIN_DB) ||
+        (cJSON_IsString(item) && text_is_silence(item->valuestring))) {
+        *db = MIN_GAIN_DB;
+        return true;
+    }
+    return json_number(node, MIN_GAIN_DB, MAX_GAIN_DB, db);
 }
 
 bool json_integer(JsonNode node, int low, int high, int *value)

@@ -144,6 +144,14 @@ static bool scan_word(Scanner *scanner)
     if (scanner->at[0] == '+' && isdigit((unsigned char)scanner->at[1])) {
         *scanner->at++ = ' '; /* as in "gain_db": +3 */
     }
+    if (strncmp(scanner->at, "-Infinity", strlen("-Infinity")) == 0) {
+        /* Python writes this. As text, only a gain takes it for a number. */
+        memcpy(scanner->at, "\"-inf\"   ", strlen("-Infinity"));
+        return scan_string(scanner);
+    }
+    if (strncasecmp(scanner->at, "-inf", strlen("-inf")) == 0) {
+        return unexpected(scanner, "it in double quotes, as \"-inf\"");
+    }
     char *end = number_end(scanner->at);
     for (size_t i = 0; !end && i < sizeof words / sizeof *words; i++) {
         if (strncmp(scanner->at, words[i], strlen(words[i])) == 0) {

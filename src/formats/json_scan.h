@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 
-/* Checks the syntax of `text`, and overwrites its comments and trailing commas with spaces. Returns
- * the line of each value in the order in which they start, for free(); NULL on failure. */
+/* Checks the syntax of `text`, and overwrites its comments and trailing commas with spaces, and
+ * -Infinity with "-inf". Returns the line of each value in the order in which they start, for
+ * free(); NULL on failure. */
 int *json_scan(char *text, const char *file, Error *error);

@@ -68,7 +68,7 @@ bool layout_read_array(JsonNode entry, Layout *layout)
         read_name(entry, layout, &array) &&
         json_vector(reference, MAX_LAYOUT_COORDINATE, &array.reference) &&
         layout_read_audience(json_member(entry, "audience"), &array.audience) &&
-        json_number(json_member(entry, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &array.gain_db) &&
+        json_decibels(json_member(entry, "gain_db"), &array.gain_db) &&
         json_number(json_member(entry, "delay_ms"), 0, MAX_TRIM_DELAY_MS, &array.delay_ms);
     layout->arrays[layout->array_count++] = array;
     return ok;

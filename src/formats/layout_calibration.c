@@ -38,7 +38,7 @@ bool calibration_read(JsonNode entry, Speaker *speaker)
     bool ok =
         (!json_member(entry, "fir_channel").item ||
          json_require(json_member(entry, "fir"), "\"filters.wav\"")) &&
-        json_number(json_member(entry, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &speaker->gain_db) &&
+        json_decibels(json_member(entry, "gain_db"), &speaker->gain_db) &&
         json_number(json_member(entry, "delay_ms"), 0, MAX_TRIM_DELAY_MS, &speaker->delay_ms) &&
         json_flag(json_member(entry, "invert"), &speaker->invert) &&
         json_list(eq, MAX_EQ_BANDS, "EQ bands");

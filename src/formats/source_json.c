@@ -32,13 +32,8 @@ bool source_value_from_json(JsonNode node, SourceKey key, Vec *value)
     bool ok = false;
     switch (param->type) {
     case PARAM_NUMBER:
-        /* Consoles write silence as -144 dB. */
-        if (param->low == MIN_GAIN_DB && cJSON_IsNumber(node.item) &&
-            node.item->valuedouble < MIN_GAIN_DB) {
-            *value = (Vec){MIN_GAIN_DB, 0, 0};
-            return true;
-        }
-        ok = json_number(node, param->low, param->high, &read.x);
+        ok = param_is_gain(param) ? json_decibels(node, &read.x)
+                                  : json_number(node, param->low, param->high, &read.x);
         break;
     case PARAM_FLAG:
         ok = json_flag(node, &flag);

@@ -193,6 +193,17 @@ bool text_number(const char *text, double *value)
     return true;
 }
 
+bool text_is_silence(const char *text)
+{
+    static const char *const spellings[] = {"-inf", "-infinity", "-oo", "-∞", "−∞", "−inf"};
+    for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++) {
+        if (strcasecmp(text, spellings[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 enum { LONGEST_WORD = 40 };
 
 static bool same_letter(char a, char b)

@@ -18,6 +18,9 @@ char *text_decode(const char *bytes, size_t size, const char *file, Error *error
 /* A finite decimal number with a point, in any locale, with nothing but spaces around it. */
 bool text_number(const char *text, double *value);
 
+/* Whether it is minus infinity, as a console, a DAW or a script writes a level of silence. */
+bool text_is_silence(const char *text);
+
 /* The one of `names`, which ends with NULL, that `word` looks like a slip for; or NULL. */
 const char *text_suggest(const char *word, const char *const *names);
 

@@ -96,6 +96,11 @@ bool source_check(SourceKey key, Vec value, Error *error)
     return param_check(&source_params[key], value, error);
 }
 
+bool param_is_gain(const Param *param)
+{
+    return param->low == MIN_GAIN_DB;
+}
+
 bool param_check(const Param *param, Vec value, Error *error)
 {
     const double parts[] = {value.x, value.y, value.z};

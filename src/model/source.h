@@ -90,6 +90,9 @@ SourceKey source_key(const char *name);
 Vec source_get(const Source *source, SourceKey key);
 void source_set(Source *source, SourceKey key, Vec value);
 
+/* Whether it is in dB, with silence at its low end. Readers take all below that as silence. */
+bool param_is_gain(const Param *param);
+
 /* The message gives the cause and the cure, but not the key. */
 bool param_check(const Param *param, Vec value, Error *error);
 bool source_check(SourceKey key, Vec value, Error *error);

@@ -119,7 +119,7 @@ static bool set_copy(Show *show, JsonNode node, Change change, const void *data,
 static bool read_trim(JsonNode node, Show *show, ChangeKind gain, int index)
 {
     Trim trim = {0};
-    if (!json_number(json_member(node, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &trim.gain_db) ||
+    if (!json_decibels(json_member(node, "gain_db"), &trim.gain_db) ||
         !json_flag(json_member(node, "mute"), &trim.mute)) {
         return false;
     }
@@ -161,7 +161,7 @@ static bool read_group(JsonNode node, Group *group)
     *group = (Group){.scale = 1};
     Error cause;
     return json_object(node, JSON_KEYS("name", "sources", "rotation", "scale", "gain_db")) &&
-           json_number(json_member(node, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB, &group->gain_db) &&
+           json_decibels(json_member(node, "gain_db"), &group->gain_db) &&
            json_text(json_member(node, "name"), group->config.name, sizeof group->config.name) &&
            (group_name_check(group->config.name, &cause) || json_fail(node, "%s", cause.text)) &&
            read_members(json_member(node, "sources"), &group->config) &&

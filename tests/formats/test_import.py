@@ -85,6 +85,12 @@ def test_a_table_gives_channels_gains_and_subwoofers(tmp_path):
     assert column(layout, "position", "subwoofers") == [[0, 2.2, 0]]
 
 
+@pytest.mark.parametrize("bottom", ["-144", "-Inf", "−∞"])
+def test_a_gain_at_the_bottom_is_silence(tmp_path, bottom):
+    layout, _ = convert(tmp_path, table("x,y,gain (dB)\n", f"{{x}},{{y}},{bottom}\n"))
+    assert column(layout, "gain_db") == [-120] * 4
+
+
 def test_a_line_through_the_origin_gets_a_reference_in_front(tmp_path):
     layout, _ = convert(tmp_path, table("x,y,nx,ny\n", "{x},0,0,1\n"))
     assert layout["reference"] == [0, 1.5, 0]

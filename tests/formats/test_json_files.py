@@ -36,6 +36,8 @@ def test_comments_and_trailing_commas_leave_text_alone(tmp_path):
     ('{"name": "a"\n"transport": true}', 'scene.json:2: found "transport"; expected a comma'),
     ('{"sources": [{"gain_db": 1e999}]}', "sources[0].gain_db: the number is too large"),
     ('{"sources": [{"gain_db": NaN}]}', "found NaN"),
+    ('{"sources": [{"gain_db": -inf}]}', 'in double quotes, as "-inf"'),
+    ('{"sources": [{"position": [-Infinity, 2]}]}', "position[0]: found"),
     ('{"sources": [{"gain_db": 1,5}]}', "a decimal comma"),
     ('{"sources": [{"position": [1,5, 2,5]}]}', "decimal points rather than commas"),
     ('{"sources": [{"gain_db": "-3"}]}', "without quotes"),

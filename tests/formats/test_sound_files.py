@@ -160,6 +160,26 @@ def test_accents_are_found_in_either_spelling(tmp_path, on_disk, in_scene):
         tmp_path, sources=source(name.upper()))
 
 
+@pytest.mark.parametrize("bottom", [-144, "-inf", -np.inf])
+def test_a_gain_at_the_bottom_is_silence_in_every_file(tmp_path, bottom):
+    def channels_heard(scene=(), array=(), speaker=()):
+        line = {"from": [-2, 2], "to": [2, 2], "count": 4}
+        layout = {"reference": [0, 0], "arrays": [
+            {"name": "main", "speakers": [{"line": line}, {"position": [3, 2], **dict(speaker)}],
+             **dict(array)}]}
+        wfs("render", "--layout", save(tmp_path, "layout", layout), "--out", tmp_path / "out.wav",
+            "--seconds", 0.1, "--scene",
+            save(tmp_path, "scene", {"sources": source("builtin:pink"), **dict(scene)}))
+        return np.flatnonzero(soundfile.read(tmp_path / "out.wav")[0].any(axis=0)).tolist()
+    off = {"gain_db": bottom}
+    assert channels_heard() == [0, 1, 2, 3, 4]
+    assert channels_heard(speaker=off) == [0, 1, 2, 3]
+    assert channels_heard(array=off) == []
+    assert channels_heard({"sources": source("builtin:pink", room_db=bottom, **off),
+                           "beds": [{"format": "stereo", "center_db": bottom, **off}]}) == []
+    assert channels_heard({"events": [{"time": 0, "master": off}]}) == []
+
+
 @pytest.mark.parametrize("count", [4, 6, 8])
 def test_a_render_is_not_tagged_as_surround(tmp_path, count):
     feeds, _ = play(tmp_path, "--seconds", 0.05, count=count, sources=source("builtin:pink"))

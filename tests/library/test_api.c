@@ -72,6 +72,8 @@ static void scenes_moves_and_words_turn_the_sound(void **state)
     assert_true(wfs_set_word(renderer, 1, "type", "plane"));
     assert_true(wfs_set(renderer, 1, "direction", (const double[]){0, 1}, 2));
     assert_int_equal(loudest_channel(renderer), BACK);
+    assert_true(wfs_set(renderer, 1, "gain_db", (const double[]){-INFINITY}, 1));
+    assert_int_equal(loudest_channel(renderer), -1);
     assert_true(wfs_tail(renderer) >= (size_t)wfs_latency(renderer));
     wfs_free(renderer);
 }

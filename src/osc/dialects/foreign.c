@@ -84,8 +84,8 @@ bool foreign_set_setting(Request *request, Change which)
     const Param *param = change_param(&which);
     const Message *message = request->message;
     double number = 0;
-    const bool is_level = param->low == MIN_GAIN_DB && message->count == 1 &&
-                          value_decibels(message->values, &number);
+    const bool is_level =
+        param_is_gain(param) && message->count == 1 && value_decibels(message->values, &number);
     if (!is_level && !foreign_read(request, param->low, param->high, &number)) {
         return false;
     }

@@ -39,7 +39,7 @@ static bool read_value(Request *request, const Param *param, Vec *value)
         return false;
     }
     if (param->type != PARAM_CHOICE) {
-        return (param->low == MIN_GAIN_DB && value_decibels(request->message->values, &value->x)) ||
+        return (param_is_gain(param) && value_decibels(request->message->values, &value->x)) ||
                request_number(request, 0, &value->x);
     }
     int choice = 0;

@@ -239,11 +239,8 @@ bool value_number(const Value *value, double *number)
 
 bool value_decibels(const Value *value, double *db)
 {
-    static const char *const silences[] = {"-inf", "-infinity", "-oo", "-∞", "−∞", "−inf"};
-    bool silent = value->type == VALUE_NUMBER && value->number == -INFINITY;
-    for (size_t i = 0; value->type == VALUE_TEXT && i < sizeof silences / sizeof *silences; i++) {
-        silent = silent || strcasecmp(value->text, silences[i]) == 0;
-    }
+    const bool silent =
+        value->type == VALUE_TEXT ? text_is_silence(value->text) : value->number == -INFINITY;
     if (!silent && !value_number(value, db)) {
         return false;
     }
