@@ -10,10 +10,10 @@
 #include "drive/width.h"
 #include "model/units.h"
 
-/* A filter holds while the source moves by this share of its distance from the array. A focus's
- * changes faster, as seats enter and leave its beam. */
-static const double LEEWAY = 0.2;
-static const double FOCUS_LEEWAY = 0.08;
+/* A filter holds while the source moves along the array by this share of its distance from it. A
+ * focus's changes faster, as seats enter and leave its beam. */
+static const double LEEWAY = 0.6;
+static const double FOCUS_LEEWAY = 0.3;
 
 /* Where arrays share a source, it holds for at most this share of its distance from the reference.
  */
@@ -182,7 +182,8 @@ static void drive_place(Work *work, const BeamPlan *plan, const Pose *pose, int 
 {
     const Venue *venue = work->venue;
     const Pose place = mirror < 0 ? *pose : space_mirror_pose(&plan->space, venue, pose, mirror);
-    const Shares shares = share_source(venue, &place);
+    const bool silent = mirror >= 0 && !space_reflects(&plan->space, venue, pose);
+    const Shares shares = silent ? (Shares){{0}} : share_source(venue, &place);
     const bool quick = work->quick;
     int starts[MAX_ARRAYS + 1] = {0};
     for (int i = 0; i < venue->array_count; i++) {
@@ -201,7 +202,7 @@ static void drive_place(Work *work, const BeamPlan *plan, const Pose *pose, int 
         leave_array(work, own, count);
     }
     work->quick = quick;
-    if (work->design && venue->sharing_count > 1) {
+    if (work->design && !silent && venue->sharing_count > 1) {
         overlap_correct(work, &shares, drives, starts);
     }
     for (int i = 0; i < venue->array_count; i++) {
@@ -267,39 +268,67 @@ static void drive_effects(Work *work, const BeamPlan *plan, const Pose *pose, Dr
     }
 }
 
-static void drive_with_room(Work *work, const BeamPlan *plan, const Pose *pose,
-                            Drive *const *drives)
-{
-    const Venue *venue = work->venue;
-    drive_direct(work, plan, pose, drives);
-    const int direct = plan->each * plan->copies;
-    for (int i = 0; work->design && i < direct; i++) {
-        space_absorb(&plan->space, venue->main, pose, &drives[i]->filter);
-    }
-    for (int i = 0; i < plan->mirrors; i++) {
-        drive_place(work, plan, pose, i, drives + direct + i * venue->array_count);
-    }
-}
-
-void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+static void drive_source(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
 {
     if (pose->type == SOURCE_LFE) {
         drive_effects(work, plan, pose, drives);
     } else if (pose->type == SOURCE_CENTER) {
         drive_center(work, plan, pose, drives);
     } else {
-        drive_with_room(work, plan, pose, drives);
-    }
-    for (int i = 0; work->design && subwoofer_beams(work->venue) && i + 1 < plan->count; i++) {
-        drive_crossover(&drives[i]->filter, work->venue->layout->crossover_hz, true);
+        drive_direct(work, plan, pose, drives);
+        for (int i = 0; work->design && i < plan->each * plan->copies; i++) {
+            space_absorb(&plan->space, work->venue->main, pose, &drives[i]->filter);
+        }
     }
 }
 
-/* A whole wavefront changes its timbre only as its distance from the array changes. */
-double beams_leeway(const BeamPlan *plan, Drive *const *drives)
+/* A part's beams on the arrays, from `first` up to `end`. */
+typedef struct {
+    int first, end;
+} BeamRange;
+
+static BeamRange range_of(const Venue *venue, const BeamPlan *plan, BeamPart part)
 {
+    const int direct = plan->each * plan->copies;
+    return part == BEAMS_DIRECT ? (BeamRange){0, direct}
+                                : (BeamRange){direct, direct + plan->mirrors * venue->array_count};
+}
+
+BeamPart beams_part_of(const Venue *venue, const BeamPlan *plan, int beam)
+{
+    const BeamRange mirrors = range_of(venue, plan, BEAMS_MIRRORS);
+    return beam >= mirrors.first && beam < mirrors.end ? BEAMS_MIRRORS : BEAMS_DIRECT;
+}
+
+void beams_drive_part(Work *work, const BeamPlan *plan, BeamPart part, const Pose *pose,
+                      Drive *const *drives)
+{
+    const Venue *venue = work->venue;
+    const BeamRange range = range_of(venue, plan, part);
+    if (part == BEAMS_DIRECT) {
+        drive_source(work, plan, pose, drives);
+    }
+    for (int i = 0; part == BEAMS_MIRRORS && i < plan->mirrors; i++) {
+        drive_place(work, plan, pose, i, drives + range.first + i * venue->array_count);
+    }
+    for (int i = range.first; work->design && subwoofer_beams(venue) && i < range.end; i++) {
+        drive_crossover(&drives[i]->filter, venue->layout->crossover_hz, true);
+    }
+}
+
+void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives)
+{
+    beams_drive_part(work, plan, BEAMS_DIRECT, pose, drives);
+    beams_drive_part(work, plan, BEAMS_MIRRORS, pose, drives);
+}
+
+/* A whole wavefront changes its timbre only as its distance from the array changes. */
+VECTORISED double beams_leeway(const Venue *venue, const BeamPlan *plan, BeamPart part,
+                               Drive *const *drives)
+{
+    const BeamRange range = range_of(venue, plan, part);
     double leeway = MAX_TRAVEL;
-    for (int i = 0; i < plan->each * plan->copies; i++) {
+    for (int i = range.first; i < range.end; i++) {
         const Drive *drive = drives[i];
         const bool sounds = lanes_peak(drive->gain + drive->first, drive->last - drive->first) > 0;
         if (sounds) {

@@ -37,5 +37,15 @@ BeamPlan beams_plan(const Venue *venue, const Pose *pose, const Space *space, in
 /* Sets plan->count drives. Each array's start with its main beam. */
 void beams_drive(Work *work, const BeamPlan *plan, const Pose *pose, Drive *const *drives);
 
-/* How many metres the source can move before the filters of these drives change by much. */
-double beams_leeway(const BeamPlan *plan, Drive *const *drives);
+/* Mirror sources are further off than their source, so their filters need designing less often. */
+typedef enum { BEAMS_DIRECT, BEAMS_MIRRORS, BEAM_PARTS } BeamPart;
+
+BeamPart beams_part_of(const Venue *venue, const BeamPlan *plan, int beam);
+
+/* Like beams_drive(), but sets only the drives of one part. */
+void beams_drive_part(Work *work, const BeamPlan *plan, BeamPart part, const Pose *pose,
+                      Drive *const *drives);
+
+/* How many metres the source can move before the filters of a part's drives change by much. They
+ * also change when this distance does, as the source nears the array or a shadow. */
+double beams_leeway(const Venue *venue, const BeamPlan *plan, BeamPart part, Drive *const *drives);

@@ -145,6 +145,11 @@ static double inside_share(const Space *space, Vec source)
            (1 - smoothstep(fabs(off.z) - space->half.z, 0, LEAVING));
 }
 
+bool space_reflects(const Space *space, const Venue *venue, const Pose *pose)
+{
+    return inside_share(space, venue_point(venue, pose->position)) > 0;
+}
+
 static Pose image_pose(const Pose *pose, const signed char mirror[3], Vec position)
 {
     Pose image = *pose;

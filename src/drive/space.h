@@ -49,6 +49,9 @@ void space_late_losses(const Space *space, const Venue *venue, int index, double
 /* Where a mirror source is, and which way it faces. */
 Pose space_mirror_pose(const Space *space, const Venue *venue, const Pose *pose, int index);
 
+/* False once the source is so far beyond the walls that it has no reflections. */
+bool space_reflects(const Space *space, const Venue *venue, const Pose *pose);
+
 /* Sets the one beam of a mirror source on the work's array. */
 void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int index, Drive *drive);
 

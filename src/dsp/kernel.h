@@ -8,9 +8,9 @@
  *     i = start + n + whole,  t = u - whole - 1/2   whole = floor(u)
  *     sum[n] += (gain + n slope) (p0[i] + t (p1[i] + t (p2[i] + t p3[i])))
  *
- * A slow pair takes `whole` from the middle of each GROUP of frames. The cubic then reaches up to
- * 1/16 of a frame beyond its own, which costs little accuracy, and a group is four plain loads.
- * Most pairs are steady: `whole` is 0 all through the tick, and t is a plain ramp.
+ * A slow pair takes `whole` from the middle of each group of frames (pair_group()). The cubic then
+ * reaches up to 1/16 of a frame beyond its own, which costs little accuracy, and a group is plain
+ * loads.
  * Nothing carries from one group to the next, so a tick may be split between any two. */
 #pragma once
 
@@ -23,9 +23,8 @@ enum {
     TICK = 128, /* frames */
     TILE = 32,  /* loudspeakers whose sums stay in the first-level cache together */
     PLANES = 4,
-    GROUP = 8,
     PHASE_BITS = 23,                   /* a float's mantissa, so that t needs no conversion */
-    SLOW_STEP = 1 << (PHASE_BITS - 6), /* at most; about 5 m/s */
+    SLOW_STEP = 1 << (PHASE_BITS - 7), /* at most; 2.7 m/s */
     MAX_DRIFT = 64,                    /* frames by which a delay may change in a tick */
     READ_SPAN = TICK + MAX_DRIFT + 3 * LANES, /* a pair loads no further than this from `start` */
 };
@@ -37,20 +36,14 @@ typedef struct {
     float gain[TILE], slope[TILE];
 } Pairs;
 
-INLINE bool pair_is_slow(const Pairs *pairs, int pair)
+/* The frames that share one `whole`. */
+INLINE int pair_group(const Pairs *pairs, int pair)
 {
-    return abs(pairs->step[pair]) <= SLOW_STEP;
-}
-
-/* A bit for each steady pair. */
-INLINE uint32_t pairs_steady(const Pairs *pairs)
-{
-    uint32_t steady = 0;
-    for (int i = 0; i < TILE; i++) {
-        const int32_t both = pairs->phase[i] | (pairs->phase[i] + (TICK - 1) * pairs->step[i]);
-        steady |= -(uint32_t)(both < 1 << PHASE_BITS) & 1U << i;
+    const int32_t speed = abs(pairs->step[pair]);
+    if (speed <= SLOW_STEP) {
+        return LANES;
     }
-    return steady;
+    return speed <= 2 * SLOW_STEP ? OCTET : 1;
 }
 
 /* Rounds a ramp of gain so that every value on it is a float. A kernel may then add up its steps,

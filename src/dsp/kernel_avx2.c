@@ -1,4 +1,4 @@
-/* One vector is one group. */
+/* The kernel for AVX2, with eight frames to a vector. Its unaligned loads set its pace. */
 #include "dsp/kernel.h"
 
 #if defined(__x86_64__)
@@ -22,7 +22,7 @@ INLINE __m256 gains_from(const Pairs *pairs, int pair, int frame)
                            _mm256_set1_ps(pairs->gain[pair]));
 }
 
-INLINE void add_group(float *sum, const Planes *planes, int64_t index, __m256 t, __m256 gain)
+INLINE void add_vector(float *sum, const Planes *planes, int64_t index, __m256 t, __m256 gain)
 {
     __m256 sample = _mm256_loadu_ps(planes->at[PLANES - 1] + index);
     for (int k = PLANES - 2; k >= 0; k--) {
@@ -31,70 +31,56 @@ INLINE void add_group(float *sum, const Planes *planes, int64_t index, __m256 t,
     _mm256_store_ps(sum, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum)));
 }
 
-/* Frames of delay for each frame. */
-INLINE __m256 rate_of(const Pairs *pairs, int pair)
-{
-    return _mm256_cvtepi32_ps(_mm256_set1_epi32(pairs->step[pair])) * (1.0F / (1 << PHASE_BITS));
-}
+/* With these bits, a phase of up to four frames is the start of a float. Setting the two bits of
+ * its whole part then gives 1 plus its fraction. */
+enum { FLOAT_BITS = 0x3e000000, WHOLE_BITS = 3 << PHASE_BITS };
 
-/* Every t is a whole number of the phase's units, so its sums are exact. */
-INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
+INLINE void mix_slow_pair(const Mix *mix, int pair, int group, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
     const Planes planes = planes_from(mix, pairs->start[pair]);
-    const __m256 rate = rate_of(pairs, pair);
-    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
-    __m256 t = _mm256_fmadd_ps(lane_numbers() + (float)from, rate,
-                               fraction(_mm256_set1_epi32(pairs->phase[pair])) - 1.5F);
-    __m256 t_step = rate * GROUP;
-    __asm__("" : "+x"(t_step)); /* an addition, which leaves the multipliers to the cubic */
-    __m256 gain = gains_from(pairs, pair, from);
-    float *sum = mix->sums[pair];
-    __asm__("" : "+r"(sum));
-
-#pragma GCC unroll 16
-    for (int n = from; n < to; n += GROUP) {
-        add_group(sum + n, &planes, n, t, gain);
-        t += t_step;
-        gain += gain_step;
+    const int64_t step = pairs->step[pair];
+    int64_t middle = pairs->phase[pair] + (from + group / 2) * step;
+    const __m256i steps = _mm256_set1_epi32(pairs->step[pair]);
+    const __m256i advance = _mm256_slli_epi32(steps, __builtin_ctz(group));
+    __m256i u = _mm256_set1_epi32((int32_t)middle + FLOAT_BITS);
+    __m256 spread[LANES / OCTET];
+    for (int i = 0; i < group / OCTET; i++) {
+        const __m256 frames = lane_numbers() + (float)(OCTET * i) - (float)group / 2;
+        spread[i] = _mm256_fmadd_ps(_mm256_cvtepi32_ps(steps), frames / (1 << PHASE_BITS),
+                                    _mm256_set1_ps(-1.5F));
     }
-}
-
-INLINE void mix_slow_pair(const Mix *mix, int pair, int from, int to)
-{
-    const Pairs *pairs = mix->pairs;
-    const Planes planes = planes_from(mix, pairs->start[pair]);
-    const int32_t step = pairs->step[pair];
-    int64_t middle = pairs->phase[pair] + (from + GROUP / 2) * step;
-    __m256i u = _mm256_set1_epi32((int32_t)middle);
-    const __m256i advance = _mm256_set1_epi32(GROUP * step);
-    const __m256 spread = (lane_numbers() - GROUP / 2.0F) * rate_of(pairs, pair) - 1.5F;
-    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * GROUP;
+    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * OCTET;
     __m256 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
     __asm__("" : "+r"(sum));
 
 #pragma GCC unroll 16
-    for (int n = from; n < to; n += GROUP) {
-        add_group(sum + n, &planes, (middle >> PHASE_BITS) + n, fraction(u) + spread, gain);
-        middle += GROUP * step;
+    for (int n = from; n < to; n += group) {
+        int64_t whole = middle >> PHASE_BITS;
+        __asm__("" : "+r"(whole), "+r"(middle)); /* one index for all loads, and a running sum */
+        const __m256 t = _mm256_castsi256_ps(_mm256_or_si256(u, _mm256_set1_epi32(WHOLE_BITS)));
+        for (int i = 0; i < group / OCTET; i++) {
+            add_vector(sum + n + OCTET * i, &planes, whole + n + OCTET * i, t + spread[i], gain);
+            gain += gain_step;
+        }
+        middle += group * step;
         u = _mm256_add_epi32(u, advance);
-        gain += gain_step;
     }
 }
 
-/* Up to a frame in each group, its lanes have one of two delays. Beyond that they are gathered. */
+/* Up to a frame in each vector, its lanes have one of two delays. Beyond that they are gathered. */
 static void mix_fast_pair(const Mix *mix, int pair)
 {
     const Pairs *pairs = mix->pairs;
     const int32_t step = pairs->step[pair];
     const __m256i lanes = _mm256_cvtps_epi32(lane_numbers());
     const __m256i spread = _mm256_mullo_epi32(lanes, _mm256_set1_epi32(step));
-    const bool gather = abs(step) > (1 << PHASE_BITS) / GROUP;
-    for (int n = mix->from; n < mix->to; n += GROUP) {
+    const bool gather = abs(step) > (1 << PHASE_BITS) / OCTET;
+    for (int n = mix->from; n < mix->to; n += OCTET) {
         const int32_t phase = pairs->phase[pair] + n * step;
         const int first = phase >> PHASE_BITS;
-        const int last = (phase + (GROUP - 1) * step) >> PHASE_BITS;
+        const int last = (phase + (OCTET - 1) * step) >> PHASE_BITS;
         const __m256i u = _mm256_add_epi32(_mm256_set1_epi32(phase), spread);
         const __m256i whole = _mm256_srli_epi32(u, PHASE_BITS);
         const __m256 early =
@@ -117,16 +103,14 @@ static void mix_fast_pair(const Mix *mix, int pair)
 INLINE void mix_pairs(const Mix *shared, int from, int to)
 {
     Mix mix = *shared; /* a copy that the stores cannot alias */
-    const uint32_t steady = pairs_steady(mix.pairs);
-    for (uint32_t left = mix.active & steady; left; left &= left - 1) {
-        mix_fetch_next(&mix);
-        mix_steady_pair(&mix, __builtin_ctz(left), from, to);
-    }
-    for (uint32_t left = mix.active & ~steady; left; left &= left - 1) {
+    for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
+        const int group = pair_group(mix.pairs, pair);
         mix_fetch_next(&mix);
-        if (__builtin_expect(pair_is_slow(mix.pairs, pair), 1)) {
-            mix_slow_pair(&mix, pair, from, to);
+        if (__builtin_expect(group == LANES, 1)) {
+            mix_slow_pair(&mix, pair, LANES, from, to);
+        } else if (group == OCTET) {
+            mix_slow_pair(&mix, pair, OCTET, from, to);
         } else {
             mix_fast_pair(shared, pair);
         }

@@ -35,6 +35,17 @@ INLINE __m512 cubic(const Planes *planes, int index, __m512 t)
     return sample;
 }
 
+/* A bit for each steady pair, whose `whole` is 0 all through the tick. */
+INLINE uint32_t pairs_steady(const Pairs *pairs)
+{
+    uint32_t steady = 0;
+    for (int i = 0; i < TILE; i++) {
+        const int32_t both = pairs->phase[i] | (pairs->phase[i] + (TICK - 1) * pairs->step[i]);
+        steady |= -(uint32_t)(both < 1 << PHASE_BITS) & 1U << i;
+    }
+    return steady;
+}
+
 /* Every t is a whole number of the phase's units, so its sums are exact. */
 INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 {
@@ -75,22 +86,20 @@ INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
     const Pairs *pairs = mix->pairs;
     const Planes planes = planes_from(mix, pairs->start[pair] - skip);
     const int32_t step = pairs->step[pair];
-    const bool slow = pair_is_slow(pairs, pair);
+    const int group = pair_group(pairs, pair);
     const __m512i lanes = lane_numbers();
-    const __m512i middles =
-        _mm512_setr_epi32(4, 4, 4, 4, 4, 4, 4, 4, 12, 12, 12, 12, 12, 12, 12, 12);
-    const __m512 from_middle =
-        _mm512_setr_ps(-4, -3, -2, -1, 0, 1, 2, 3, -4, -3, -2, -1, 0, 1, 2, 3);
+    const __m512i middles = _mm512_add_epi32(_mm512_and_si512(lanes, _mm512_set1_epi32(-group)),
+                                             _mm512_set1_epi32(group / 2));
+    const __m512 from_middle = _mm512_cvtepi32_ps(_mm512_sub_epi32(lanes, middles));
 
     /* The whole part of u holds each lane's place in the two vectors. */
     const __m512i advance = _mm512_set1_epi32(LANES * step);
     __m512i u = _mm512_add_epi32(
         _mm512_add_epi32(_mm512_set1_epi32(pairs->phase[pair] + from * step + (skip << PHASE_BITS)),
                          _mm512_slli_epi32(lanes, PHASE_BITS)),
-        _mm512_mullo_epi32(slow ? middles : lanes, _mm512_set1_epi32(step)));
-    const __m512 spread =
-        _mm512_fmadd_ps(from_middle, _mm512_set1_ps(slow ? (float)step / (1 << PHASE_BITS) : 0),
-                        _mm512_set1_ps(-1.5F));
+        _mm512_mullo_epi32(middles, _mm512_set1_epi32(step)));
+    const __m512 spread = _mm512_fmadd_ps(
+        from_middle, _mm512_set1_ps((float)step / (1 << PHASE_BITS)), _mm512_set1_ps(-1.5F));
     const __m512 gain_step = _mm512_set1_ps(pairs->slope[pair] * LANES);
     __m512 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];

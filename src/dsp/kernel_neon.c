@@ -1,4 +1,4 @@
-/* Two vectors are one group. */
+/* The kernel for ARM, with four frames to a vector. */
 #include "dsp/kernel.h"
 
 #if defined(__aarch64__)
@@ -49,13 +49,14 @@ void mix_neon(const Mix *shared)
     for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
         mix_fetch_next(&mix);
-        if (!pair_is_slow(&pairs, pair)) {
+        const int group = pair_group(&pairs, pair);
+        if (group == 1) {
             mix_fast_pair(shared, pair);
             continue;
         }
-        for (int n = mix.from; n < mix.to; n += GROUP) {
-            const int32_t whole =
-                (pairs.phase[pair] + (n + GROUP / 2) * pairs.step[pair]) >> PHASE_BITS;
+        for (int n = mix.from; n < mix.to; n += OCTET) {
+            const int middle = (n & -group) + group / 2;
+            const int32_t whole = (pairs.phase[pair] + middle * pairs.step[pair]) >> PHASE_BITS;
             mix_frames_at(&mix, pair, n, whole);
             mix_frames_at(&mix, pair, n + WIDTH, whole);
         }

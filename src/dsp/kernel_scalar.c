@@ -4,9 +4,10 @@ void mix_frames(const Mix *mix, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
     const size_t stride = mix->stride;
+    const int group = pair_group(pairs, pair);
     for (int n = from; n < to; n++) {
         const int32_t u = pairs->phase[pair] + n * pairs->step[pair];
-        const int anchor = pair_is_slow(pairs, pair) ? n - n % GROUP + GROUP / 2 : n;
+        const int anchor = n - n % group + group / 2;
         const int32_t whole = (pairs->phase[pair] + anchor * pairs->step[pair]) >> PHASE_BITS;
         const float *p = mix->planes + pairs->start[pair] + n + whole;
         const float t = (float)(u - whole * (1 << PHASE_BITS)) / (1 << PHASE_BITS) - 0.5F;

@@ -25,7 +25,10 @@ INLINE void multiply(const float *real, const float *imaginary, const Vector sta
     }
 }
 
-enum { TOGETHER = 4 / PARTS, RUN = 8 }; /* blocks that share each load of a table, and each pass */
+enum {
+    RUN = 8,              /* blocks in each pass */
+    TOGETHER = 8 / PARTS, /* blocks that share each load of a table: eight sums */
+};
 
 /* The state before a block, times the response's weights and times their change. */
 typedef struct {
@@ -43,17 +46,19 @@ INLINE void keep_order(const void *memory)
 INLINE void pass_state(const Shaper *shaper, const ShaperBank *bank, const float *in,
                        Vector state[PARTS], Weighed *weighed, int blocks, bool moving)
 {
-    Vector fed[TOGETHER][2][PARTS] = {{{{0}}}};
+    Vector fed[TOGETHER][PARTS] = {{{0}}};
 #pragma GCC unroll 16
     for (int i = 0; i < LANES; i++) {
         keep_order(in);
         for (int part = 0; part < PARTS; part++) {
             const Vector excite = vector_load(bank->excite[i] + WIDTH * part);
+#pragma GCC unroll 8
             for (int b = 0; b < blocks; b++) {
-                fed[b][i % 2][part] += excite * in[b * LANES + i];
+                fed[b][part] += excite * in[b * LANES + i];
             }
         }
     }
+#pragma GCC unroll 8
     for (int b = 0; b < blocks; b++) {
         float decayed[LANES];
         multiply(shaper->from.real, shaper->from.imaginary, state, weighed[b].from);
@@ -62,7 +67,7 @@ INLINE void pass_state(const Shaper *shaper, const ShaperBank *bank, const float
         }
         multiply(bank->decay_real, bank->decay_imaginary, state, decayed);
         for (int part = 0; part < PARTS; part++) {
-            state[part] = fed[b][0][part] + fed[b][1][part] + vector_load(decayed + WIDTH * part);
+            state[part] = fed[b][part] + vector_load(decayed + WIDTH * part);
         }
     }
 }
@@ -72,6 +77,7 @@ INLINE void add_direct(Vector (*sums)[PARTS], const float *taps, const float *in
 {
     for (int part = i / WIDTH; part < PARTS; part++) {
         const Vector column = vector_load(taps + LANES + WIDTH * part - i);
+#pragma GCC unroll 8
         for (int b = 0; b < blocks; b++) {
             sums[b][part] += column * in[b * LANES + i];
         }
@@ -98,6 +104,7 @@ INLINE void pass_output(const Shaper *shaper, const ShaperBank *bank, const floa
         }
         for (int part = 0; part < PARTS; part++) {
             const Vector ring = vector_load(bank->ring[i] + WIDTH * part);
+#pragma GCC unroll 8
             for (int b = 0; b < blocks; b++) {
                 from[b][part] += ring * weighed[b].from[i];
                 if (moving) {
@@ -106,6 +113,7 @@ INLINE void pass_output(const Shaper *shaper, const ShaperBank *bank, const floa
             }
         }
     }
+#pragma GCC unroll 8
     for (int k = 0; k < PARTS * blocks; k++) {
         const Vector frames = vector_load(FRAMES) + (float)(WIDTH * k) + progress.done;
         if (moving) {
@@ -124,22 +132,31 @@ INLINE void run_blocks(Shaper *shaper, const ShaperBank *bank, Progress progress
     for (int part = 0; part < PARTS; part++) {
         state[part] = vector_load(shaper->state + WIDTH * part);
     }
-    const int last = blocks - blocks % TOGETHER;
-    for (int b = 0; b < last; b += TOGETHER) {
+    int b = 0;
+    for (; b + TOGETHER <= blocks; b += TOGETHER) {
         pass_state(shaper, bank, in + b * LANES, state, weighed + b, TOGETHER, moving);
     }
-    for (int b = last; b < blocks; b++) {
+    for (; b + TOGETHER / 2 <= blocks; b += TOGETHER / 2) {
+        pass_state(shaper, bank, in + b * LANES, state, weighed + b, TOGETHER / 2, moving);
+    }
+    for (; b < blocks; b++) {
         pass_state(shaper, bank, in + b * LANES, state, weighed + b, 1, moving);
     }
     for (int part = 0; part < PARTS; part++) {
         vector_store(shaper->state + WIDTH * part, state[part]);
     }
-    for (int b = 0; b < last; b += TOGETHER) {
+
+    /* A moving response has two sums for each block. */
+    for (b = 0; !moving && b + TOGETHER <= blocks; b += TOGETHER) {
         pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES, TOGETHER,
                     moving);
-        progress.done += TOGETHER * LANES;
     }
-    for (int b = last; b < blocks; b++) {
+    for (; b + TOGETHER / 2 <= blocks; b += TOGETHER / 2) {
+        pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES,
+                    TOGETHER / 2, moving);
+        progress.done += TOGETHER / 2 * LANES;
+    }
+    for (; b < blocks; b++) {
         pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES, 1,
                     moving);
         progress.done += LANES;

@@ -76,11 +76,12 @@ typedef struct {
     float frames_per_metre;
     float earliest; /* the least delay that reads nothing from the future */
     int32_t least, most;
-    int32_t changing; /* not zero if any delay or gain changes */
+    int32_t changing; /* not zero if any delay or gain may change */
 } Ramp;
 
 /* Leaves `start` as an offset from the beam's base. Returns the active pairs. */
-INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp *ramp)
+INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp *ramp,
+                          bool halfway)
 {
     const int first = tile * TILE;
     const float *aim_gain = beam->drive.gain + first;
@@ -102,9 +103,17 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
         const float afresh = greater(aim, r.earliest);
         const float before = delay[i];
         const float was = gain[i] != 0 ? before : afresh;
-        const float wanted = r.base_drift + (aim - was);
+        float wanted = r.base_drift + (aim - was);
+        float next_gain = aim_gain[i];
+        if (halfway) {
+            /* On the parabola through the aim that carries on from the last tick. */
+            const float last = (float)pairs->step[i] * (-(float)TICK / (1 << PHASE_BITS));
+            const float curved = (wanted + r.base_drift + last) * (1.0F / 3);
+            wanted = gain[i] != 0 ? curved : wanted;
+            next_gain = (gain[i] + next_gain) / 2;
+        }
         const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
-        delay[i] = drift == wanted ? aim : was + (drift - r.base_drift);
+        delay[i] = !halfway && drift == wanted ? aim : was + (drift - r.base_drift);
 
         const float position = r.offset - was;
         const float whole = floorf(position);
@@ -117,7 +126,7 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
         pairs->start[i] = start;
         pairs->phase[i] = phase - back * (1 << PHASE_BITS);
         pairs->step[i] = step;
-        pair_ramp(gain[i] * r.from, aim_gain[i] * r.to, &pairs->gain[i], &pairs->slope[i]);
+        pair_ramp(gain[i] * r.from, next_gain * r.to, &pairs->gain[i], &pairs->slope[i]);
 
         const int32_t on = -(int32_t)(fabsf(gain[i]) + fabsf(aim_gain[i]) > 0);
         const int32_t low = (start & on) | (INT32_MAX & ~on);
@@ -125,8 +134,8 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
         least = low < least ? low : least;
         most = high > most ? high : most;
         active |= (uint32_t)on & 1U << i;
-        changing |= on & -(int32_t)((wanted != 0) | (gain[i] != aim_gain[i]));
-        gain[i] = aim_gain[i];
+        changing |= on & step;
+        gain[i] = next_gain;
     }
     ramp->changing |= changing;
     ramp->least = least;
@@ -206,7 +215,8 @@ INLINE int32_t widest_spread(const EngineTables *tables)
 INLINE void lay_ramps(Beam *beam, const EngineTables *tables, const BeamTick *tick)
 {
     const Drive *drive = &beam->drive;
-    const double base = drive->base * tables->frames_per_metre;
+    const double aim = drive->base * tables->frames_per_metre;
+    const double base = tick->halfway ? (beam->base + aim) / 2 : aim;
     /* The cubic is centred half a frame on. */
     Ramp ramp = {.from = tick->from,
                  .to = tick->to,
@@ -216,17 +226,23 @@ INLINE void lay_ramps(Beam *beam, const EngineTables *tables, const BeamTick *ti
                  .earliest = (float)-beam->base,
                  .least = INT32_MAX,
                  .most = INT32_MIN,
-                 .changing = base != beam->base || tick->from != tick->to};
+                 .changing = beam->driven || !beam->arrived || tick->from != tick->to};
     beam->base = base;
     beam->active_count = 0;
     for (int tile = drive->first / TILE; tile < drive->last / TILE; tile++) {
-        beam->active[tile] = is_idle(beam, tile) ? 0 : plan_tile(beam, tables, tile, &ramp);
+        if (is_idle(beam, tile)) {
+            continue;
+        }
+        /* Compiled twice, so that each has only its own arithmetic. */
+        beam->active[tile] = tick->halfway ? plan_tile(beam, tables, tile, &ramp, true)
+                                           : plan_tile(beam, tables, tile, &ramp, false);
         beam->active_count += __builtin_popcount(beam->active[tile] & tables->rendered[tile]);
     }
     beam->audible = ramp.least <= ramp.most;
     beam->most = beam->audible ? ramp.most : 0;
     beam->least = beam->audible ? (int32_t)later(ramp.least, ramp.most - widest_spread(tables)) : 0;
     beam->still = !ramp.changing;
+    beam->arrived = !tick->halfway;
     beam->fade = tick->to;
     beam->driven = false;
 }
@@ -235,6 +251,9 @@ VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, const BeamTick 
 {
     if (!beam->running) {
         begin(beam, tables);
+    }
+    if (!beam->audible) { /* it has no place in the signal to keep */
+        beam->base = beam->drive.base * tables->frames_per_metre;
     }
     const int64_t origin = tick->start - (int64_t)floor(beam->base);
     const bool unchanged =

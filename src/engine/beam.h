@@ -19,8 +19,9 @@ typedef struct {
     double base;
     float *gain, *delay;
     bool running;
-    bool driven; /* `drive` has been set since then */
-    bool still;  /* no delay or gain changed in that tick */
+    bool driven;  /* `drive` has been set since then */
+    bool still;   /* no delay or gain changed in that tick */
+    bool arrived; /* its gains are those of the drive */
     float fade;
 
     int pair_count;      /* in this engine's share; 0 while it has nothing to play */
@@ -44,6 +45,7 @@ typedef struct {
     int64_t start;  /* the tick's first frame */
     int64_t onset;  /* the source is silent before this frame, a multiple of LANES */
     float from, to; /* a fade of the whole beam, at the tick's start and end */
+    bool halfway;   /* the drive is the aim for the end of the next tick */
 } BeamTick;
 
 /* A beam takes beam_size() of the arena, which must have that much. NULL without memory. */

@@ -11,7 +11,7 @@ static bool same(const Svf *a, const Svf *b)
 }
 
 void beam_filter_design(BeamFilter *state, const ShaperBank *bank, const Filter *filter,
-                        double rate, int steps)
+                        double rate)
 {
     shaper_fit(bank, filter->band_db, &state->design);
     for (int i = 0; i < state->count; i++) {
@@ -19,8 +19,7 @@ void beam_filter_design(BeamFilter *state, const ShaperBank *bank, const Filter 
         state->sections[KNOTS][i] = (Svf){svf_warp(section->hz, rate), section->damping,
                                           section->low, section->band, section->high};
     }
-    state->steps = steps;
-    state->unsettled = steps + KNOTS;
+    state->unsettled = KNOTS + 1;
 }
 
 void beam_filter_step(BeamFilter *state)
@@ -35,16 +34,7 @@ void beam_filter_step(BeamFilter *state)
     for (int i = 0; state->count > 0 && i < KNOTS; i++) {
         memcpy(state->sections[i], state->sections[i + 1], sizeof(Svf) * state->count);
     }
-    ShaperResponse *newest = &state->responses[KNOTS - 1];
-    if (state->steps > 1) {
-        const float share = 1 / (float)state->steps--;
-        for (int i = 0; i < LANES; i++) {
-            newest->weights[i] += share * (state->design.weights[i] - newest->weights[i]);
-            newest->taps[i] += share * (state->design.taps[i] - newest->taps[i]);
-        }
-    } else {
-        *newest = state->design;
-    }
+    state->responses[KNOTS - 1] = state->design;
 }
 
 void beam_filter_start(BeamFilter *state, const ShaperBank *bank, const Filter *filter, double rate)
@@ -55,7 +45,7 @@ void beam_filter_start(BeamFilter *state, const ShaperBank *bank, const Filter *
     state->wet = (float)filter->wet;
     state->convolve = filter->layout_fir && state->convolver;
     state->sections_move = false;
-    beam_filter_design(state, bank, filter, rate, 1);
+    beam_filter_design(state, bank, filter, rate);
     while (state->unsettled > 0) {
         beam_filter_step(state);
     }
@@ -74,7 +64,9 @@ void beam_filter_advance(BeamFilter *state, float progress, int frames)
     /* The spline, as steps from the middle knot towards its neighbours. */
     const float back = (1 - progress) * (1 - progress) / 2;
     const float on = progress * progress / 2;
-    shaper_aim(&state->shaper, state->responses, back, on);
+    if (state->unsettled > 0 || state->shaper.moving) {
+        shaper_aim(&state->shaper, state->responses, back, on);
+    }
     for (int i = 0; state->unsettled > 0 && i < state->count; i++) {
         const Svf early = svf_mix(&state->sections[1][i], &state->sections[0][i], 2 * back);
         const Svf late = svf_mix(&state->sections[1][i], &state->sections[2][i], 2 * on);

@@ -116,6 +116,16 @@ int64_t late_plan(LateReflection *late, const EngineTables *tables, const FanGeo
     return source->tick_start - late->start;
 }
 
+void late_prefetch(const LateReflection *late, const Input *input)
+{
+    if (late->sounding) {
+        int frames = TICK + FARROW_HISTORY + LANES;
+        const float *signal = input_history(input, late->start - FARROW_HISTORY, &frames);
+        prefetch(signal, sizeof *signal * frames);
+        prefetch(late, offsetof(LateReflection, shaper.change));
+    }
+}
+
 void late_render(LateReflection *late, const EngineTables *tables, const Input *input, int from,
                  int to)
 {

@@ -60,6 +60,9 @@ enum { LATE_LEAST_DELAY = FARROW_DELAY + 2 };
 REALTIME int64_t late_plan(LateReflection *late, const EngineTables *tables, const FanGeometry *fan,
                            const LateSource *source, int index);
 
+/* Asks the processor for what late_render() will need. */
+REALTIME void late_prefetch(const LateReflection *late, const Input *input);
+
 /* If it is sounding, sets frames `from` to `to` of its signal. */
 REALTIME void late_render(LateReflection *late, const EngineTables *tables, const Input *input,
                           int from, int to);

@@ -33,25 +33,35 @@ typedef enum {
     START_DONE,
 } VoiceStart;
 
+/* The latest design of the filters of one BeamPart. */
+typedef struct {
+    bool stale;    /* something has changed since */
+    int stride;    /* then the next is due on a multiple of this many intervals */
+    double leeway; /* metres that the source may move from `pose` */
+    Pose pose;
+} PartDesign;
+
 typedef struct {
     Pose pose;
-    Vec velocity; /* metres a tick */
-    bool moved;   /* since the beams were last driven */
-    bool stale;   /* since their filters were last designed */
-    bool leaving; /* it fades out, and keeps the filters that it has */
+    Vec velocity;     /* metres a tick */
+    Vec acceleration; /* its change in a tick */
+    Vec foreseen;     /* while `ahead`: the position that the beams were driven for */
+    bool ahead;       /* the last tick drove them for the end of this one */
+    bool moved;       /* since the beams were last driven for the true pose */
+    bool only_moved;  /* in this tick, nothing has changed but the position */
+    bool leaving;     /* it fades out, and keeps the filters that it has */
     VoiceStart start;
     int64_t due; /* until it has started: the frame at which its first loudspeaker plays */
     unsigned walls_serial, settings_serial;
     double lead; /* metres by which it plays earlier than its pose says */
 
-    Pose designed;   /* the pose that the filters are for */
-    double leeway;   /* metres that it may move from there */
-    int stride;      /* a design is due on each multiple of this many intervals */
+    PartDesign designs[BEAM_PARTS];
     int wanted;      /* the beams that it would have if the pool had no limit */
     int late_wanted; /* the same for late reflections */
     int late_count;
     BeamPlan plan; /* no beams while the voice is unused */
     Beam *beams[MAX_BEAMS];
+    Drive *drives[MAX_BEAMS]; /* the beams' */
     LateReflection *late[MAX_REFLECTIONS];
 } Voice;
 
