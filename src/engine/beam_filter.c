@@ -11,7 +11,7 @@ static bool same(const Svf *a, const Svf *b)
 }
 
 void beam_filter_design(BeamFilter *state, const ShaperBank *bank, const Filter *filter,
-                        double rate)
+                        double rate, int steps)
 {
     shaper_fit(bank, filter->band_db, &state->design);
     for (int i = 0; i < state->count; i++) {
@@ -19,7 +19,8 @@ void beam_filter_design(BeamFilter *state, const ShaperBank *bank, const Filter 
         state->sections[KNOTS][i] = (Svf){svf_warp(section->hz, rate), section->damping,
                                           section->low, section->band, section->high};
     }
-    state->unsettled = KNOTS + 1;
+    state->steps = steps;
+    state->unsettled = steps + KNOTS;
 }
 
 void beam_filter_step(BeamFilter *state)
@@ -34,7 +35,16 @@ void beam_filter_step(BeamFilter *state)
     for (int i = 0; state->count > 0 && i < KNOTS; i++) {
         memcpy(state->sections[i], state->sections[i + 1], sizeof(Svf) * state->count);
     }
-    state->responses[KNOTS - 1] = state->design;
+    ShaperResponse *newest = &state->responses[KNOTS - 1];
+    if (state->steps > 1) {
+        const float share = 1 / (float)state->steps--;
+        for (int i = 0; i < LANES; i++) {
+            newest->weights[i] += share * (state->design.weights[i] - newest->weights[i]);
+            newest->taps[i] += share * (state->design.taps[i] - newest->taps[i]);
+        }
+    } else {
+        *newest = state->design;
+    }
 }
 
 void beam_filter_start(BeamFilter *state, const ShaperBank *bank, const Filter *filter, double rate)
@@ -45,7 +55,7 @@ void beam_filter_start(BeamFilter *state, const ShaperBank *bank, const Filter *
     state->wet = (float)filter->wet;
     state->convolve = filter->layout_fir && state->convolver;
     state->sections_move = false;
-    beam_filter_design(state, bank, filter, rate);
+    beam_filter_design(state, bank, filter, rate, 1);
     while (state->unsettled > 0) {
         beam_filter_step(state);
     }

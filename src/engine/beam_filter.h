@@ -15,6 +15,7 @@ enum { KNOTS = 3 };
 typedef struct {
     Shaper shaper;
     int done, length; /* frames of this tick's ramp */
+    int steps;        /* to go until the newest knot is the design */
     int unsettled;    /* steps to go until the filter is at its design */
     bool convolve, sections_move;
     int branch, count;
@@ -31,9 +32,9 @@ typedef struct {
 void beam_filter_start(BeamFilter *state, const ShaperBank *bank, const Filter *filter,
                        double rate);
 
-/* Takes a design, which is the next knot. */
+/* Takes a design, whose octave gains are reached in so many equal `steps`. */
 void beam_filter_design(BeamFilter *state, const ShaperBank *bank, const Filter *filter,
-                        double rate);
+                        double rate, int steps);
 
 /* Once an interval: adds a knot to the spline. */
 void beam_filter_step(BeamFilter *state);

@@ -5,6 +5,7 @@ static const double INTERVAL_SECONDS = 0.021;
 
 enum {
     LONGEST_STRIDE = 16, /* intervals between the designs of a source that moves little */
+    MOST_STEPS = 8,      /* intervals to reach a design; a filter costs less once it rests */
     SETTINGS_STRIDE = 4, /* intervals over which the sources take up a change of the air */
 };
 
@@ -16,10 +17,22 @@ static const double FORESIGHT_METRES = 50e-6;
 /* A change of the leeway by this share calls for a new design. */
 static const double LEEWAY_CHANGE = 0.12;
 
+static int fewer(int a, int b)
+{
+    return a < b ? a : b;
+}
+
 static void mark_stale(Voice *voice)
 {
     voice->designs[BEAMS_DIRECT].stale = true;
     voice->designs[BEAMS_MIRRORS].stale = voice->plan.mirrors > 0;
+}
+
+static void design_soon(Voice *voice)
+{
+    for (int part = 0; part < BEAM_PARTS; part++) {
+        voice->designs[part].stride = fewer(voice->designs[part].stride, SETTINGS_STRIDE);
+    }
 }
 
 static int late_wanted(const Pose *pose, const Space *space)
@@ -45,7 +58,9 @@ void voice_begin(Voice *voice, const Steering *steering, const Pose *pose, int m
     for (int i = 0; i < voice->plan.count; i++) {
         voice->drives[i] = &voice->beams[i]->drive;
     }
-    voice->designs[BEAMS_MIRRORS].leeway = MAX_TRAVEL;
+    for (int part = 0; part < BEAM_PARTS; part++) {
+        voice->designs[part] = (PartDesign){.stride = 1, .leeway = MAX_TRAVEL};
+    }
     mark_stale(voice);
     voice->late_wanted = late_wanted(pose, steering->space);
     voice->late_count = pool_take_late(pool, voice->late, voice->late_wanted);
@@ -118,10 +133,7 @@ void voice_steer(Voice *voice, const Steering *steering, const Pose *pose)
         if (voice->pose.type == SOURCE_POINT) { /* walls and air spare the others */
             mark_stale(voice);
         }
-        for (int part = 0; part < BEAM_PARTS; part++) {
-            int *stride = &voice->designs[part].stride;
-            *stride = *stride < SETTINGS_STRIDE ? *stride : SETTINGS_STRIDE;
-        }
+        design_soon(voice);
     }
 }
 
@@ -138,44 +150,59 @@ static int stride_for(const Voice *voice, const EngineTables *tables, double lee
 
 typedef enum { DESIGN_NONE, DESIGN_QUICK, DESIGN_FULL } DesignKind;
 
-/* Drives all beams for `pose`, and designs the filters of each part as `kinds` says. */
-static void drive_beams(Voice *voice, VoiceScratch *scratch, const Pose *pose,
-                        const DesignKind kinds[BEAM_PARTS])
+static int part_count(const Voice *voice)
 {
-    const EngineTables *tables = scratch->tables;
-    Drive *const *drives = voice->drives;
-    for (BeamPart part = 0; part < (voice->plan.mirrors > 0 ? BEAM_PARTS : 1); part++) {
-        scratch->work.design = kinds[part] != DESIGN_NONE;
-        scratch->work.quick = kinds[part] == DESIGN_QUICK;
-        beams_drive_part(&scratch->work, &voice->plan, part, pose, drives);
-        if (scratch->work.design) {
-            const bool quick = scratch->work.quick;
-            const double leeway = beams_leeway(tables->venue, &voice->plan, part, drives);
-            const int stride = stride_for(voice, tables, leeway);
-            voice->designs[part] =
-                (PartDesign){.stale = quick,
-                             .stride = quick && stride > SETTINGS_STRIDE ? SETTINGS_STRIDE : stride,
-                             .leeway = leeway,
-                             .pose = *pose};
-        }
+    return voice->plan.mirrors > 0 ? BEAM_PARTS : 1;
+}
+
+static void drive_part(Voice *voice, VoiceScratch *scratch, BeamPart part, const Pose *pose,
+                       DesignKind kind)
+{
+    scratch->work.design = kind != DESIGN_NONE;
+    scratch->work.quick = kind == DESIGN_QUICK;
+    beams_drive_part(&scratch->work, &voice->plan, part, pose, voice->drives);
+    for (int i = 0; kind == DESIGN_FULL && i < voice->plan.count; i++) {
+        scratch->designs += beams_part_of(scratch->tables->venue, &voice->plan, i) == part;
     }
-    const bool counted = kinds[BEAMS_DIRECT] == DESIGN_FULL || kinds[BEAMS_MIRRORS] == DESIGN_FULL;
+}
+
+/* Sets the aim of all beams. */
+static void drive_beams(Voice *voice, VoiceScratch *scratch, const Pose *pose, DesignKind kind)
+{
+    for (int part = 0; part < part_count(voice); part++) {
+        drive_part(voice, scratch, part, pose, kind);
+    }
     for (int i = 0; i < voice->plan.count; i++) {
-        drives[i]->base -= voice->lead;
+        voice->drives[i]->base -= voice->lead;
         voice->beams[i]->driven = true;
-        scratch->designs +=
-            counted && kinds[beams_part_of(tables->venue, &voice->plan, i)] == DESIGN_FULL;
     }
     voice->moved = false;
 }
 
-static const DesignKind NO_DESIGN[BEAM_PARTS] = {DESIGN_NONE, DESIGN_NONE};
-static const DesignKind QUICK_DESIGN[BEAM_PARTS] = {DESIGN_QUICK, DESIGN_QUICK};
-static const DesignKind FULL_DESIGN[BEAM_PARTS] = {DESIGN_FULL, DESIGN_FULL};
+/* After a design, once the beams are driven: notes how long it will hold. */
+static void note_design(Voice *voice, const EngineTables *tables, BeamPart part, bool final)
+{
+    const double leeway = beams_leeway(tables->venue, &voice->plan, part, voice->drives);
+    voice->designs[part] = (PartDesign){.stale = !final,
+                                        .stride = stride_for(voice, tables, leeway),
+                                        .leeway = leeway,
+                                        .pose = voice->pose};
+}
+
+static void design_beams(Voice *voice, VoiceScratch *scratch, DesignKind kind)
+{
+    drive_beams(voice, scratch, &voice->pose, kind);
+    for (int part = 0; part < part_count(voice); part++) {
+        note_design(voice, scratch->tables, part, kind == DESIGN_FULL);
+    }
+    if (kind == DESIGN_QUICK) {
+        design_soon(voice);
+    }
+}
 
 void voice_design(Voice *voice, VoiceScratch *scratch)
 {
-    drive_beams(voice, scratch, &voice->pose, FULL_DESIGN);
+    design_beams(voice, scratch, DESIGN_FULL);
 }
 
 static int64_t due_frame(const Voice *voice, const EngineTables *tables, int64_t onset)
@@ -194,7 +221,7 @@ static void try_to_start(Voice *voice, VoiceScratch *scratch, const VoiceTick *t
     const EngineTables *tables = scratch->tables;
     if (voice->start != START_IN_THIS_TICK) {
         if (voice->moved) {
-            drive_beams(voice, scratch, &voice->pose, NO_DESIGN);
+            drive_beams(voice, scratch, &voice->pose, DESIGN_NONE);
             voice->due = due_frame(voice, tables, tick->onset);
         }
         if (voice->due >= tick->start + TICK) {
@@ -203,10 +230,9 @@ static void try_to_start(Voice *voice, VoiceScratch *scratch, const VoiceTick *t
         }
     }
     if (voice->designs[BEAMS_DIRECT].stale) {
-        drive_beams(voice, scratch, &voice->pose,
-                    voice->start == START_WAITING ? QUICK_DESIGN : FULL_DESIGN);
+        design_beams(voice, scratch, voice->start == START_WAITING ? DESIGN_QUICK : DESIGN_FULL);
     } else if (voice->moved) {
-        drive_beams(voice, scratch, &voice->pose, NO_DESIGN);
+        drive_beams(voice, scratch, &voice->pose, DESIGN_NONE);
     }
     for (int i = 0; i < voice->plan.count; i++) {
         Beam *beam = voice->beams[i];
@@ -232,16 +258,29 @@ static bool design_is_due(const Voice *voice, const Venue *venue, BeamPart part,
     return fabs(leeway - design->leeway) > LEEWAY_CHANGE * design->leeway;
 }
 
-static void step_filters(Voice *voice, const EngineTables *tables,
-                         const DesignKind kinds[BEAM_PARTS])
+/* Gives a part's filters a design for where the source will be when they reach it. They take as
+ * long for that as the design took to become due, and so move evenly. Returns whether it is final:
+ * for the pose that the source has now. The beams must be driven again afterwards. */
+static bool design_ahead(Voice *voice, VoiceScratch *scratch, BeamPart part, int interval)
 {
+    const EngineTables *tables = scratch->tables;
+    const int steps = fewer(voice->designs[part].stride, voice->designs[part].age + 1);
+    Pose pose = voice->pose;
+    const Vec way = vec_scale(voice->velocity, steps * interval);
+    if (steps > 1 && vec_length(way) < voice->designs[part].leeway) {
+        pose.position = vec_add(pose.position, way);
+    }
+    drive_part(voice, scratch, part, &pose, DESIGN_FULL);
     for (int i = 0; i < voice->plan.count; i++) {
         Beam *beam = voice->beams[i];
-        if (kinds[beams_part_of(tables->venue, &voice->plan, i)] != DESIGN_NONE) {
-            beam_filter_design(&beam->filter, &tables->bank, &beam->drive.filter, tables->rate);
+        if (beams_part_of(tables->venue, &voice->plan, i) == part) {
+            beam_filter_design(&beam->filter, &tables->bank, &beam->drive.filter, tables->rate,
+                               steps);
         }
-        beam_filter_step(&beam->filter);
     }
+    voice->moved = true;
+    voice->ahead = false;
+    return vec_same(pose.position, voice->pose.position);
 }
 
 static bool moves_slowly(const Voice *voice)
@@ -253,38 +292,41 @@ static bool moves_slowly(const Voice *voice)
 
 /* Drives a voice that has started, if it needs that. A slow one is driven in the even ticks, for
  * where it will be after the next, and its beams go there along a curve. */
-static void drive_running(Voice *voice, VoiceScratch *scratch, int64_t turn,
-                          const DesignKind kinds[BEAM_PARTS])
+static void drive_running(Voice *voice, VoiceScratch *scratch, int64_t turn)
 {
-    const bool designs = kinds[BEAMS_DIRECT] != DESIGN_NONE || kinds[BEAMS_MIRRORS] != DESIGN_NONE;
     const bool as_foreseen = voice->ahead && voice->only_moved &&
                              vec_distance(voice->pose.position, voice->foreseen) < FORESIGHT_METRES;
     voice->ahead = turn % 2 == 0 && moves_slowly(voice);
     if (voice->ahead) {
         Pose pose = voice->pose;
         pose.position = vec_add(pose.position, vec_add(voice->velocity, voice->acceleration));
-        drive_beams(voice, scratch, &pose, kinds);
+        drive_beams(voice, scratch, &pose, DESIGN_NONE);
         voice->foreseen = pose.position;
         voice->moved = true;
-        mark_stale(voice);
-    } else if (designs || (voice->moved && !as_foreseen)) {
-        drive_beams(voice, scratch, &voice->pose, kinds);
+    } else if (voice->moved && !as_foreseen) {
+        drive_beams(voice, scratch, &voice->pose, DESIGN_NONE);
     }
 }
 
-static void drive_and_design(Voice *voice, VoiceScratch *scratch, int64_t turn, int interval)
+static void begin_interval(Voice *voice, VoiceScratch *scratch, int64_t turn, int interval)
 {
-    if (turn % interval != 0) {
-        drive_running(voice, scratch, turn, NO_DESIGN);
-        return;
+    bool due[BEAM_PARTS] = {false};
+    bool final[BEAM_PARTS] = {false};
+    for (int part = 0; part < part_count(voice); part++) {
+        due[part] = design_is_due(voice, scratch->tables->venue, part, turn / interval);
+        final[part] = due[part] && design_ahead(voice, scratch, part, interval);
     }
-    DesignKind kinds[BEAM_PARTS];
-    for (int part = 0; part < BEAM_PARTS; part++) {
-        const bool due = design_is_due(voice, scratch->tables->venue, part, turn / interval);
-        kinds[part] = due ? DESIGN_FULL : DESIGN_NONE;
+    drive_running(voice, scratch, turn);
+    for (int part = 0; part < part_count(voice); part++) {
+        if (due[part]) {
+            note_design(voice, scratch->tables, part, final[part]);
+        } else {
+            voice->designs[part].age = fewer(voice->designs[part].age + 1, MOST_STEPS - 1);
+        }
     }
-    drive_running(voice, scratch, turn, kinds);
-    step_filters(voice, scratch->tables, kinds);
+    for (int i = 0; i < voice->plan.count; i++) {
+        beam_filter_step(&voice->beams[i]->filter);
+    }
 }
 
 static int64_t plan_late(Voice *voice, VoiceScratch *scratch, const VoiceTick *tick, bool refit)
@@ -314,8 +356,10 @@ int64_t voice_plan(Voice *voice, VoiceScratch *scratch, const VoiceTick *tick)
     int64_t reach = plan_late(voice, scratch, tick, within == 0);
     if (voice->start != START_DONE) {
         try_to_start(voice, scratch, tick);
+    } else if (within == 0) {
+        begin_interval(voice, scratch, tick->turn, interval);
     } else {
-        drive_and_design(voice, scratch, tick->turn, interval);
+        drive_running(voice, scratch, tick->turn);
     }
     stopwatch_lap(&scratch->watch, STAGE_DRIVE);
     if (voice->start != START_DONE) {

@@ -37,6 +37,7 @@ typedef enum {
 typedef struct {
     bool stale;    /* something has changed since */
     int stride;    /* then the next is due on a multiple of this many intervals */
+    int age;       /* intervals since, up to a limit */
     double leeway; /* metres that the source may move from `pose` */
     Pose pose;
 } PartDesign;
