@@ -98,7 +98,7 @@ void delivery_commit(Show *show, const Change *changes, size_t count, void *orig
     }
     for (int id = 1; state == DELIVERY_HELD && id <= MAX_SOURCES; id++) {
         if (renewed[id - 1]) {
-            sounds_renew(show, id);
+            sounds_renew(show, id, now);
         }
     }
 }
@@ -540,7 +540,7 @@ void show_attach(Show *show, Player *player, Engine *engine)
     show->heard.timeline = NULL;
     hold(show);
     for (int id = 1; id <= MAX_SOURCES; id++) {
-        sounds_renew(show, id);
+        sounds_renew(show, id, show->anchor);
     }
 }
 

@@ -46,9 +46,10 @@ typedef struct {
 struct Recorder {
     const Show *show;
     char name[NAME_BYTES];
-    Scene *first; /* the show at the start */
-    double start; /* by show_clock() */
-    Trim master;  /* at the start */
+    Scene *first;           /* the show at the start */
+    double start;           /* by show_clock() */
+    double transport_start; /* JACK transport's seconds then */
+    Trim master;            /* at the start */
     bool master_noted;
     EventBlock *events;
     size_t event_count;
@@ -227,11 +228,14 @@ static void begin_source(Recorder *recorder, int id)
         }
     }
     const ShowSource now = show_source(show, id);
-    if (now.sound && now.sound_seconds > BEGINNING_SECONDS) {
+    const Setting sound = show_setting(show, &(Change){CHANGE_SOUND, .index = id});
+    const double seconds = now.sound && now.sound->transport
+                               ? recorder->transport_start
+                               : setting_elapsed(&sound, recorder->start);
+    if (now.sound && seconds > BEGINNING_SECONDS) {
         const double length = show_sound_length(show, id);
         const bool laps = now.source.loop && length > 0;
-        entry->file_time =
-            fmin(laps ? fmod(now.sound_seconds, length) : now.sound_seconds, MAX_FILE_SECONDS);
+        entry->file_time = fmin(laps ? fmod(seconds, length) : seconds, MAX_FILE_SECONDS);
         entry->has_file_time = true;
     }
 }
@@ -247,6 +251,7 @@ Recorder *recorder_new(Show *show, const char *name)
     recorder->show = show;
     recorder->first = first;
     recorder->start = show_clock(show);
+    recorder->transport_start = show_transport_seconds(show);
     recorder->master = show_master(show);
     snprintf(recorder->name, sizeof recorder->name, "%s", name);
     first->transport = false;

@@ -47,16 +47,21 @@ double show_clock(const Show *show)
     }
 }
 
-static double transport_seconds(const Show *show)
+double show_transport_seconds(const Show *show)
 {
     return show->player ? (double)player_transport(show->player).frame / show->rate : 0;
 }
 
-double show_seconds(const Show *show)
+double show_seconds_at(const Show *show, double time)
 {
     const Setting scene = show_setting(show, &(Change){.kind = CHANGE_SCENE});
-    return show_timeline(show)->transport ? transport_seconds(show)
-                                          : fmax(setting_elapsed(&scene, show_clock(show)), 0);
+    return show_timeline(show)->transport ? show_transport_seconds(show)
+                                          : fmax(setting_elapsed(&scene, time), 0);
+}
+
+double show_seconds(const Show *show)
+{
+    return show_seconds_at(show, show_clock(show));
 }
 
 /* --- Changing ------------------------------------------------------------------------------ */
@@ -235,7 +240,7 @@ const Scene *show_scene(const Show *show)
 /* Seconds along a path, or of a sound. */
 static double time_into(const Show *show, const Setting *setting, bool transport)
 {
-    return transport ? transport_seconds(show) : setting_elapsed(setting, show_clock(show));
+    return transport ? show_transport_seconds(show) : setting_elapsed(setting, show_clock(show));
 }
 
 static Vec planned_position(const Show *show, const Setting *position)

@@ -109,6 +109,7 @@ double show_clock(const Show *show);
 
 /* Seconds since the scene started or was recalled, or the transport's if it follows that. */
 double show_seconds(const Show *show);
+double show_transport_seconds(const Show *show);
 
 /* Whether anything glides, plays or is still to happen as that clock goes on. */
 bool show_changes_with_time(const Show *show);

@@ -107,6 +107,9 @@ void show_follow_groups(Show *show);
 const Timeline *show_timeline(const Show *show);
 double show_time_of(const Show *show, uint64_t frame);
 
+/* As show_seconds(), at a time of show_clock(). */
+double show_seconds_at(const Show *show, double time);
+
 /* Gathers what `get` gives for each of the source's settings. */
 typedef Setting GetSetting(const void *context, const Change *which);
 ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const void *context);

@@ -57,14 +57,14 @@ void sounds_adopt(Show *show, int id, Stream *stream)
     *streams->problem.text = '\0';
 }
 
-void sounds_renew(Show *show, int id)
+void sounds_renew(Show *show, int id, double now)
 {
     SourceStreams *streams = &show->streams[id - 1];
     const Setting sound = show_setting(show, &(Change){CHANGE_SOUND, .index = id});
-    const Change change = setting_resume(&sound, show_clock(show));
+    const Change change = setting_resume(&sound, now);
     stream_close(streams->unsent);
     streams->unsent = sounds_open(show, &change, loops(show, id), show_timeline(show),
-                                  show->events_played, show_seconds(show));
+                                  show->events_played, show_seconds_at(show, now));
     sounds_adopt(show, id, streams->unsent);
 }
 

@@ -8,8 +8,9 @@
 Stream *sounds_open(Show *show, const Change *change, bool loop, const Timeline *timeline,
                     size_t played, double seconds);
 
-/* Gives a source a new stream for its present sound, to be sent with it. */
-void sounds_renew(Show *show, int id);
+/* Gives a source a new stream for its present sound, to be sent with it. Sources that start
+ * together must be given the same `now`, by show_clock(), or a bed's channels fall out of step. */
+void sounds_renew(Show *show, int id, double now);
 
 /* Tells a source's stream of a new `loop` or scene. */
 void sounds_replan(Show *show, int id);

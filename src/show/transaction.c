@@ -11,7 +11,7 @@ typedef uint16_t ChangeNumber;
 struct Transaction {
     Show *show;
     bool for_later;
-    double time; /* by show_clock(), when it takes effect; 0 for now */
+    double time; /* by show_clock(), when it takes effect; the same for all its sources */
     Change changes[TRANSACTION_CHANGES];
     ChangeNumber earlier[TRANSACTION_CHANGES]; /* the one before it to the same setting */
     ChangeNumber *latest;                      /* by slot */
@@ -38,13 +38,15 @@ Transaction *transaction_new(Show *show)
     }
     transaction->show = show;
     transaction->latest = latest;
+    transaction->time = show_clock(show);
     return transaction;
 }
 
 void transaction_free(Transaction *transaction)
 {
     if (transaction) {
-        transaction_begin(transaction, false);
+        transaction->kept = 0;
+        transaction_undo(transaction);
         free(transaction->latest);
         free(transaction);
     }
@@ -79,7 +81,7 @@ void transaction_begin(Transaction *transaction, bool for_later)
 {
     transaction->kept = 0;
     transaction->for_later = for_later;
-    transaction->time = 0;
+    transaction->time = show_clock(transaction->show);
     transaction_undo(transaction);
 }
 
@@ -128,7 +130,7 @@ double transaction_elapsed(const Transaction *transaction, const Change *which)
         return setting.change.elapsed;
     }
     setting.start = scheduled ? scheduled_time(show, scheduled) : setting.start;
-    return setting_elapsed(&setting, transaction->time > 0 ? transaction->time : show_clock(show));
+    return setting_elapsed(&setting, transaction->time);
 }
 
 const void *transaction_data(const Transaction *transaction, ChangeKind kind, int index)
