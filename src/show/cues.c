@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "formats/atomic_file.h"
+#include "formats/file_name.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "formats/text.h"
@@ -44,10 +45,27 @@ static int stem_length(const char *name)
     return length_without(name, suffix);
 }
 
+/* If the file exists, its accents are spelled as on the disk. */
 static void cue_path(const char *folder, const char *prefix, const char *name, const char *ending,
                      char *path)
 {
     snprintf(path, CUE_PATH_BYTES, "%s/%s%.*s%s", folder, prefix, stem_length(name), name, ending);
+    char *found = file_name_find(path, NAME_SAME_CASE);
+    if (found) {
+        snprintf(path, CUE_PATH_BYTES, "%s/%s", folder, strrchr(found, '/') + 1);
+    }
+    free(found);
+}
+
+cJSON *cue_spelling(const char *folder, const char *name)
+{
+    char path[CUE_PATH_BYTES];
+    cue_path(folder, "", name, suffix, path);
+    char *file = strrchr(path, '/') + 1;
+    if (!name[stem_length(name)]) {
+        file[stem_length(file)] = '\0';
+    }
+    return cJSON_CreateString(file);
 }
 
 bool cue_check_name(const char *folder, const char *name, Error *error)

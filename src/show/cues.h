@@ -10,6 +10,9 @@ bool cue_check_name(const char *folder, const char *name, Error *error);
 /* Whether a scene of this name could be stored. Only a scene is ever replaced. */
 bool cue_check(const char *folder, const char *name, Error *error);
 
+/* `name` with its accents spelled as in the list, as a string. NULL without memory. */
+cJSON *cue_spelling(const char *folder, const char *name);
+
 /* For scene_free(). NULL on failure. */
 Scene *cue_read(const char *folder, const char *name, Error *error);
 

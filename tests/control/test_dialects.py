@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+import unicodedata
 
 import liblo
 import numpy as np
@@ -207,6 +208,19 @@ def test_a_console_recalls_cues_by_number(live):
     oscsend(daemon, "/dbaudio1/scene/previous", "i", 1)
     wait_for(lambda: position(daemon) == [4, 3, 0], "the previous cue")
     assert ds100(daemon, "scene/sceneindex") == ["2.50"]
+
+
+def test_a_cue_that_was_saved_on_a_mac_is_found_by_its_typed_name(live):
+    daemon = start(live, sound=False)
+    on_disk = unicodedata.normalize("NFD", "Bühne")
+    for x, name in enumerate(["Anfang", on_disk], 1):
+        write_json(live.folder / "scenes" / f"{name}.json", {"sources": [{"position": [x, 3]}]})
+    daemon.set("/adm/env/change", "Bühne")
+    wait_for(lambda: position(daemon) == [2, 3, 0], "the cue")
+    daemon.set("/wfs/scene/previous")
+    wait_for(lambda: position(daemon) == [1, 3, 0], "the cue before it")
+    daemon.set("/wfs/scene/store", "Bühne")
+    assert daemon.ask("/wfs/scene/list") == ["Anfang", on_disk]
 
 
 def test_a_fader_at_the_bottom_is_silence(live):

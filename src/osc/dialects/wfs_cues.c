@@ -16,10 +16,12 @@ enum { NAMES_PER_MESSAGE = 32 };
 
 /* --- Jobs ---------------------------------------------------------------------------------- */
 
+/* It leaves the cue's name, as the list spells it, in `json`. */
 static bool read_scene(BackgroundJob *job)
 {
+    job->json = cue_spelling(job->folder, job->name);
     job->result = cue_read(job->folder, job->name, &job->error);
-    return job->result;
+    return job->result && (job->json || error_set(&job->error, "out of memory"));
 }
 
 static bool check_target(BackgroundJob *job)
@@ -165,7 +167,7 @@ bool wfs_recall(Request *request)
     double seconds = OWN_FADE;
     const BackgroundJob *job =
         read_cue(request, name, &seconds) ? request_job(request, &reading, name) : NULL;
-    return job && recall(request, job->result, name, seconds);
+    return job && recall(request, job->result, job->json->valuestring, seconds);
 }
 
 bool wfs_recall_named(Request *request, const char *name)
