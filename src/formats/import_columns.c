@@ -143,6 +143,41 @@ bool columns_from_header(const CsvRow *row, Columns *columns)
     return columns->index[COLUMN_AZIMUTH] >= 0 && row->count >= 2;
 }
 
+static const ColumnUnit *unit_named(const char *name, size_t length, Column column)
+{
+    const ColumnUnit *unit = headers[column].units;
+    while (unit->spellings && !is_among(name, length, unit->spellings)) {
+        unit++;
+    }
+    return unit->spellings ? unit : NULL;
+}
+
+bool columns_take_units(const CsvRow *row, Columns *columns)
+{
+    Columns read = *columns;
+    bool any = false;
+    for (int column = 0; column < COLUMN_COUNT; column++) {
+        const int index = columns->index[column];
+        if (!headers[column].units || index < 0 || index >= row->count) {
+            continue;
+        }
+        char name[CSV_CELL_BYTES];
+        const size_t length = simplify(row->cells[index], name);
+        const ColumnUnit *unit = unit_named(name, length, column);
+        const bool headed = columns->has_unit[column];
+        if (length > 0 && (!unit || (headed && unit->factor != fabs(columns->scale[column])))) {
+            return false;
+        }
+        read.scale[column] = unit && !headed ? unit->factor : columns->scale[column];
+        read.has_unit[column] = headed || unit || strstr(row->cells[index], "°");
+        any = any || unit || strstr(row->cells[index], "°");
+    }
+    if (any) {
+        *columns = read;
+    }
+    return any;
+}
+
 bool columns_from_count(int count, Columns *columns)
 {
     clear(columns, count);

@@ -34,6 +34,9 @@ typedef struct {
 /* False unless the row names x and y, or else an azimuth. */
 bool columns_from_header(const CsvRow *row, Columns *columns);
 
+/* Reads the row below a header. False, changing nothing, unless it is a row of units. */
+bool columns_take_units(const CsvRow *row, Columns *columns);
+
 /* For rows of that many numbers and no header. False if the count says nothing certain. */
 bool columns_from_count(int count, Columns *columns);
 

@@ -14,6 +14,7 @@ enum { MAX_TITLE_ROWS = 50, LEAST_SUMMED_ROWS = 4 };
 #define DEGREE_SPAN 90.0
 /* What each row of a sum may have lost by rounding. */
 #define SUM_TOLERANCE 0.005
+#define MILLIMETRE 0.001
 
 static const char ADD_HEADER[] = "add a header row such as channel,x,y,z";
 
@@ -23,12 +24,33 @@ typedef struct {
     bool headed;
     bool polar;                                       /* it has an azimuth in place of x and y */
     char mark;                                        /* the decimal mark seen so far, or 0 */
+    bool decimal;                                     /* a cell has shown that it is one */
+    int grouped_line;                                 /* of the first "1,000" among millimetres */
     int rows;                                         /* read so far */
     bool counted;                                     /* so far, x counts up by one */
     double last;                                      /* x or azimuth: in the last row, */
     double least, most;                               /* and over all rows */
     double sums[COLUMN_COUNT], largest[COLUMN_COUNT]; /* of each column's values so far */
 } CsvTable;
+
+/* A mark after up to three digits and before three more may separate thousands. */
+static void note_grouping(CsvTable *table, const CsvRow *row, Column column, const char *cell)
+{
+    static const char digits[] = "0123456789";
+    const ImportOptions *options = &table->import->options;
+    const double metres = table->import->in_metres ? table->columns.scale[column]
+                          : options->scaled        ? options->scale
+                                                   : 1;
+    if (metres > MILLIMETRE || (column > COLUMN_Z && column != COLUMN_DISTANCE)) {
+        return;
+    }
+    cell += strspn(cell, "+-");
+    const size_t before = strspn(cell, digits);
+    const bool grouped = before >= 1 && before <= 3 && *cell != '0' && cell[before] &&
+                         strspn(cell + before + 1, digits) == 3;
+    table->decimal = table->decimal || (!grouped && (cell[before] || before > 3));
+    table->grouped_line = grouped && !table->grouped_line ? row->line : table->grouped_line;
+}
 
 static bool read_cell(CsvTable *table, const CsvRow *row, Column column, double *value)
 {
@@ -60,6 +82,7 @@ static bool read_cell(CsvTable *table, const CsvRow *row, Column column, double 
     if (mark) {
         table->mark = *mark;
     }
+    note_grouping(table, row, column, cell);
     *value *= table->columns.scale[column];
     return true;
 }
@@ -195,7 +218,11 @@ static bool find_header(CsvTable *table, Csv *csv, CsvRow *row)
             memmove(row->cells[0], row->cells[1], sizeof *row->cells * (size_t)--row->count);
         }
         if (columns_from_header(row, &table->columns)) {
+            CsvRow units;
             *csv = ahead;
+            if (csv_next(&ahead, &units) && columns_take_units(&units, &table->columns)) {
+                *csv = ahead;
+            }
             return true;
         }
         if (row->count >= 2 && csv_count_numbers(row) == row->count) {
@@ -311,6 +338,12 @@ bool import_csv(Import *import, const char *text)
         return import_fail(import, 0, NULL,
                            "no loudspeakers found; expected a layout of WONDER, SSR, SpatGRIS or "
                            "IEM, or CSV with x and y or with an azimuth");
+    }
+    if (table.grouped_line && !table.decimal) {
+        return import_fail(import, table.grouped_line, NULL,
+                           "\"%c\" could separate thousands of millimetres or start their "
+                           "decimals; write them as 1500",
+                           table.mark);
     }
     if (table.polar) {
         return finish_polar(&table);

@@ -71,7 +71,8 @@ def test_ssr_is_turned_so_that_its_front_is_ours(tmp_path):
     table("x,y\n", '"{x}","{y}"\n').replace(".", ",").replace("-", "−").encode("utf-8-sig"),
     table("Name\tX [mm]\tY [mm]\n", "Bühne {n}\t{x}\t{y}\r\n", 1000).encode("utf-16"),
     table("Größe;pos_x_cm;pos_y_cm\n", '"a;\n""b""";{x};{y}\n', 100).encode("cp1252"),
-], ids=range(8))
+    table("No;x;y\n-;[mm];[mm]\n", "{n};{x:.3f};{y:.3f}\n", 1000),
+], ids=range(9))
 def test_tables_as_people_save_them(tmp_path, content):
     layout, _ = convert(tmp_path, content)
     assert column(layout, "position") == [[x, y, 0] for x, y in ROWS]
@@ -194,6 +195,8 @@ def test_what_is_no_array_is_written_and_explained(tmp_path):
     (table("x,y,X\n", "{x},{y},0\n"), "two columns"),
     (table("x (mm),y\n", "{x},{y}\n"), "its unit"),
     ("x;y\n1,5;2\n1.250;2\n", 'part0:3: x: "1.250" is ambiguous'),
+    (table("x (mm);y (mm)\n", "{x:,.0f};{y:,.0f}\n", 1000), 'part0:2: "," could separate thousands'),
+    ("x (mm),y (mm)\nm,m\n1,2\n", '"m" is not a number'),
     ("x,y\n1,2\n2,\n", "part0:3: y: empty"),
     ("1,2\n2,2o\n", 'part0:2: y: "2o" is not a number'),
     ("#REF!,2\n1,2\n2,2\n", 'part0:1: x: "#REF!" is not a number'),
