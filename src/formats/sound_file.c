@@ -177,6 +177,11 @@ bool sound_file_is_cut(const SoundFile *file)
     return file->header.cut;
 }
 
+bool sound_file_has_surplus(const SoundFile *file)
+{
+    return file->header.surplus;
+}
+
 /* The surround orders that libsndfile does not report: Vorbis I, section 4.3.9, and the 7.1 that
  * Apple's programs write. */
 static const int *order_of_format(const SoundFile *file)
@@ -190,13 +195,21 @@ static const int *order_of_format(const SoundFile *file)
         SIDE_R = SF_CHANNEL_MAP_SIDE_RIGHT,
         REAR_L = SF_CHANNEL_MAP_REAR_LEFT,
         REAR_R = SF_CHANNEL_MAP_REAR_RIGHT,
+        REAR_C = SF_CHANNEL_MAP_REAR_CENTER,
+        MOST = 8,
         APPLE_MPEG_7_1_C = 128 << 16 | 8,
     };
-    static const int vorbis_5_1[] = {L, C, R, REAR_L, REAR_R, LFE};
-    static const int vorbis_7_1[] = {L, C, R, SIDE_L, SIDE_R, REAR_L, REAR_R, LFE};
+    static const int vorbis[MOST + 1][MOST] = {
+        [3] = {L, C, R},
+        [4] = {L, R, REAR_L, REAR_R},
+        [5] = {L, C, R, REAR_L, REAR_R},
+        [6] = {L, C, R, REAR_L, REAR_R, LFE},
+        [7] = {L, C, R, SIDE_L, SIDE_R, REAR_C, LFE},
+        [8] = {L, C, R, SIDE_L, SIDE_R, REAR_L, REAR_R, LFE},
+    };
     static const int apple_7_1[] = {L, R, C, LFE, SIDE_L, SIDE_R, REAR_L, REAR_R};
     if (file->header.vorbis_order) {
-        return file->channels == 6 ? vorbis_5_1 : (file->channels == 8 ? vorbis_7_1 : NULL);
+        return file->channels >= 3 && file->channels <= MOST ? vorbis[file->channels] : NULL;
     }
     return file->header.apple_layout == APPLE_MPEG_7_1_C && file->channels == 8 ? apple_7_1 : NULL;
 }

@@ -19,6 +19,9 @@ bool sound_file_seek(SoundFile *file, uint64_t frame);
 /* Whether the header promises more samples than the file holds. */
 bool sound_file_is_cut(const SoundFile *file);
 
+/* Whether the file goes on after the samples that can be read. */
+bool sound_file_has_surplus(const SoundFile *file);
+
 /* Fills `map`, which has room for every channel, with the SF_CHANNEL_MAP_ value of each. False if
  * neither the file nor its format says what the channels are. */
 bool sound_file_channel_map(const SoundFile *file, int *map);

@@ -11,6 +11,9 @@ enum { NAME_SIZE = 4, MAX_CHUNKS = 1000 };
 static const uint64_t UNKNOWN_SIZE = 0xffffffff;
 static const uint64_t LARGEST_SIZE = (uint64_t)1 << 60;
 
+static const char NAME_LETTERS[] =
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 _";
+
 /* A format that is a row of chunks, each with a name and a size before its contents. */
 typedef struct {
     const char *magic;
@@ -103,6 +106,29 @@ static bool passes_the_end(Chunk samples, int64_t length)
     return samples.at && known && samples.at + (int64_t)samples.size > length;
 }
 
+/* A recorder that died leaves a size that is too small, and so does a WAV file of over 4 GiB. What
+ * follows the samples is then no chunk, and is longer than a tag. */
+static bool has_surplus(int descriptor, const Container *container, Chunk samples, int64_t length)
+{
+    enum { LONGEST_TAG = 4096 };
+    if (!samples.at || samples.size >= LARGEST_SIZE || samples.size == UNKNOWN_SIZE) {
+        return false;
+    }
+    const int64_t end = samples.at + (int64_t)samples.size;
+    /* Some programs do not pad samples of an odd size. */
+    for (int64_t at = end; at < end + container->alignment; at++) {
+        char name[NAME_SIZE + 1] = "";
+        const bool named = pread(descriptor, name, NAME_SIZE, at) == NAME_SIZE &&
+                           strspn(name, NAME_LETTERS) == NAME_SIZE;
+        const uint64_t size = number_at(descriptor, at + container->name_bytes,
+                                        container->size_bytes, container->big_endian);
+        if ((named && size <= (uint64_t)(length - at)) || has_text(descriptor, at, "ID3")) {
+            return false;
+        }
+    }
+    return length - end > LONGEST_TAG;
+}
+
 static void patch(SoundHeader *header, int64_t at, const void *bytes, size_t size)
 {
     if (header->patch_count < MAX_HEADER_PATCHES) {
@@ -135,6 +161,7 @@ static void read_chunks(int descriptor, const Container *container, SoundHeader 
         samples.size = number_at(descriptor, sizes.at + DS64_DATA_SIZE_AT, 8, false);
     }
     header->cut = passes_the_end(samples, header->length);
+    header->surplus = has_surplus(descriptor, container, samples, header->length);
 
     const bool caf = strcmp(container->magic, "caff") == 0;
     const Chunk layout = find_chunk(descriptor, container, caf ? "chan" : "CHAN");
@@ -152,7 +179,7 @@ static void read_chunks(int descriptor, const Container *container, SoundHeader 
 }
 
 /* An Ogg page is a head, a table of segment sizes, and the segments (RFC 3533, section 6). */
-enum { OGG_FLAGS_AT = 5, OGG_COUNT_AT = 26, OGG_HEAD = 27, OGG_LAST_PAGE = 4 };
+enum { OGG_FLAGS_AT = 5, OGG_SERIAL_AT = 14, OGG_COUNT_AT = 26, OGG_HEAD = 27, OGG_LAST_PAGE = 4 };
 enum { OGG_LARGEST_PAGE = OGG_HEAD + 255 + 255 * 255 };
 
 /* 0 if the page does not fit in `room`. */
@@ -178,6 +205,9 @@ static void read_ogg_end(int descriptor, SoundHeader *header)
         const size_t page = is_page ? ogg_page_size(tail + at, (size_t)(size - at)) : 0;
         if (page) {
             header->cut = !(tail[at + OGG_FLAGS_AT] & OGG_LAST_PAGE);
+            /* Of streams that follow each other, libsndfile reads only the first. */
+            header->surplus = number_at(descriptor, start + at + OGG_SERIAL_AT, 4, false) !=
+                              number_at(descriptor, OGG_SERIAL_AT, 4, false);
             header->needs_view = true;
             header->length = start + at + (int64_t)page;
             break;

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     bool cut;              /* it ends before its header says it does */
+    bool surplus;          /* it has sound that its header does not count */
     bool vorbis_order;     /* Ogg, with its channels in the surround order that Vorbis defines */
     uint32_t apple_layout; /* the layout tag of a CAF or AIFF file, or 0 */
 

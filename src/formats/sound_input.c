@@ -188,6 +188,11 @@ static bool open_file(SoundInput *input, const char *path, double rate, Error *e
     if (input->truncated) {
         error_at(&input->problem, path, 0, NULL, "truncated after %.2f s; copy it again",
                  (double)input->length / info->samplerate);
+    } else if (sound_file_has_surplus(input->file)) {
+        error_at(&input->problem, path, 0, NULL,
+                 "only its first %.2f s can be read, as it is unfinished, too long for its format, "
+                 "or several files in one; export it again, as RF64 if it passes 4 GiB",
+                 (double)input->length / info->samplerate);
     } else if (input->channel == 0 && info->channels > STEREO) {
         error_at(&input->problem, path, 0, NULL,
                  "its %d channels are averaged, which puts each %.0f dB down; choose one with "

@@ -76,6 +76,12 @@ def test_a_bed_in_ogg_plays_as_the_wav_that_it_was_made_from(tmp_path, kind, nam
     assert_plays_as_wav(tmp_path, names, encode(tmp_path, kind, tones(names)))
 
 
+def test_a_bed_takes_its_own_channels_from_an_ogg_file_of_6_1(tmp_path):
+    back_centre = np.zeros((RATE // 2, 1))
+    signal = np.hstack([tones(WAV_5_1[:4]), back_centre, tones(WAV_5_1[4:])])
+    assert_plays_as_wav(tmp_path, WAV_5_1, encode(tmp_path, "ogg", signal))
+
+
 @pytest.mark.parametrize("names, tag, order", [
     (WAV_5_1, 124, ["C", "L", "R", "Ls", "Rs", "LFE"]),  # Core Audio's MPEG_5_1_D
     (WAV_7_1, 128, ["L", "R", "C", "LFE", "Ls", "Rs", "Lb", "Rb"]),  # and MPEG_7_1_C
@@ -137,6 +143,22 @@ def test_an_ogg_file_cut_between_two_pages_is_noticed(tmp_path):
     path = encode(tmp_path, "ogg", NOISE)
     path.write_bytes(path.read_bytes().rpartition(b"OggS")[0])
     assert "truncated" in warnings(tmp_path, sources=source(path))
+
+
+def test_a_file_that_plays_only_in_part_draws_a_warning(tmp_path):
+    def warning(path, content):
+        path.write_bytes(content)
+        return warnings(tmp_path, sources=source(path))
+    wav = encode(tmp_path, "wav", NOISE)
+    whole = wav.read_bytes()
+    for counted in 0, 1:  # as a recorder that died leaves it
+        sizes = struct.pack("<I", 36 + 2 * RATE * counted), struct.pack("<I", 2 * RATE * counted)
+        unfinished = whole[:4] + sizes[0] + whole[8:40] + sizes[1] + whole[44:]
+        assert f"only its first {counted}.00 s" in warning(wav, unfinished)
+    for extra in b"iXML" + struct.pack("<I", 9000), b"ID3\3\0\0\0\0":
+        assert warning(wav, whole + extra + bytes(9000)) == ""
+    links = [encode(tmp_path, "ogg", tone(500, 0.5), "--serial", n).read_bytes() for n in "12"]
+    assert "only its first 0.50 s" in warning(tmp_path / "chain.ogg", b"".join(links))
 
 
 def test_bw64_plays_as_rf64_does(tmp_path):
