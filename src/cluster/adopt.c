@@ -41,6 +41,10 @@ static void adopt_record(Engine *engine, ClusterLink *link, int number, bool joi
         if (joining && source.beams > 0) {
             engine_adopt_source(engine, number - RECORD_SOURCES, &source);
         }
+    } else if (number >= link->shared.arrays) {
+        ArrayState array = {0};
+        record_unpack(&form_array, record, &array);
+        engine_adopt_array(engine, number - link->shared.arrays, &array);
     } else {
         link_set_speaker(link, engine_outputs(engine), number - link->shared.speakers + 1,
                          &(Moment){engine_rendered(engine), engine_info(engine)->rate, joining});

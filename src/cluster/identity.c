@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* The number after the version counts changes to the link's format between releases. */
-static const char VERSION[] = WFS_VERSION "/2";
+static const char VERSION[] = WFS_VERSION "/3";
 
 /* To millionths, because two machines' sines may differ in their last bit. */
 static void add_numbers(uint32_t *hash, const double *numbers, size_t count)
@@ -35,13 +35,23 @@ static void add_speakers(uint32_t *hash, const Layout *layout, const Speaker *sp
     ADD(hash, count);
     for (int i = 0; i < count; i++) {
         const Speaker *speaker = &speakers[i];
-        ADD(hash, XYZ(speaker->position), XYZ(speaker->normal), speaker->channel, speaker->gain_db,
-            speaker->delay_ms, speaker->invert, speaker->weight, speaker->taper,
+        ADD(hash, XYZ(speaker->position), XYZ(speaker->normal), speaker->channel, speaker->array,
+            speaker->gain_db, speaker->delay_ms, speaker->invert, speaker->weight, speaker->taper,
             fir_number(layout, speaker->fir));
         for (int k = 0; k < speaker->eq_count; k++) {
             const EqBand *band = &speaker->eq[k];
             ADD(hash, band->type, band->frequency, band->gain_db, band->q);
         }
+    }
+}
+
+static void add_array(uint32_t *hash, const LayoutArray *array)
+{
+    const Audience *audience = &array->audience;
+    ADD(hash, XYZ(array->reference), array->own_reference, array->gain_db, array->delay_ms,
+        audience->radius);
+    for (int i = 0; i < audience->corner_count; i++) {
+        ADD(hash, XYZ(audience->corners[i]));
     }
 }
 
@@ -58,6 +68,9 @@ static uint32_t layout_hash(const Layout *layout)
     add_numbers(&hash, layout->spatial_filter.weights, layout->spatial_filter.count);
     add_speakers(&hash, layout, layout->speakers, layout->speaker_count);
     add_speakers(&hash, layout, layout->subwoofers, layout->subwoofer_count);
+    for (int i = 0; i < layout->array_count; i++) {
+        add_array(&hash, &layout->arrays[i]);
+    }
     for (int i = 0; i < layout->fir_count; i++) {
         const Fir *fir = layout->firs[i];
         ADD(&hash, fir->rate);

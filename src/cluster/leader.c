@@ -124,6 +124,10 @@ static void publish(void *state, int64_t tick_start)
     send(link, RECORD_MASTER_GAIN, &outputs_master(engine_outputs(engine))->gain, 0, tick_start);
     send(link, RECORD_MASTER_MUTE, &outputs_master(engine_outputs(engine))->mute, 0, tick_start);
     send(link, RECORD_ACOUSTICS, engine_acoustics(engine), 0, tick_start);
+    for (int number = link->shared.arrays; number < link->shared.count; number++) {
+        const ArrayState array = engine_array_state(engine, number - link->shared.arrays);
+        send(link, number, &array, 0, tick_start);
+    }
     const int deferred = send_sources(leader, tick_start);
     send_speakers(leader, tick_start);
     shared_state_finish(&link->shared, &link->packet);

@@ -14,8 +14,8 @@ bool link_init(ClusterLink *link, const Layout *layout, const EngineInfo *info)
     link->rows = lanes_alloc(link->ports, sizeof(Row));
     link->poses = lanes_alloc(info->sources, sizeof(Pose));
     link->speakers = lanes_alloc(link->channels, sizeof(SpeakerSettings));
-    return shared_state_init(&link->shared, info->sources, link->channels) && link->rows &&
-           link->poses && link->speakers;
+    return shared_state_init(&link->shared, info->sources, link->channels, layout->array_count) &&
+           link->rows && link->poses && link->speakers;
 }
 
 void link_release(ClusterLink *link)

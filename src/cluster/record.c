@@ -1,10 +1,10 @@
 #include "cluster/record.h"
 
 _Static_assert(sizeof(void *) != 8 ||
-                   (sizeof(Pose) == 104 && sizeof(Acoustics) == 224 && sizeof(Fader) == 104),
+                   (sizeof(Pose) == 176 && sizeof(Acoustics) == 224 && sizeof(Fader) == 104),
                "a new member needs a field below, and a new format number in identity.c");
 
-typedef enum { TYPE_DOUBLE, TYPE_FRAME, TYPE_INT, TYPE_SHORT, TYPE_BOOL } Type;
+typedef enum { TYPE_DOUBLE, TYPE_FRAME, TYPE_INT, TYPE_SHORT, TYPE_BOOL, TYPE_FLOAT_PAIR } Type;
 
 /* A member, or an array or vector of them. */
 typedef struct {
@@ -18,8 +18,8 @@ struct Form {
     size_t count;
 };
 
-static const size_t sizes[] = {sizeof(double), sizeof(int64_t), sizeof(int), sizeof(short),
-                               sizeof(bool)};
+static const size_t sizes[] = {sizeof(double), sizeof(int64_t), sizeof(int),
+                               sizeof(short),  sizeof(bool),    2 * sizeof(float)};
 
 #define MEMBER(owner, name) offsetof(owner, name), sizeof(((owner *)0)->name)
 #define FORM(fields)                                                                               \
@@ -30,16 +30,26 @@ static const size_t sizes[] = {sizeof(double), sizeof(int64_t), sizeof(int), siz
 #define MOST_GAIN 16.0
 #define ONE 1.000001 /* smoothing rounds */
 
-static const RecordMember fader[] = {
-    {MEMBER(Fader, aim.from.x), TYPE_DOUBLE, -1e-6, MOST_GAIN},
-    {MEMBER(Fader, aim.to.x), TYPE_DOUBLE, 0, MOST_GAIN},
-    {MEMBER(Fader, aim.start), TYPE_DOUBLE, -LAST_FRAME, LAST_FRAME},
-    {MEMBER(Fader, aim.length), TYPE_DOUBLE, 0, LAST_FRAME},
-    {MEMBER(Fader, aim.easing), TYPE_INT, 0, EASE_IN_OUT},
-    {MEMBER(Fader, pole), TYPE_DOUBLE, 0, 0.01},
-    {MEMBER(Fader, first), TYPE_DOUBLE, -1e-6, MOST_GAIN},
-    {MEMBER(Fader, value), TYPE_DOUBLE, -1e-6, MOST_GAIN},
-    {MEMBER(Fader, moving), TYPE_BOOL, 0, 1},
+/* `at` is the way from the owner to its Fader, with the dot. */
+#define FADER_MEMBERS(owner, at)                                                                   \
+    {MEMBER(owner, at aim.from.x), TYPE_DOUBLE, -1e-6, MOST_GAIN},                                 \
+        {MEMBER(owner, at aim.to.x), TYPE_DOUBLE, 0, MOST_GAIN},                                   \
+        {MEMBER(owner, at aim.start), TYPE_DOUBLE, -LAST_FRAME, LAST_FRAME},                       \
+        {MEMBER(owner, at aim.length), TYPE_DOUBLE, 0, LAST_FRAME},                                \
+        {MEMBER(owner, at aim.easing), TYPE_INT, 0, EASE_IN_OUT},                                  \
+        {MEMBER(owner, at pole), TYPE_DOUBLE, 0, 0.01},                                            \
+        {MEMBER(owner, at first), TYPE_DOUBLE, -1e-6, MOST_GAIN},                                  \
+        {MEMBER(owner, at value), TYPE_DOUBLE, -1e-6, MOST_GAIN},                                  \
+    {                                                                                              \
+        MEMBER(owner, at moving), TYPE_BOOL, 0, 1                                                  \
+    }
+
+static const RecordMember fader[] = {FADER_MEMBERS(Fader, )};
+
+static const RecordMember array_state[] = {
+    FADER_MEMBERS(ArrayState, faders.gain.),
+    FADER_MEMBERS(ArrayState, faders.mute.),
+    {MEMBER(ArrayState, delay), TYPE_DOUBLE, -MAX_TRAVEL, MAX_TRAVEL},
 };
 
 static const RecordMember acoustics[] = {
@@ -66,6 +76,8 @@ static const RecordMember source_state[] = {
     {MEMBER(SourceState, pose.room), TYPE_DOUBLE, 0, MOST_GAIN},
     {MEMBER(SourceState, pose.law.rolloff), TYPE_DOUBLE, 0, 4 * ONE},
     {MEMBER(SourceState, pose.law.near), TYPE_DOUBLE, 0, 2 * MAX_COORDINATE},
+    {MEMBER(SourceState, pose.delay), TYPE_DOUBLE, 0, MAX_TRIM_DELAY_MS / 1000 * ONE},
+    {MEMBER(SourceState, pose.send_offsets), TYPE_FLOAT_PAIR, -ONE, MOST_GAIN},
     {MEMBER(SourceState, pose.type), TYPE_INT, 0, SOURCE_LFE},
     {MEMBER(SourceState, pose.method), TYPE_INT, 0, METHOD_COUNT - 1},
     {MEMBER(SourceState, pose.doppler), TYPE_BOOL, 0, 1},
@@ -87,10 +99,12 @@ const Form form_fader = FORM(fader);
 const Form form_acoustics = FORM(acoustics);
 const Form form_source = FORM(source_state);
 const Form form_speaker = FORM(speaker);
+const Form form_array = FORM(array_state);
 
 typedef union {
     double number;
     uint64_t bits;
+    float pair[2];
 } NumberBits;
 
 static double get(const void *member, Type type)
@@ -129,13 +143,43 @@ static void set(void *member, Type type, double number)
     }
 }
 
+static uint64_t pack(const void *member, Type type)
+{
+    const float *pair = member;
+    return type == TYPE_FLOAT_PAIR ? (NumberBits){.pair = {pair[0], pair[1]}}.bits
+                                   : (NumberBits){get(member, type)}.bits;
+}
+
+static void unpack(void *member, Type type, NumberBits value)
+{
+    if (type == TYPE_FLOAT_PAIR) {
+        memcpy(member, value.pair, sizeof value.pair);
+    } else {
+        set(member, type, value.number);
+    }
+}
+
+static bool is_within(const RecordMember *field, double number)
+{
+    return number >= field->low && number <= field->high;
+}
+
+static bool is_allowed(const RecordMember *field, NumberBits value)
+{
+    if (field->type == TYPE_FLOAT_PAIR) {
+        return is_within(field, value.pair[0]) && is_within(field, value.pair[1]);
+    }
+    return is_within(field, value.number) &&
+           (field->type == TYPE_DOUBLE || value.number == floor(value.number));
+}
+
 void record_pack(const Form *form, const void *from, Record *record)
 {
     *record = (Record){{0}};
     uint64_t *bits = record->bits;
     for (const RecordMember *field = form->fields; field < form->fields + form->count; field++) {
         for (size_t at = 0; at < field->size; at += sizes[field->type]) {
-            *bits++ = (NumberBits){get((const char *)from + field->offset + at, field->type)}.bits;
+            *bits++ = pack((const char *)from + field->offset + at, field->type);
         }
     }
 }
@@ -145,9 +189,7 @@ bool record_is_valid(const Form *form, const Record *record)
     const uint64_t *bits = record->bits;
     for (const RecordMember *field = form->fields; field < form->fields + form->count; field++) {
         for (size_t at = 0; at < field->size; at += sizes[field->type]) {
-            const double number = (NumberBits){.bits = *bits++}.number;
-            if (!(number >= field->low && number <= field->high) ||
-                (field->type != TYPE_DOUBLE && number != floor(number))) {
+            if (!is_allowed(field, (NumberBits){.bits = *bits++})) {
                 return false;
             }
         }
@@ -160,7 +202,7 @@ void record_unpack(const Form *form, const Record *record, void *to)
     const uint64_t *bits = record->bits;
     for (const RecordMember *field = form->fields; field < form->fields + form->count; field++) {
         for (size_t at = 0; at < field->size; at += sizes[field->type]) {
-            set((char *)to + field->offset + at, field->type, (NumberBits){.bits = *bits++}.number);
+            unpack((char *)to + field->offset + at, field->type, (NumberBits){.bits = *bits++});
         }
     }
 }

@@ -5,7 +5,7 @@
 
 enum { RECORD_VALUES = 32 };
 
-/* Each value is a double, compared and sent by its bits. */
+/* Each value is a double or a pair of floats, compared and sent by its bits. */
 typedef struct {
     uint64_t bits[RECORD_VALUES];
 } Record;
@@ -18,7 +18,7 @@ typedef struct {
 } SpeakerSettings;
 
 typedef struct Form Form;
-extern const Form form_fader, form_acoustics, form_source, form_speaker;
+extern const Form form_fader, form_acoustics, form_source, form_speaker, form_array;
 
 /* `from` and `to` are the form's struct. Unpack only what is valid. */
 void record_pack(const Form *form, const void *from, Record *record);

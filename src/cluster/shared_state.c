@@ -12,10 +12,11 @@ enum {
 
 static const Record BLANK;
 
-bool shared_state_init(SharedState *shared, int sources, int channels)
+bool shared_state_init(SharedState *shared, int sources, int channels, int arrays)
 {
     *shared = (SharedState){.speakers = RECORD_SOURCES + sources,
-                            .count = RECORD_SOURCES + sources + channels};
+                            .arrays = RECORD_SOURCES + sources + channels,
+                            .count = RECORD_SOURCES + sources + channels + arrays};
     shared->records = lanes_alloc(shared->count, sizeof(Record));
     return shared->records;
 }
@@ -29,6 +30,9 @@ const Form *shared_state_form(const SharedState *shared, int number)
 {
     if (number < RECORD_SOURCES) {
         return number == RECORD_ACOUSTICS ? &form_acoustics : &form_fader;
+    }
+    if (number >= shared->arrays) {
+        return &form_array;
     }
     return number < shared->speakers ? &form_source : &form_speaker;
 }

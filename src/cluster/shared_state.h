@@ -7,20 +7,21 @@
 #include "cluster/record.h"
 #include "cluster/wire.h"
 
-/* A record for each source follows, and then one for each channel. */
+/* A record for each source follows, then one for each channel, and one for each array. */
 enum { RECORD_MASTER_GAIN, RECORD_MASTER_MUTE, RECORD_ACOUSTICS, RECORD_SOURCES };
 
 typedef struct {
     Record *records;
     int count;
     int speakers;   /* the number of channel 1's record */
+    int arrays;     /* and of the first array's */
     int refresh_at; /* where the next run starts */
     int counted_at; /* where the packet in hand counts its changes */
     int changes;
 } SharedState;
 
 /* All zero. False without memory. */
-bool shared_state_init(SharedState *shared, int sources, int channels);
+bool shared_state_init(SharedState *shared, int sources, int channels, int arrays);
 void shared_state_release(SharedState *shared);
 
 /* The rest is real-time safe. */

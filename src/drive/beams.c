@@ -145,15 +145,17 @@ static void keep_silent(const Array *array, const Pose *pose, Drive *const *driv
     }
 }
 
-/* Gives an array's beams their share, and the array's own gain and delay. */
-static void apply_share(const Array *array, double share, Drive *const *drives, int count)
+/* Gives the beams of array `index` their share, and the array's own gain and delay. */
+static void apply_share(const Work *work, int index, double share, Drive *const *drives, int count)
 {
+    const Array *array = work->venue->arrays[index];
     const double gain = share * array->gain;
+    const double delay = array->delay + (work->array_delays ? work->array_delays[index] : 0);
     for (int i = 0; gain != 1 && i < count; i++) {
         drive_scale(drives[i], gain);
     }
-    for (int i = 0; array->delay > 0 && i < count; i++) {
-        drives[i]->base = fmin(drives[i]->base + array->delay, array->latency + MAX_TRAVEL);
+    for (int i = 0; delay > 0 && i < count; i++) {
+        drives[i]->base = fmin(drives[i]->base + delay, array->latency + MAX_TRAVEL);
     }
 }
 
@@ -206,7 +208,8 @@ static void drive_place(Work *work, const BeamPlan *plan, const Pose *pose, int 
         overlap_correct(work, &shares, drives, starts);
     }
     for (int i = 0; i < venue->array_count; i++) {
-        apply_share(venue->arrays[i], shares.of[i], drives + starts[i], starts[i + 1] - starts[i]);
+        apply_share(work, i, shares.of[i] * (1 + pose->send_offsets[i]), drives + starts[i],
+                    starts[i + 1] - starts[i]);
     }
 }
 

@@ -62,7 +62,7 @@ Target drive_target(const Array *array, const Pose *pose)
     }
     distance = fmax(fmax(distance, pose->law.near), LEAST_DISTANCE);
     target.level = pose->law.rolloff == 1 ? 1 / distance : pow(distance, -pose->law.rolloff);
-    target.base = array->latency + fmin(travel, MAX_TRAVEL);
+    target.base = array->latency + fmin(travel + pose->delay * layout->speed_of_sound, MAX_TRAVEL);
     return target;
 }
 
@@ -76,6 +76,7 @@ Pose drive_pose(const Source *source, const Acoustics *acoustics)
         .directivity = source->directivity,
         .law = {acoustics->distance.rolloff,
                 source->near > 0 ? source->near : acoustics->distance.near},
+        .delay = source->delay_ms / 1000,
         .type = source_is_ambisonic(source) ? SOURCE_PLANE : source->type,
         .method = source->method,
         .doppler = source->doppler,

@@ -20,6 +20,8 @@ typedef struct {
     double directivity;
     double room; /* the gain of its reflections and reverberation */
     DistanceLaw law;
+    double delay;                   /* seconds, added to its travel time */
+    float send_offsets[MAX_ARRAYS]; /* by array: its gain there less 1, so that zero leaves it be */
     /* These cannot change smoothly: a change of any of them comes with a new `epoch`. */
     int type;   /* SourceType */
     int method; /* Method */
@@ -71,6 +73,7 @@ typedef struct {
     const Array *array; /* the one being driven */
     bool design;        /* whether to fill in the filters, which change slowly and cost more */
     bool quick;         /* with `design`: there is time only for an estimate of the pre-filter */
+    const double *array_delays;   /* by array: metres added to the layout's delay; NULL for none */
     float *columns[WORK_COLUMNS]; /* each has all_lanes entries */
 } Work;
 

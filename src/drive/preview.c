@@ -64,14 +64,21 @@ bool preview_method_suits(const Layout *layout, Method method, Error *error)
 }
 
 bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
-                    Preview *preview)
+                    const PreviewTrims *trims, Preview *preview)
 {
     Pose pose = drive_pose(source, acoustics);
     pose.wide = pose.diffusion = false;
     pose.type = pose.type == SOURCE_LFE ? SOURCE_PLANE : pose.type;
+    double delays[MAX_ARRAYS] = {0};
+    for (int i = 0; trims && i < layout->array_count; i++) {
+        pose.send_offsets[i] = (float)(gain_from_db(trims->gain_db[i]) - 1);
+        delays[i] = trims->delay_ms[i] / 1000 * layout->speed_of_sound;
+    }
     Venue *venue = source->method == METHOD_WFS ? venue_new_for_wfs(layout) : venue_new(layout);
     Work work = {0};
-    const bool done = venue && work_init(&work, venue) && preview_pose(&work, &pose, preview);
+    const bool ready = venue && work_init(&work, venue);
+    work.array_delays = delays;
+    const bool done = ready && preview_pose(&work, &pose, preview);
     work_release(&work);
     venue_free(venue);
     return done;

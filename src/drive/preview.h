@@ -19,7 +19,12 @@ typedef struct {
  * the cause and the cure. */
 bool preview_method_suits(const Layout *layout, Method method, Error *error);
 
-/* The source's main beam on each array, before each loudspeaker's calibration. False without
- * memory. */
+/* What has been set live on each array, for one source. */
+typedef struct {
+    double gain_db[MAX_ARRAYS], delay_ms[MAX_ARRAYS];
+} PreviewTrims;
+
+/* The source's main beam on each array, before each loudspeaker's calibration. `trims` may be
+ * NULL. False without memory. */
 bool preview_source(const Layout *layout, const Acoustics *acoustics, const Source *source,
-                    Preview *preview);
+                    const PreviewTrims *trims, Preview *preview);

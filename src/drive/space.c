@@ -219,7 +219,8 @@ Reflection space_late_reflection(const Space *space, const Venue *venue, const P
     return (Reflection){.at = at,
                         .distance = vec_length(at),
                         .base = target.base + extra_travel(pose, source, at),
-                        .gain = target.level * pattern * pose->room * inside_share(space, source)};
+                        .gain = target.level * pattern * (1 + pose->send_offsets[0]) * pose->room *
+                                inside_share(space, source)};
 }
 
 void space_late_losses(const Space *space, const Venue *venue, int index, double distance,

@@ -53,6 +53,12 @@ void changes_set_space(Engine *engine, const Acoustics *acoustics)
     engine->settings_serial += !space_same_losses(&before, &engine->space);
 }
 
+void changes_set_array_delay(Engine *engine, int array, double metres)
+{
+    engine->delays.serial += metres != engine->delays.metres[array];
+    engine->delays.metres[array] = metres;
+}
+
 static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
 {
     const Change *change = &mailed->change;
@@ -72,12 +78,23 @@ static void apply(Engine *engine, const MailedChange *mailed, int64_t start)
         break;
     case CHANGE_MASTER_GAIN_DB:
     case CHANGE_MASTER_MUTE:
+    case CHANGE_ARRAY_GAIN_DB:
+    case CHANGE_ARRAY_MUTE:
         outputs_change(engine->outputs, change, &moment);
         break;
     case CHANGE_SPEAKER_GAIN_DB:
     case CHANGE_SPEAKER_MUTE:
     case CHANGE_SPEAKER_TEST:
         change_speaker(engine, change, &moment);
+        break;
+    case CHANGE_ARRAY_DELAY_MS:
+        changes_set_array_delay(engine, change->index - 1,
+                                change->value.x / 1000 *
+                                    engine->tables->venue->layout->speed_of_sound);
+        break;
+    case CHANGE_SENDS:
+        send_faders_change(&engine->motions[change->index - 1].sends, engine->tables->venue->layout,
+                           change->data, &moment);
         break;
     case CHANGE_PATH:
         motion_follow(&engine->motions[change->index - 1], change,

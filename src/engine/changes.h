@@ -11,3 +11,6 @@ void changes_apply_on_follower(Engine *engine);
 
 /* Takes new walls and air, but leaves the reverberation as it is. */
 REALTIME void changes_set_space(Engine *engine, const Acoustics *acoustics);
+
+/* `array` counts from 0. */
+void changes_set_array_delay(Engine *engine, int array, double metres);

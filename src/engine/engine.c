@@ -232,6 +232,9 @@ bool engine_send_scene(Engine *engine, const Scene *scene, double seconds)
                                               .value = source_get(&source->source, key)});
             }
         }
+        if (source->sends) {
+            engine_send(engine, &(Change){CHANGE_SENDS, id, .data = source->sends});
+        }
         if (source->path) {
             whole = engine_send_path(engine, id, source->path, seconds, scene->transport) && whole;
         }

@@ -39,7 +39,10 @@ static void drop_predelay(Fan *fan, const EngineTables *tables)
 bool fan_init(Fan *fan, const Steering *steering, VoiceScratch *scratch)
 {
     const EngineTables *tables = steering->tables;
-    const size_t history = sizeof(float) * tables->wave_history;
+    const double array_delay_ms = tables->venue->main->listed->delay_ms + MAX_TRIM_DELAY_MS;
+    const int frames =
+        tables->wave_history + TICK * (tables_ticks(tables, array_delay_ms / 1000) + 1);
+    const size_t history = sizeof(float) * frames;
     fan->count = fan_size(tables->venue);
     fan->waves = lanes_alloc(fan->count, sizeof(Track));
     if (!fan->waves || !arena_init(&fan->histories, fan->count * arena_room(history))) {
@@ -49,7 +52,7 @@ bool fan_init(Fan *fan, const Steering *steering, VoiceScratch *scratch)
         Track *track = &fan->waves[wave];
         fan->geometry.towards[wave] = vec_from_azimuth(360.0 * wave / FAN_WAVES);
         track->number = wave;
-        input_init(&track->input, arena_take(&fan->histories, history), tables->wave_history);
+        input_init(&track->input, arena_take(&fan->histories, history), frames);
         const Pose pose = wave_pose(fan, wave);
         track_fix(track, steering, scratch, &pose);
     }

@@ -7,6 +7,9 @@
 static const double STRIDE_SECONDS = 0.2;
 static const double JUMP_COSINE = 0.75; /* a plane wave turning by more than 41 degrees */
 
+/* A longer step of a delay is crossfaded, since a glide over it would bend the pitch. */
+static const double JUMP_MS = 0.5;
+
 /* Metres a second. A path jumps if it goes faster, or changes speed by more in one tick. */
 static const double TOP_SPEED = 150;
 static const double TOP_SPEED_CHANGE = 60;
@@ -109,6 +112,10 @@ static void resume(Motion *motion, const Change *change, const Moment *moment)
 
 void motion_change(Motion *motion, const Change *change, const Moment *moment)
 {
+    if (change->key == KEY_DELAY_MS && fabs(change->value.x - motion->source.delay_ms) > JUMP_MS) {
+        motion->delay = smoother_at((Vec){change->value.x / 1000, 0, 0});
+        motion->jump = true;
+    }
     source_set(&motion->source, change->key, change->value);
     motion->sharp = motion->sharp || change->sharp;
     if (change->key == KEY_POSITION) {
@@ -133,7 +140,8 @@ static double travel_seconds(const Motion *motion, const Tick *tick, Vec positio
     const Layout *layout = tick->venue->layout;
     const double distance = fmin(vec_length(venue_point(tick->venue, position)), MAX_TRAVEL);
     const bool delayed = motion->source.doppler && motion->source.type == SOURCE_POINT;
-    return delayed ? (distance - layout->geometry.mean) / layout->speed_of_sound : 0;
+    return motion->pose.delay +
+           (delayed ? (distance - layout->geometry.mean) / layout->speed_of_sound : 0);
 }
 
 /* A path is read at the time when the sound set out, which keeps it in step with the source's file
@@ -167,7 +175,9 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
     Vec levels = {pose->law.near, pose->law.rolloff, pose->room};
     const Vec width = {pose->width, 0, 0};
     const Vec pattern = {pose->directivity, 0, 0};
+    const Vec delay = {pose->delay, 0, 0};
     if (tick->fresh || motion->sharp) {
+        motion->delay = smoother_at(delay);
         motion->levels = smoother_at(levels);
         motion->width = smoother_at(width);
         motion->pattern = smoother_at(pattern);
@@ -178,6 +188,11 @@ static void smooth_settings(Motion *motion, const Tick *tick, Pose *pose)
     pose->width =
         smoother_run(&motion->width, width, pole / 4).x; /* it flings copies round the room */
     pose->directivity = smoother_run(&motion->pattern, pattern, pole).x;
+    pose->delay = smoother_run(&motion->delay, delay, pole).x;
+    memcpy(pose->send_offsets, motion->pose.send_offsets, sizeof pose->send_offsets);
+    if (motion->sends.moving) {
+        send_faders_run(&motion->sends, tick->end, pole, pose->send_offsets);
+    }
     pose->wide = pose->wide || pose->width > 0;
 }
 

@@ -3,6 +3,7 @@
 
 #include "drive/drive.h"
 #include "engine/fader.h"
+#include "engine/send_faders.h"
 #include "engine/smoother.h"
 #include "model/path.h"
 
@@ -26,7 +27,7 @@ typedef struct {
     Glide place, aim;
     Smoother position, direction;
     Smoother levels; /* near, rolloff, room */
-    Smoother width, pattern;
+    Smoother width, pattern, delay;
     Vec fixed_direction; /* unless zero, the pose has this in place of the source's own */
     double recent_step;  /* the controller's usual stride, fading */
     bool jump;
@@ -36,6 +37,8 @@ typedef struct {
     double path_zero; /* the frame at which its time is 0 */
     double path_time; /* as last used */
     bool transport;
+
+    SendFaders sends;
 } Motion;
 
 void motion_init(Motion *motion);

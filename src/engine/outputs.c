@@ -22,6 +22,13 @@ typedef struct {
     bool touched; /* its live controls do something */
 } ChannelOutput;
 
+/* The master or an array. */
+typedef struct {
+    Master faders;
+    bool active; /* `gains` is not all ones in this stretch */
+    float gains[TICK];
+} Bus;
+
 struct Outputs {
     const EngineTables *tables;
     Calibration *calibration;
@@ -32,9 +39,7 @@ struct Outputs {
     int first_channel, channels;
     bool has_gaps;
     LimiterSettings limit;
-    Master faders;
-    bool mastered; /* `master` is not all ones in this stretch */
-    float master[TICK];
+    Bus master, arrays[MAX_ARRAYS];
 };
 
 Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels, double ceiling_db)
@@ -53,7 +58,10 @@ Outputs *outputs_new(const EngineTables *tables, int first_channel, int channels
                          .first_channel = first_channel,
                          .channels = channels,
                          .limit = limiter_settings(pow(10, ceiling_db / 20), tables->rate),
-                         .faders = {fader_at(1), fader_at(1)}};
+                         .master.faders = {fader_at(1), fader_at(1)}};
+    for (int i = 0; i < MAX_ARRAYS; i++) {
+        outputs->arrays[i].faders = outputs->master.faders;
+    }
     if (!outputs->calibration || !outputs->by_lane || !outputs->controls || !outputs->indices ||
         !outputs->lanes) {
         outputs_free(outputs);
@@ -109,9 +117,13 @@ void outputs_change(Outputs *outputs, const Change *change, const Moment *moment
 {
     const int index = change->index - outputs->first_channel;
     if (change->kind == CHANGE_MASTER_GAIN_DB) {
-        fader_change(&outputs->faders.gain, change, moment);
+        fader_change(&outputs->master.faders.gain, change, moment);
     } else if (change->kind == CHANGE_MASTER_MUTE) {
-        fader_change(&outputs->faders.mute, change, moment);
+        fader_change(&outputs->master.faders.mute, change, moment);
+    } else if (change->kind == CHANGE_ARRAY_GAIN_DB) {
+        fader_change(&outputs->arrays[change->index - 1].faders.gain, change, moment);
+    } else if (change->kind == CHANGE_ARRAY_MUTE) {
+        fader_change(&outputs->arrays[change->index - 1].faders.mute, change, moment);
     } else if (index >= 0 && index < outputs->channels && outputs->lanes[index] >= 0) {
         change_speaker(&outputs->controls[outputs->lanes[index]], change, moment);
         outputs->by_lane[outputs->lanes[index]].touched = true;
@@ -120,21 +132,51 @@ void outputs_change(Outputs *outputs, const Change *change, const Moment *moment
 
 Master *outputs_master(Outputs *outputs)
 {
-    return &outputs->faders;
+    return &outputs->master.faders;
+}
+
+Master *outputs_array(Outputs *outputs, int array)
+{
+    return &outputs->arrays[array].faders;
+}
+
+static void run_bus(Bus *bus, int64_t frame, int frames)
+{
+    bus->active = !fader_is_unity(&bus->faders.gain) || !fader_is_unity(&bus->faders.mute);
+    if (bus->active) {
+        for (int n = 0; n < frames; n++) {
+            bus->gains[n] = 1;
+        }
+        fader_run(&bus->faders.gain, frame, bus->gains, frames);
+        fader_run(&bus->faders.mute, frame, bus->gains, frames);
+    }
+}
+
+INLINE void apply_bus(const Bus *bus, float *signal, int frames)
+{
+    if (bus && bus->active) {
+#pragma omp simd
+        for (int n = 0; n < whole_lanes(frames); n++) {
+            signal[n] *= bus->gains[n];
+        }
+    }
+}
+
+/* NULL for a tile of subwoofers. No tile holds two arrays, and none is only padding. */
+static const Bus *bus_of_tile(const Outputs *outputs, int tile)
+{
+    const Venue *venue = outputs->tables->venue;
+    return tile * TILE < venue->lanes ? &outputs->arrays[venue->speakers[tile * TILE]->array]
+                                      : NULL;
 }
 
 void outputs_begin(Outputs *outputs, const Stretch *stretch)
 {
     const int frames = stretch->to - stretch->from;
-    outputs->mastered =
-        !fader_is_unity(&outputs->faders.gain) || !fader_is_unity(&outputs->faders.mute);
-    if (outputs->mastered) {
-        for (int n = 0; n < frames; n++) {
-            outputs->master[n] = 1;
-        }
-        const int64_t frame = stretch->tick_start + stretch->from;
-        fader_run(&outputs->faders.gain, frame, outputs->master, frames);
-        fader_run(&outputs->faders.mute, frame, outputs->master, frames);
+    const int64_t frame = stretch->tick_start + stretch->from;
+    run_bus(&outputs->master, frame, frames);
+    for (int i = 0; i < outputs->tables->venue->array_count; i++) {
+        run_bus(&outputs->arrays[i], frame, frames);
     }
     for (int i = 0; outputs->has_gaps && i < outputs->channels; i++) {
         if (outputs->lanes[i] < 0 && stretch->buffers[i]) {
@@ -199,16 +241,13 @@ VECTORISED unsigned outputs_finish(Outputs *outputs, int tile, float (*rows)[TIC
     }
     calibration_run(outputs->calibration, tile, rows, stretch->from, stretch->to);
 
+    const Bus *array = bus_of_tile(outputs, tile);
     unsigned limited = 0;
     for (uint32_t left = rendered; left; left &= left - 1) {
         const int row = __builtin_ctz(left);
         float *signal = rows[row] + stretch->from;
-        if (outputs->mastered) {
-#pragma omp simd
-            for (int n = 0; n < whole_lanes(frames); n++) {
-                signal[n] *= outputs->master[n];
-            }
-        }
+        apply_bus(array, signal, frames);
+        apply_bus(&outputs->master, signal, frames);
         float unheard[TICK];
         float *buffer = stretch->buffers[outputs->indices[tile * TILE + row]];
         const float peak =

@@ -26,13 +26,15 @@ void outputs_free(Outputs *outputs);
 
 /* The rest is real-time safe. */
 
-/* A change to the master or to a loudspeaker. */
+/* A change to the master, to a loudspeaker, or to the gain or mute of an array. */
 void outputs_change(Outputs *outputs, const Change *change, const Moment *moment);
 
 /* For machines that share it. It may be read or replaced between ticks. */
 Master *outputs_master(Outputs *outputs);
+/* The same for an array, from 0. */
+Master *outputs_array(Outputs *outputs, int array);
 
-/* Once for each stretch, before its tiles: moves the master, and silences unused channels. */
+/* Once for each stretch, before its tiles: moves the faders, and silences unused channels. */
 void outputs_begin(Outputs *outputs, const Stretch *stretch);
 
 /* On any thread. Returns the frames that were limited. */

@@ -100,7 +100,8 @@ static int wanted_delay(const Reverb *reverb, const Pose *pose)
 {
     const EngineTables *tables = reverb->tables;
     const Pose wave = reverb_pose(0);
-    const Pose source = pose->type == SOURCE_POINT ? *pose : wave;
+    Pose source = pose->type == SOURCE_POINT ? *pose : wave;
+    source.delay = pose->delay;
     const double later = drive_target(tables->venue->main, &source).base -
                          drive_target(tables->venue->main, &wave).base;
     const double frames =

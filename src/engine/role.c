@@ -56,6 +56,17 @@ void engine_clear_history(Engine *engine, int track)
     input_clear(&engine->tracks[track].input);
 }
 
+ArrayState engine_array_state(const Engine *engine, int array)
+{
+    return (ArrayState){*outputs_array(engine->outputs, array), engine->delays.metres[array]};
+}
+
+void engine_adopt_array(Engine *engine, int array, const ArrayState *state)
+{
+    *outputs_array(engine->outputs, array) = state->faders;
+    changes_set_array_delay(engine, array, state->delay);
+}
+
 void engine_adopt_acoustics(Engine *engine, const Acoustics *acoustics)
 {
     changes_set_space(engine, acoustics);

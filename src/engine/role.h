@@ -37,6 +37,12 @@ typedef struct {
     int beams; /* that it has; 0 if it sleeps or is about to change */
 } SourceState;
 
+/* The same for an array. */
+typedef struct {
+    Master faders;
+    double delay; /* metres, on top of the layout's */
+} ArrayState;
+
 /* What `make` returned; NULL for an engine that is alone. */
 void *engine_role_state(const Engine *engine);
 
@@ -52,6 +58,8 @@ const float *engine_history(const Engine *engine, int track, int64_t frame, int 
 
 /* `source` counts from 0. */
 SourceState engine_source_state(const Engine *engine, int source);
+/* `array` counts from 0. */
+ArrayState engine_array_state(const Engine *engine, int array);
 
 /* --- For a follower --- */
 
@@ -63,5 +71,6 @@ int64_t engine_rendered(const Engine *engine);
 void engine_restart(Engine *engine, int64_t frame);
 void engine_clear_history(Engine *engine, int track);
 void engine_adopt_acoustics(Engine *engine, const Acoustics *acoustics);
+void engine_adopt_array(Engine *engine, int array, const ArrayState *state);
 /* Starts a source that is already sounding on the leader. */
 void engine_adopt_source(Engine *engine, int source, const SourceState *state);

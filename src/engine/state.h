@@ -42,6 +42,7 @@ struct Engine {
     Acoustics acoustics;
     Space space;
     unsigned walls_serial, settings_serial; /* as in Steering */
+    ArrayDelays delays;
     Beds *beds;
     Reverb *reverb;
     bool reverberant; /* in this tick */
@@ -88,6 +89,7 @@ REALTIME static inline Steering engine_steering(Engine *engine, int64_t tick_sta
                       .space = &engine->space,
                       .walls_serial = engine->walls_serial,
                       .settings_serial = engine->settings_serial,
+                      .delays = &engine->delays,
                       .pool = &engine->pool,
                       .tick_start = tick_start};
 }

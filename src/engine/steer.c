@@ -33,7 +33,7 @@ static void move_sources(Engine *engine, int64_t start)
     for (int i = 0; i < engine->info.sources; i++) {
         const Pose *pose = &engine->motions[i].pose;
         if (i + AHEAD < engine->info.sources) {
-            prefetch(&engine->motions[i + AHEAD], sizeof(Motion));
+            prefetch(&engine->motions[i + AHEAD], offsetof(Motion, sends.aims));
         }
         track_prefetch_steer(&engine->tracks[i]);
         motion_advance(&engine->motions[i], &tick);

@@ -7,6 +7,9 @@ static const double FADE_SECONDS = 0.04;
 /* Metres, or lengths of a unit vector: poses that differ by less add in phase. */
 static const double ALIKE = 0.1;
 
+/* A fixed track takes up a new delay of an array by playing this much faster or slower. */
+static const double DELAY_SLEW = 0.01;
+
 void track_fix(Track *track, const Steering *steering, VoiceScratch *scratch, const Pose *pose)
 {
     Voice *voice = &track->voices[track->current];
@@ -19,7 +22,7 @@ void track_fix(Track *track, const Steering *steering, VoiceScratch *scratch, co
 
 static bool sound_alike(const Pose *a, const Pose *b)
 {
-    return a->type == b->type && a->doppler == b->doppler &&
+    return a->type == b->type && a->doppler == b->doppler && a->delay == b->delay &&
            vec_distance(a->position, b->position) < ALIKE &&
            (a->type == SOURCE_POINT || vec_distance(a->direction, b->direction) < ALIKE);
 }
@@ -46,6 +49,7 @@ static bool needs_new_voice(const Voice *voice, const Steering *steering, const 
 {
     return voice->pose.epoch != pose->epoch ||
            (pose->reflects && voice->walls_serial != steering->walls_serial) ||
+           voice->delays.serial != steering->delays->serial ||
            voice_can_improve(voice, steering->pool);
 }
 
@@ -68,6 +72,10 @@ void track_steer(Track *track, const Steering *steering, const Pose *pose)
         voice_steer(other, steering, pose);
     }
     voice_steer(voice, steering, pose);
+    if (track->fixed) {
+        voice_follow_delays(voice, steering,
+                            DELAY_SLEW * TICK / steering->tables->frames_per_metre);
+    }
     voice->leaving = !track->fixed && needs_new_voice(voice, steering, pose);
     track->jump_age = voice->leaving ? track->jump_age + 1 : 0;
 }
@@ -91,6 +99,7 @@ void track_wake(Track *track, const Steering *steering, const Pose *pose, int64_
     track->planned = -1;
     if (track->fixed) {
         voice_steer(voice, steering, pose);
+        voice_follow_delays(voice, steering, MAX_TRAVEL);
     } else {
         voice_begin(voice, steering, pose, MAX_BEAMS);
     }

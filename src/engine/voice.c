@@ -51,6 +51,7 @@ void voice_begin(Voice *voice, const Steering *steering, const Pose *pose, int m
     voice->start = START_WAITING;
     voice->walls_serial = steering->walls_serial;
     voice->settings_serial = steering->settings_serial;
+    voice->delays = *steering->delays;
 
     voice->wanted = beams_plan(venue, pose, steering->space, most).count;
     voice->plan = beams_plan(venue, pose, steering->space, (int)fmin(most, pool_allowance(pool)));
@@ -137,6 +138,22 @@ void voice_steer(Voice *voice, const Steering *steering, const Pose *pose)
     }
 }
 
+void voice_follow_delays(Voice *voice, const Steering *steering, double most)
+{
+    if (voice->delays.serial == steering->delays->serial) {
+        return;
+    }
+    bool arrived = true;
+    for (int i = 0; i < MAX_ARRAYS; i++) {
+        const double wanted = steering->delays->metres[i];
+        double *own = &voice->delays.metres[i];
+        *own = clamp(wanted, *own - most, *own + most);
+        arrived = arrived && *own == wanted;
+    }
+    voice->delays.serial = arrived ? steering->delays->serial : voice->delays.serial;
+    voice->moved = true;
+}
+
 /* The longest stride, a power of two, in which the voice stays within a leeway. */
 static int stride_for(const Voice *voice, const EngineTables *tables, double leeway)
 {
@@ -160,6 +177,7 @@ static void drive_part(Voice *voice, VoiceScratch *scratch, BeamPart part, const
 {
     scratch->work.design = kind != DESIGN_NONE;
     scratch->work.quick = kind == DESIGN_QUICK;
+    scratch->work.array_delays = voice->delays.metres;
     beams_drive_part(&scratch->work, &voice->plan, part, pose, voice->drives);
     for (int i = 0; kind == DESIGN_FULL && i < voice->plan.count; i++) {
         scratch->designs += beams_part_of(scratch->tables->venue, &voice->plan, i) == part;

@@ -5,12 +5,19 @@
 #include "engine/pool.h"
 #include "engine/stopwatch.h"
 
+/* The arrays' live delays, on top of the layout's. */
+typedef struct {
+    unsigned serial; /* changes with them */
+    double metres[MAX_ARRAYS];
+} ArrayDelays;
+
 /* What all voices share while they are steered, which is one at a time. */
 typedef struct {
     const EngineTables *tables;
     const Space *space;
     unsigned walls_serial;    /* changes when the walls move */
     unsigned settings_serial; /* changes with all else outside a pose that a drive depends on */
+    const ArrayDelays *delays;
     Pool *pool;
     int64_t tick_start;
 } Steering;
@@ -60,7 +67,8 @@ typedef struct {
     int wanted;      /* the beams that it would have if the pool had no limit */
     int late_wanted; /* the same for late reflections */
     int late_count;
-    BeamPlan plan; /* no beams while the voice is unused */
+    ArrayDelays delays; /* that it plays with */
+    BeamPlan plan;      /* no beams while the voice is unused */
     Beam *beams[MAX_BEAMS];
     Drive *drives[MAX_BEAMS]; /* the beams' */
     LateReflection *late[MAX_REFLECTIONS];
@@ -92,6 +100,10 @@ REALTIME bool voice_can_improve(const Voice *voice, const Pool *pool);
 /* Once a tick. A pose of a later epoch is not followed: the voice then keeps its speed, because a
  * sudden stop would be heard. */
 REALTIME void voice_steer(Voice *voice, const Steering *steering, const Pose *pose);
+
+/* For a voice that cannot be replaced by another: moves its arrays' delays towards the engine's by
+ * at most so many metres. */
+REALTIME void voice_follow_delays(Voice *voice, const Steering *steering, double most);
 
 /* Drives the beams and designs their filters, without starting them. */
 REALTIME void voice_design(Voice *voice, VoiceScratch *scratch);

@@ -17,20 +17,21 @@ typedef struct {
     char *file;
     double rotation;
     Source source; /* what its channels have in common */
+    Sends *sends;
     BedChannels channels;
 } Bed;
 
 static bool read_bed(JsonNode entry, Bed *bed)
 {
-    if (!json_object(entry,
-                     JSON_KEYS("id", "format", "layout", "channels", "order", "center_db",
-                               "rotation", "name", "file", "loop", "gain_db", "mute", "room_db")) ||
+    if (!json_object(entry, JSON_KEYS("id", "format", "layout", "channels", "order", "center_db",
+                                      "rotation", "name", "file", "loop", "gain_db", "mute",
+                                      "room_db", "delay_ms", "sends")) ||
         !json_integer(json_member(entry, "id"), 1, MAX_SOURCES, &bed->id) ||
         !json_number(json_member(entry, "rotation"), -MOST_ROTATION, MOST_ROTATION,
                      &bed->rotation) ||
         !json_text(json_member(entry, "name"), bed->name, sizeof bed->name) ||
         !json_path(json_member(entry, "file"), &bed->file) ||
-        !source_from_json(entry, &bed->source) ||
+        !source_from_json(entry, &bed->source) || !sends_from_json(entry, &bed->sends) ||
         !bed_channels_read(entry, bed->file, &bed->channels)) {
         return false;
     }
@@ -68,6 +69,7 @@ static bool add_source(JsonNode entry, const Bed *bed, const BedChannel *channel
     *source = (SceneSource){.present = true,
                             .placed = true,
                             .source = channel_settings(bed, channel),
+                            .sends = shared_hold(bed->sends),
                             .file = bed->file ? strdup(bed->file) : NULL,
                             .file_channel = bed->file ? channel->file_channel : 0,
                             .origin = json_origin(entry)};
@@ -89,6 +91,7 @@ bool beds_from_json(JsonNode list, Scene *scene)
             ok = add_source(entry, &bed, &bed.channels.channels[i], scene);
         }
         free(bed.file);
+        shared_drop(bed.sends);
     }
     return ok;
 }

@@ -51,15 +51,27 @@ static bool read_sound(const EventEntry *entry, int id, Scene *scene)
     return ok;
 }
 
+static bool read_sends(const EventEntry *entry, const Change *event, Scene *scene)
+{
+    Sends *sends = NULL;
+    bool ok = sends_from_json(entry->node, &sends);
+    if (ok && sends) {
+        sends->seconds = event->seconds;
+        ok = add(scene, entry, &(Change){CHANGE_SENDS, event->index, .data = sends});
+    }
+    shared_drop(sends);
+    return ok;
+}
+
 static bool read_source_changes(const EventEntry *entry, Change change, Scene *scene)
 {
     const char *keys[MAX_SOURCE_KEYS];
     source_keys(keys, JSON_KEYS("time", "source", "seconds", "easing", "file", "file_channel",
-                                "file_time", "play"));
+                                "file_time", "play", "sends"));
     const JsonNode source = json_member(entry->node, "source");
     bool ok = json_object(entry->node, keys) && json_require(source, "1") &&
               json_integer(source, 1, MAX_SOURCES, &change.index) &&
-              read_sound(entry, change.index, scene);
+              read_sound(entry, change.index, scene) && read_sends(entry, &change, scene);
     change.kind = CHANGE_SOURCE;
     for (const cJSON *member = entry->node.item->child; ok && member; member = member->next) {
         change.key = source_key(member->string);
@@ -176,6 +188,12 @@ static bool add_change(cJSON *object, const Change *change, const char *file)
         return cJSON_AddNumberToObject(object, "source", change->index) &&
                add_sound(object, change, file);
     }
+    if (change->kind == CHANGE_SENDS) {
+        const Sends *sends = change->data;
+        return cJSON_AddNumberToObject(object, "source", change->index) &&
+               json_add(object, "sends", sends_to_json(sends, true)) &&
+               (sends->seconds <= 0 || cJSON_AddNumberToObject(object, "seconds", sends->seconds));
+    }
     SourceKey key = change->key;
     if (change->kind != CHANGE_SOURCE) {
         key = change->kind == CHANGE_MASTER_MUTE ? KEY_MUTE : KEY_GAIN_DB;
@@ -205,8 +223,8 @@ cJSON *events_to_json(const Scene *scene, const char *file)
     for (size_t i = 0; ok && i < scene->event_count; i++) {
         const ChangeKind kind = scene->events[i].change.kind;
         /* A scene holds no loudspeakers. */
-        if (kind == CHANGE_SOURCE || kind == CHANGE_SOUND || kind == CHANGE_MASTER_GAIN_DB ||
-            kind == CHANGE_MASTER_MUTE) {
+        if (kind == CHANGE_SOURCE || kind == CHANGE_SOUND || kind == CHANGE_SENDS ||
+            kind == CHANGE_MASTER_GAIN_DB || kind == CHANGE_MASTER_MUTE) {
             ok = json_add(list, NULL, event_to_json(&scene->events[i], file));
         }
     }

@@ -39,7 +39,7 @@ static Omitted omitted_from(JsonNode entry)
 
 static bool read_settings(JsonNode entry, SceneSource *source)
 {
-    if (!source_from_json(entry, &source->source) ||
+    if (!source_from_json(entry, &source->source) || !sends_from_json(entry, &source->sends) ||
         !json_text(json_member(entry, "name"), source->name, sizeof source->name) ||
         !sound_name_from_json(json_member(entry, "file"), &source->file) ||
         !json_integer(json_member(entry, "file_channel"), 1, MAX_FILE_CHANNELS,
@@ -60,7 +60,7 @@ static bool read_source(JsonNode entry, Scene *scene, int *id)
 {
     const char *keys[MAX_SOURCE_KEYS];
     source_keys(keys, JSON_KEYS("id", "name", "file", "file_channel", "play", "file_time",
-                                "filters", "path"));
+                                "filters", "sends", "path"));
     const JsonNode given = json_member(entry, "id");
     ++*id;
     if (cJSON_IsNumber(given.item) ? given.item->valuedouble > MAX_SOURCES : *id > MAX_SOURCES) {

@@ -36,11 +36,21 @@ static bool add_filters(cJSON *object, const char *filters, const char *file)
     return ok;
 }
 
+static bool add_sends(cJSON *object, const Sends *sends)
+{
+    cJSON *levels = sends_to_json(sends, false);
+    if (levels && !levels->child) {
+        cJSON_Delete(levels);
+        return true;
+    }
+    return json_add(object, "sends", levels);
+}
+
 static cJSON *source_to_json(const SceneSource *source, int id, const char *file)
 {
     cJSON *object = cJSON_CreateObject();
     const bool ok = cJSON_AddNumberToObject(object, "id", id) && add_name(object, source->name) &&
-                    add_settings(object, source) &&
+                    add_settings(object, source) && add_sends(object, source->sends) &&
                     sound_name_to_json(object, source->file, file) &&
                     (!source->file_channel ||
                      cJSON_AddNumberToObject(object, "file_channel", source->file_channel)) &&

@@ -1,8 +1,10 @@
 #include "formats/source_json.h"
 
+#include "base/shared.h"
 #include "formats/builtin.h"
 #include "formats/file_name.h"
 #include "formats/json_write.h"
+#include "formats/text.h"
 #include "model/bounds.h"
 
 #include <stdlib.h>
@@ -80,6 +82,55 @@ bool source_from_json(JsonNode entry, Source *source)
         source_set(source, key, value);
     }
     return true;
+}
+
+static bool read_send(JsonNode node, Sends *sends)
+{
+    const char *name = node.item->string;
+    Vec db = {0};
+    if (sends->count == MAX_SENDS) {
+        return json_fail(node, "past the limit of %d sends; remove those that no venue uses",
+                         MAX_SENDS);
+    }
+    if (!*name || strlen(name) >= LABEL_BYTES) {
+        return json_fail(node, "an array's name has 1 to %d bytes", LABEL_BYTES - 1);
+    }
+    ArraySend *send = &sends->list[sends->count++];
+    text_clean(send->array, sizeof send->array, name);
+    if (strcmp(send->array, name) != 0) {
+        return json_fail(node, "an array's name is plain text; remove the other characters");
+    }
+    const bool ok = source_value_from_json(node, KEY_GAIN_DB, &db);
+    send->db = db.x;
+    return ok;
+}
+
+bool sends_from_json(JsonNode entry, Sends **sends)
+{
+    const JsonNode node = json_member(entry, "sends");
+    if (!node.item) {
+        return true;
+    }
+    if (!cJSON_IsObject(node.item)) {
+        return json_fail(node, "give dB by the name of each array, as {\"fills\": -6}");
+    }
+    *sends = shared_new(sizeof **sends, NULL);
+    bool ok = *sends || json_fail(node, "out of memory");
+    for (const cJSON *member = node.item->child; *sends && ok && member; member = member->next) {
+        ok = read_send(json_member(node, member->string), *sends);
+    }
+    return ok;
+}
+
+cJSON *sends_to_json(const Sends *sends, bool all)
+{
+    cJSON *object = cJSON_CreateObject();
+    bool ok = true;
+    for (int i = 0; ok && sends && i < sends->count; i++) {
+        const ArraySend *send = &sends->list[i];
+        ok = (send->db == 0 && !all) || cJSON_AddNumberToObject(object, send->array, send->db);
+    }
+    return json_if_whole(object, ok);
 }
 
 bool sound_name_from_json(JsonNode node, char **file)

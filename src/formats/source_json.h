@@ -2,6 +2,7 @@
 #pragma once
 
 #include "formats/json.h"
+#include "model/sends.h"
 #include "model/source.h"
 
 /* `keys` gets the names of source_params, then `others`, then NULL. */
@@ -14,6 +15,12 @@ cJSON *source_value_to_json(SourceKey key, Vec value);
 
 /* Reads those of source_params that `entry` has. */
 bool source_from_json(JsonNode entry, Source *source);
+
+/* The entry's "sends", as shared memory. An absent one leaves `*sends`. */
+bool sends_from_json(JsonNode entry, Sends **sends);
+
+/* An object of the levels, with those at 0 dB only if `all`. */
+cJSON *sends_to_json(const Sends *sends, bool all);
 
 /* A "file": a path or a built-in signal, for free(). An empty or absent one leaves `*file`. */
 bool sound_name_from_json(JsonNode node, char **file);

@@ -27,6 +27,6 @@ enum {
 
 #define MAX_COORDINATE 10000.0  /* metres, for a source */
 #define MAX_LAYOUT_SPAN 300.0   /* metres, between two loudspeakers */
-#define MAX_TRIM_DELAY_MS 500.0 /* a loudspeaker's `delay_ms` */
+#define MAX_TRIM_DELAY_MS 500.0 /* the `delay_ms` of a loudspeaker, array or source */
 #define MIN_GAIN_DB (-120.0)    /* this and below is silence */
 #define MAX_GAIN_DB 24.0

@@ -4,6 +4,8 @@
 #define MUTE (&source_params[KEY_MUTE])
 
 static const Param test = {.name = "test", .type = PARAM_NUMBER, .high = 60};
+static const Param array_delay = {
+    .name = "delay_ms", .type = PARAM_NUMBER, .low = -MAX_TRIM_DELAY_MS, .high = MAX_TRIM_DELAY_MS};
 static const Param solo = {.name = "solo", .type = PARAM_FLAG, .high = 1};
 static const Param safe = {.name = "safe", .type = PARAM_FLAG, .high = 1};
 
@@ -14,12 +16,16 @@ const ChangeKindInfo change_kinds[CHANGE_KIND_COUNT] = {
     [CHANGE_SPEAKER_GAIN_DB] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, GAIN},
     [CHANGE_SPEAKER_MUTE] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, MUTE},
     [CHANGE_SPEAKER_TEST] = {"speaker", FOR_EACH_CHANNEL, 1, NEEDED_BY_ENGINE, &test},
+    [CHANGE_ARRAY_GAIN_DB] = {"array", FOR_EACH_ARRAY, 1, NEEDED_BY_ENGINE, GAIN},
+    [CHANGE_ARRAY_MUTE] = {"array", FOR_EACH_ARRAY, 1, NEEDED_BY_ENGINE, MUTE},
+    [CHANGE_ARRAY_DELAY_MS] = {"array", FOR_EACH_ARRAY, 1, NEEDED_BY_ENGINE, &array_delay},
     [CHANGE_SOLO] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, &solo},
     [CHANGE_SAFE] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_SHOW, &safe},
     [CHANGE_GROUP_GAIN_DB] = {NULL, FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, GAIN},
     [CHANGE_PATH] = {"source", FOR_EACH_SOURCE, 0, NEEDED_BY_ENGINE, NULL},
     [CHANGE_ACOUSTICS] = {"room", FOR_SHOW, 1, NEEDED_BY_ENGINE, NULL},
     [CHANGE_FILTERS] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, NULL},
+    [CHANGE_SENDS] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_ENGINE, NULL},
     [CHANGE_SOUND] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_PLAYER, NULL},
     [CHANGE_SCENE] = {"scene", FOR_SHOW, 1, NEEDED_BY_PLAYER, NULL},
     [CHANGE_NAME] = {"source", FOR_EACH_SOURCE, 1, NEEDED_BY_SHOW, NULL},
@@ -45,6 +51,8 @@ static int index_count(int kind, int sources, int channels)
         return sources;
     case FOR_EACH_CHANNEL:
         return channels;
+    case FOR_EACH_ARRAY:
+        return MAX_ARRAYS;
     default:
         return 1;
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/glide.h"
+#include "model/sends.h"
 #include "model/source.h"
 
 /* change_kinds has a row for each. */
@@ -13,14 +14,18 @@ typedef enum {
     CHANGE_SPEAKER_GAIN_DB, /* on top of the layout's gain for channel `index` */
     CHANGE_SPEAKER_MUTE,
     CHANGE_SPEAKER_TEST,  /* seconds of quiet noise; 0 stops it */
-    CHANGE_SOLO,          /* while any source has it, the others are silent */
-    CHANGE_SAFE,          /* recalls leave the source alone */
-    CHANGE_GROUP_GAIN_DB, /* of a source: what the gains of its groups add up to */
+    CHANGE_ARRAY_GAIN_DB, /* on top of the layout's gain for array `index` */
+    CHANGE_ARRAY_MUTE,
+    CHANGE_ARRAY_DELAY_MS, /* on top of the layout's */
+    CHANGE_SOLO,           /* while any source has it, the others are silent */
+    CHANGE_SAFE,           /* recalls leave the source alone */
+    CHANGE_GROUP_GAIN_DB,  /* of a source: what the gains of its groups add up to */
 
     /* These carry `data`. */
     CHANGE_PATH,        /* a Path, in place of the source's position; value.x is 1 for transport */
     CHANGE_ACOUSTICS,   /* Acoustics */
     CHANGE_FILTERS,     /* a source's Filters; NULL for none */
+    CHANGE_SENDS,       /* a source's Sends */
     CHANGE_SOUND,       /* a Sound, or NULL for the JACK input; value.x is its transport time 0 */
     CHANGE_SCENE,       /* a Timeline */
     CHANGE_NAME,        /* of a source: text */
@@ -37,7 +42,7 @@ typedef enum {
 
 typedef struct {
     ChangeKind kind;
-    int index; /* a source's id or a channel, from 1; 0 for a kind that has one setting */
+    int index; /* a source's id, a channel or an array, from 1; 0 for a kind with one setting */
     SourceKey key;
     Vec value;      /* already checked; a number or a flag is its x */
     double seconds; /* above 0, it glides for this long; at 0 the engine smooths the step */
@@ -54,7 +59,7 @@ typedef struct {
     const void *data; /* shared memory */
 } Change;
 
-typedef enum { FOR_SHOW, FOR_EACH_SOURCE, FOR_EACH_CHANNEL } ChangeScope;
+typedef enum { FOR_SHOW, FOR_EACH_SOURCE, FOR_EACH_CHANNEL, FOR_EACH_ARRAY } ChangeScope;
 typedef enum { NEEDED_BY_ENGINE, NEEDED_BY_PLAYER, NEEDED_BY_SHOW } ChangeReach;
 
 typedef struct {

@@ -95,6 +95,16 @@ int layout_find_array(const Layout *layout, const char *name)
     return -1;
 }
 
+const char *layout_missing_array(const Layout *layout, const Sends *sends)
+{
+    for (int i = 0; sends && i < sends->count; i++) {
+        if (sends->list[i].db != 0 && layout_find_array(layout, sends->list[i].array) < 0) {
+            return sends->list[i].array;
+        }
+    }
+    return NULL;
+}
+
 const Speaker *layout_across_gap(const Layout *layout, const Speaker *edge)
 {
     const LayoutArray *array = &layout->arrays[edge->array];

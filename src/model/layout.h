@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "model/audience.h"
 #include "model/bounds.h"
+#include "model/sends.h"
 #include "model/units.h"
 #include "model/vec.h"
 
@@ -192,6 +193,9 @@ const Fir *layout_add_fir(Layout *layout, float *taps, size_t length, double rat
 
 /* The index of the array with this name, or -1. */
 int layout_find_array(const Layout *layout, const char *name);
+
+/* The first name among the sends, other than at 0 dB, that the layout lacks; or NULL. */
+const char *layout_missing_array(const Layout *layout, const Sends *sends);
 
 /* For a loudspeaker at the end of a run, the one of its array on the other side of the gap. NULL
  * where that is the open side of the array. */

@@ -18,6 +18,7 @@ static void release(void *memory)
         free(scene->sources[i].file);
         free(scene->sources[i].filters);
         shared_drop(scene->sources[i].path);
+        shared_drop(scene->sources[i].sends);
     }
     for (size_t i = 0; i < scene->event_count; i++) {
         shared_drop(scene->events[i].change.data);
@@ -52,6 +53,7 @@ Scene *scene_copy(const Scene *scene)
     for (SceneSource *source = copy->sources; source < copy->sources + MAX_SOURCES; source++) {
         source->has_file_events = false;
         shared_hold(source->path);
+        shared_hold(source->sends);
         if (source->file && !(source->file = strdup(source->file))) {
             whole = false;
         }

@@ -36,6 +36,7 @@ typedef struct {
     char *file;       /* absolute, or "builtin:…"; NULL takes the JACK input */
     int file_channel; /* from 1; 0 takes the mean of the file's channels */
     char *filters;    /* absolute, or NULL; they take the place of position and method */
+    Sends *sends;     /* or NULL */
     Path *path;       /* or NULL */
     bool paused;
     double file_time;             /* where the file starts or waits */

@@ -37,6 +37,8 @@ const Param source_params[KEY_COUNT] = {
                      "Level of its reflections and reverberation in dB; -120 is dry"},
     [KEY_BED_CHANNEL] = {FIELD(bed_channel, PARAM_NUMBER), 1, MAX_AMBISONIC_CHANNELS, 1, NULL,
                          "Which channel of an Ambisonic bed it is", .whole = true},
+    [KEY_DELAY_MS] = {FIELD(delay_ms, PARAM_NUMBER), 0, MAX_TRIM_DELAY_MS, 0, NULL,
+                      "Milliseconds added to its travel time"},
 };
 
 Source source_default(void)

@@ -32,6 +32,7 @@ typedef struct {
     double width;       /* 0 to 1 */
     double near;        /* metres; 0 leaves it to the scene's distance law */
     double directivity; /* 0 omni, 0.5 cardioid, 1 figure of eight */
+    double delay_ms;    /* added to its travel time */
     double bed_channel; /* which channel of an Ambisonic bed it is, from 1 */
     int type;           /* SourceType */
     int method;         /* Method */
@@ -56,6 +57,7 @@ typedef enum {
     KEY_DIFFUSION,
     KEY_ROOM_DB,
     KEY_BED_CHANNEL,
+    KEY_DELAY_MS,
     KEY_COUNT
 } SourceKey;
 

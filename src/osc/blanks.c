@@ -88,6 +88,34 @@ static bool read_channel(Request *request, const char *word, Error *miss)
            error_set(miss, "the layout has no channel %.20s", word);
 }
 
+static int count_arrays(Request *request)
+{
+    const Layout *layout = show_layout(request->show);
+    return layout ? layout->array_count : 0;
+}
+
+static bool fill_array(Request *request, int value, char *word)
+{
+    request->index = value;
+    const char *name = show_layout(request->show)->arrays[value - 1].name;
+    return snprintf(word, BLANK_WORD_BYTES, "%s", name) > 0;
+}
+
+static bool read_array(Request *request, const char *word, Error *miss)
+{
+    const char *names[MAX_ARRAYS + 1] = {NULL};
+    for (int i = 0; i < count_arrays(request); i++) {
+        names[i] = show_layout(request->show)->arrays[i].name;
+        if (strcmp(names[i], word) == 0) {
+            request->index = i + 1;
+            return true;
+        }
+    }
+    char list[512];
+    text_join(list, sizeof list, names);
+    return error_set(miss, "the layout has no array \"%.64s\"; use %s", word, list);
+}
+
 static int count_areas(Request *request)
 {
     (void)request;
@@ -150,6 +178,7 @@ static const Blank blanks[] = {
     {"<source>", "N", count_sources, fill_source, read_source},
     {"<key>", "KEY", count_keys, fill_key, read_key},
     {"<channel>", "N", count_channels, fill_channel, read_channel},
+    {"<array>", "NAME", count_arrays, fill_array, read_array},
     {"<area>", "M", count_areas, fill_index, read_area},
     {"<group>", "NAME", count_groups, fill_group, read_group},
     {"<setting>", NULL, count_room_params, fill_room_param, read_room_param},

@@ -3,7 +3,7 @@
 
 #include "osc/request.h"
 
-enum { BLANK_WORD_BYTES = 64 };
+enum { BLANK_WORD_BYTES = LABEL_BYTES };
 
 typedef struct {
     const char *name;   /* with its angle brackets */

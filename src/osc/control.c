@@ -28,7 +28,8 @@ static void on_change(void *context, const Change *change, const Change *before,
 {
     Control *control = context;
     const Bundle *bundle = change->indirect ? NULL : origin;
-    feedback_changed(&control->feedback, change, before, bundle ? &bundle->sender.peer : NULL);
+    feedback_changed(&control->feedback, show_layout(control->show), change, before,
+                     bundle ? &bundle->sender.peer : NULL);
     if (change->kind == CHANGE_RECORDING) {
         follow_recording(control, change->data);
     } else if (control->recorder) {

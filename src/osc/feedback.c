@@ -22,7 +22,8 @@ enum {
 enum {
     FIRST_GROUP = ROOM_PARAM_COUNT,
     FIRST_PLAYBACK = FIRST_GROUP + MAX_GROUPS,
-    OTHER_ITEMS = FIRST_PLAYBACK + MAX_SOURCES * PLAYBACK_PARTS,
+    FIRST_SEND = FIRST_PLAYBACK + MAX_SOURCES * PLAYBACK_PARTS,
+    OTHER_ITEMS = FIRST_SEND + MAX_SOURCES * MAX_ARRAYS,
 };
 
 static size_t slot_count(void)
@@ -181,13 +182,27 @@ static void mark_group_gains(Feedback *feedback, const Groups *after, const Grou
     }
 }
 
-void feedback_changed(Feedback *feedback, const Change *change, const Change *before,
-                      const Peer *origin)
+static void mark_sends(Feedback *feedback, const Layout *layout, const Change *change,
+                       const Change *before, const Peer *origin)
+{
+    const size_t first = slot_count() + FIRST_SEND + (size_t)(change->index - 1) * MAX_ARRAYS;
+    for (int i = 0; layout && i < layout->array_count; i++) {
+        const ArraySend *send = sends_find(change->data, layout->arrays[i].name);
+        if (send && send->db != sends_db(before->data, send->array)) {
+            mark(feedback, first + i, origin);
+        }
+    }
+}
+
+void feedback_changed(Feedback *feedback, const Layout *layout, const Change *change,
+                      const Change *before, const Peer *origin)
 {
     if (change->kind == CHANGE_ACOUSTICS) {
         mark_room(feedback, change->data, before->data, origin);
     } else if (change->kind == CHANGE_SOUND) {
         mark_playback(feedback, change, before, origin);
+    } else if (change->kind == CHANGE_SENDS) {
+        mark_sends(feedback, layout, change, before, origin);
     } else if (change->kind == CHANGE_GROUPS) {
         mark_group_gains(feedback, change->data, before->data, origin);
     } else if ((change_param(change) && change_kinds[change->kind].owner) ||
@@ -196,7 +211,8 @@ void feedback_changed(Feedback *feedback, const Change *change, const Change *be
     }
 }
 
-/* Writes a setting's address and values, and returns how many those are. */
+/* Writes a setting's address and values, and returns how many those are: 0 for an array that has
+ * gone. */
 static int describe_slot(const Show *show, int slot, char *address, Value *values)
 {
     const Change which = change_at_slot(slot, MAX_SOURCES, MAX_CHANNEL);
@@ -205,6 +221,13 @@ static int describe_slot(const Show *show, int slot, char *address, Value *value
     const char *name = param ? param->name : (which.kind == CHANGE_CUE ? "recall" : "name");
     if (kind->scope == FOR_SHOW) {
         snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s/%s", kind->owner, name);
+    } else if (kind->scope == FOR_EACH_ARRAY) {
+        const Layout *layout = show_layout(show);
+        if (which.index > layout->array_count) {
+            return 0;
+        }
+        snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s/%s/%s", kind->owner,
+                 layout->arrays[which.index - 1].name, name);
     } else {
         snprintf(address, MAX_ADDRESS_BYTES, "/wfs/%s/%d/%s", kind->owner, which.index, name);
     }
@@ -225,9 +248,21 @@ static int describe_room_param(const Show *show, const RoomParam *param, char *a
     return room_param_values(&acoustics, param, values);
 }
 
-/* Returns 0 for a group that has gone. */
+static int describe_send(const Show *show, int item, char *address, Value *values)
+{
+    const int id = item / MAX_ARRAYS + 1;
+    const char *name = show_layout(show)->arrays[item % MAX_ARRAYS].name;
+    snprintf(address, MAX_ADDRESS_BYTES, "/wfs/source/%d/send/%s", id, name);
+    values[0] = (Value)NUMBER(sends_db(show_data(show, CHANGE_SENDS, id), name));
+    return item % MAX_ARRAYS < show_layout(show)->array_count;
+}
+
+/* Returns 0 for a group or an array that has gone. */
 static int describe_other(const Show *show, int item, char *address, Value *values)
 {
+    if (item >= FIRST_SEND) {
+        return describe_send(show, item - FIRST_SEND, address, values);
+    }
     if (item < FIRST_GROUP) {
         return describe_room_param(show, &room_params[item], address, values);
     }

@@ -43,8 +43,8 @@ void feedback_lease(Feedback *feedback, const Peer *peer, const Lease *lease);
 int feedback_count(const Feedback *feedback, SubscriptionKind kind);
 
 /* `origin` is not told. It may be NULL. */
-void feedback_changed(Feedback *feedback, const Change *change, const Change *before,
-                      const Peer *origin);
+void feedback_changed(Feedback *feedback, const Layout *layout, const Change *change,
+                      const Change *before, const Peer *origin);
 
 void feedback_send(const Feedback *feedback, Server *server, SubscriptionKind kind,
                    const Message *message);

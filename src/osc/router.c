@@ -10,13 +10,21 @@
 enum { MAX_PARTS = 5 };
 
 const RouteTable route_tables[] = {
-    {wfs_source_routes, DIALECT_COUNT},  {wfs_playback_routes, DIALECT_COUNT},
-    {wfs_group_routes, DIALECT_COUNT},   {wfs_output_routes, DIALECT_COUNT},
-    {wfs_cue_routes, DIALECT_COUNT},     {wfs_room_routes, DIALECT_COUNT},
-    {wfs_service_routes, DIALECT_COUNT}, {adm_routes, DIALECT_ADM},
-    {ds100_routes, DIALECT_DS100},       {ds100_matrix_routes, DIALECT_DS100},
-    {ds100_scene_routes, DIALECT_DS100}, {spatgris_routes, DIALECT_SPATGRIS},
-    {wonder_routes, DIALECT_WONDER},     {0},
+    {wfs_source_routes, DIALECT_COUNT},
+    {wfs_playback_routes, DIALECT_COUNT},
+    {wfs_group_routes, DIALECT_COUNT},
+    {wfs_output_routes, DIALECT_COUNT},
+    {wfs_cue_routes, DIALECT_COUNT},
+    {wfs_room_routes, DIALECT_COUNT},
+    {wfs_array_routes, DIALECT_COUNT},
+    {wfs_service_routes, DIALECT_COUNT},
+    {adm_routes, DIALECT_ADM},
+    {ds100_routes, DIALECT_DS100},
+    {ds100_matrix_routes, DIALECT_DS100},
+    {ds100_scene_routes, DIALECT_DS100},
+    {spatgris_routes, DIALECT_SPATGRIS},
+    {wonder_routes, DIALECT_WONDER},
+    {0},
 };
 
 typedef struct {

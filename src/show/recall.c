@@ -21,6 +21,8 @@ Change scene_change(const Scene *scene, const Change *which)
         }
         change.elapsed = source->file_time;
         change.data = sound;
+    } else if (which->kind == CHANGE_SENDS) {
+        change.data = shared_hold(source->sends);
     } else if (which->key == KEY_POSITION && source->path) {
         change.kind = CHANGE_PATH;
         change.value.x = scene->transport;
@@ -93,6 +95,9 @@ static bool load_source(Transaction *transaction, const Scene *scene, int id, do
     sound.elapsed += source->paused ? 0 : seconds;
     bool ok = add(transaction, sound, error) && add_name(transaction, id, source->name, error) &&
               add_filters(transaction, id, source->filters, false, error);
+    if (ok && source->sends) {
+        ok = add(transaction, scene_change(scene, &(Change){CHANGE_SENDS, .index = id}), error);
+    }
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         if (key != KEY_POSITION || source->placed) {
             Change change = scene_change(scene, &(Change){CHANGE_SOURCE, id, .key = key});
@@ -299,6 +304,23 @@ static bool recall_mute(const SourceRecall *recall, Error *error)
     return add(recall->transaction, silence, error) && add(recall->transaction, fade_in, error);
 }
 
+static bool recall_sends(const SourceRecall *recall, Error *error)
+{
+    const Sends *now = recall->now.sends;
+    const Sends *next = recall->next->sends;
+    const bool partial = recall->scene->partial;
+    if (!next && (partial || !now)) {
+        return true;
+    }
+    Sends *sends = partial ? sends_merge(now, next) : sends_replace(now, next);
+    if (sends) {
+        sends->seconds = recall->seconds;
+    }
+    const Change change = {CHANGE_SENDS, recall->id, .sharp = starts_afresh(recall),
+                           .indirect = true, .data = sends};
+    return transaction_give(recall->transaction, &change, error);
+}
+
 static bool recall_listed(SourceRecall *recall, Error *error)
 {
     const SceneSource *next = recall->next;
@@ -308,7 +330,7 @@ static bool recall_listed(SourceRecall *recall, Error *error)
               (!is_touched(recall, next->omitted.filters) ||
                add_filters(recall->transaction, recall->id, next->filters, starts_afresh(recall),
                            error)) &&
-              recall_mute(recall, error) &&
+              recall_mute(recall, error) && recall_sends(recall, error) &&
               (!sets_position(recall) || recall_key(recall, KEY_POSITION, error));
     for (int key = 0; ok && key < KEY_COUNT; key++) {
         if (key != KEY_POSITION && key != KEY_MUTE && is_touched(recall, next->omitted.keys[key])) {

@@ -195,7 +195,8 @@ void recorder_note(Recorder *recorder, const Change *change)
     if (change->kind == CHANGE_PATH ||
         (change->kind == CHANGE_SOURCE && change->key == KEY_POSITION)) {
         note_position(recorder, change->index, &setting);
-    } else if (change->kind == CHANGE_SOURCE || change->kind == CHANGE_SOUND) {
+    } else if (change->kind == CHANGE_SOURCE || change->kind == CHANGE_SOUND ||
+               change->kind == CHANGE_SENDS) {
         add_event(recorder, setting.start, change);
     } else if (change->kind == CHANGE_MASTER_GAIN_DB || change->kind == CHANGE_MASTER_MUTE) {
         note_master_start(recorder);

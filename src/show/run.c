@@ -1,6 +1,7 @@
 /* Makes a show, keeps it going, and ends it. */
 #include "base/clock.h"
 #include "drive/preview.h"
+#include "show/arrays.h"
 #include "show/delivery.h"
 #include "show/filter_files.h"
 #include "show/recall.h"
@@ -114,6 +115,7 @@ void show_run(Show *show)
     delivery_send(show);
     sounds_report(show);
     warn_of_unsuited_methods(show);
+    arrays_warn_of_sends(show);
 }
 
 double show_timeout(const Show *show)

@@ -86,7 +86,9 @@ void settings_set(Settings *settings, const Change *change, double time)
     if (!before.used) {
         settings->used[settings->used_count++] = slot;
     }
-    shared_hold(change->data);
+    const Sends *merged =
+        change->kind == CHANGE_SENDS ? sends_merge(before.change.data, change->data) : NULL;
+    setting->change.data = merged ? merged : shared_hold(change->data);
     shared_drop(before.change.data);
 }
 

@@ -24,6 +24,7 @@ void settings_release(Settings *settings);
 /* `which` names a setting of the table by its kind, index and key. */
 int settings_slot(const Settings *settings, const Change *which);
 Setting settings_get(const Settings *settings, const Change *which);
+/* Sends are merged with those that the source has. */
 void settings_set(Settings *settings, const Change *change, double time);
 
 /* Seconds of its glide, path, sound or events that have passed. */

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "formats/text.h"
 #include "model/axes.h"
+#include "show/arrays.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -116,6 +117,7 @@ void show_apply(Show *show, const Change *change, double time, void *origin)
     if (change->kind == CHANGE_SCENE) {
         show->events_played = (size_t)change->value.x;
     }
+    show->sends_judged = show->sends_judged && change->kind != CHANGE_SENDS;
     if (origin && !change->indirect && change->kind == CHANGE_SOURCE &&
         change->key == KEY_POSITION) {
         show->moved[change->index - 1] = true;
@@ -213,6 +215,7 @@ void show_set_venue(Show *show, const Layout *layout, int sources)
     memset(show->has_channel, 0, sizeof show->has_channel);
     mark_channels(show, layout->speakers, layout->speaker_count);
     mark_channels(show, layout->subwoofers, layout->subwoofer_count);
+    arrays_follow_layout(show);
 }
 
 /* --- Reading ------------------------------------------------------------------------------- */
@@ -273,8 +276,10 @@ ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const v
     const Setting name = get(context, &(Change){CHANGE_NAME, .index = id});
     const Setting sound = get(context, &(Change){CHANGE_SOUND, .index = id});
     const SourceMemory *memory = get(context, &(Change){CHANGE_MEMORY, .index = id}).change.data;
-    ShowSource gathered = {.present = name.used || sound.change.data,
+    const Sends *sends = get(context, &(Change){CHANGE_SENDS, .index = id}).change.data;
+    ShowSource gathered = {.present = name.used || sends || sound.change.data,
                            .name = name.used ? name.change.data : "",
+                           .sends = sends,
                            .sound = sound.change.data,
                            .memory = memory ? *memory : (SourceMemory){0}};
     gathered.filters = get(context, &(Change){CHANGE_FILTER_FILE, .index = id}).change.data;

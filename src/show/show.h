@@ -94,6 +94,7 @@ typedef struct {
     const char *name;
     const Path *path;     /* or NULL */
     const char *filters;  /* their file, or NULL */
+    const Sends *sends;   /* or NULL */
     const Sound *sound;   /* NULL for the JACK input */
     double sound_seconds; /* how long that has played; it keeps growing when the file loops */
     SourceMemory memory;

@@ -1,6 +1,7 @@
 #include "show/show_json.h"
 
 #include "formats/json_write.h"
+#include "show/arrays.h"
 #include "show/show_state.h"
 #include "show/show_times.h"
 
@@ -98,7 +99,8 @@ cJSON *show_to_json(const Show *show)
                   write_speakers(cJSON_AddArrayToObject(json, "speakers"), show) &&
                   write_groups(cJSON_AddArrayToObject(json, "groups"),
                                show_data(show, CHANGE_GROUPS, 0)) &&
-                  write_flags(json, show, CHANGE_SOLO) && write_flags(json, show, CHANGE_SAFE) &&
+                  show_arrays_to_json(show, json) && write_flags(json, show, CHANGE_SOLO) &&
+                  write_flags(json, show, CHANGE_SAFE) &&
                   write_adm(cJSON_AddArrayToObject(json, "adm"), show) &&
                   show_times_to_json(show, json));
 }
@@ -231,7 +233,8 @@ bool show_from_json(Show *show, const Scene *scene, JsonNode top, double later)
                        read_trim(master, saved, CHANGE_MASTER_GAIN_DB, 0) &&
                        read_speakers(json_member(top, "speakers"), saved) &&
                        read_groups(json_member(top, "groups"), saved, &show->configured) &&
-                       read_flags(top, saved, CHANGE_SOLO) && read_flags(top, saved, CHANGE_SAFE) &&
+                       show_arrays_from_json(saved, top) && read_flags(top, saved, CHANGE_SOLO) &&
+                       read_flags(top, saved, CHANGE_SAFE) &&
                        read_adm(json_member(top, "adm"), saved) && show_times_from_json(saved, top);
     if (valid) {
         show_follow_groups(saved);
@@ -240,6 +243,10 @@ bool show_from_json(Show *show, const Scene *scene, JsonNode top, double later)
         saved->settings = replaced;
         show->events_played = 0;
         show->anchor = later;
+        memcpy(show->array_names, saved->array_names, sizeof show->array_names);
+        if (show->layout) {
+            arrays_follow_layout(show);
+        }
         show->revision++;
     }
     show_free(saved);

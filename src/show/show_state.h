@@ -58,6 +58,9 @@ struct Show {
     const Layout *layout;
     int source_count;
     bool has_channel[MAX_CHANNEL + 1];
+    char array_names[MAX_ARRAYS][LABEL_BYTES]; /* of the arrays in `settings`, by their place */
+    bool sends_judged;                         /* the sends have been held against this layout, */
+    char missing_array[LABEL_BYTES];           /* and this is the name that it was found to lack */
     unsigned judged; /* a bit for each method that has been held against this layout */
 
     enum { CLOCK_STILL, CLOCK_BY_PLAYER, CLOCK_BY_SYSTEM } clock;

@@ -23,6 +23,7 @@ Scene *snapshot_scene(Transaction *transaction)
         entry->source = now->source;
         entry->source.position = now->path ? (Vec){0} : now->source.position;
         entry->path = shared_hold(now->path);
+        entry->sends = shared_hold(now->sends);
         snprintf(entry->name, sizeof entry->name, "%s", now->name);
         entry->paused = now->sound && now->sound->paused;
         entry->has_play =

@@ -26,6 +26,16 @@ static void add_initial(Settings *table, const Timeline *timeline, const Change 
     shared_drop(initial.data);
 }
 
+/* Lists the arrays that an event sends to, so that a locate to before it takes them back to 0 dB.
+ */
+static void add_initial_sends(Settings *table, const Change *event)
+{
+    Change sends = settings_get(table, event).change;
+    sends.data = sends_replace(event->data, sends.data);
+    settings_set(table, &sends, 0);
+    shared_drop(sends.data);
+}
+
 /* Fills `table` with the settings that have events, as they are at `seconds`. Returns how many
  * events lie before that. */
 static size_t replay(Settings *table, const Timeline *timeline, double seconds)
@@ -38,6 +48,9 @@ static size_t replay(Settings *table, const Timeline *timeline, double seconds)
         add_initial(table, timeline, &change);
         if (change_concerns_file(&change)) {
             add_initial(table, timeline, &(Change){CHANGE_SOUND, .index = change.index});
+        }
+        if (change.kind == CHANGE_SENDS) {
+            add_initial_sends(table, &change);
         }
         if (event->time <= seconds) {
             settings_set(table, &change, event->time);

@@ -15,6 +15,9 @@ void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings);
 /* The part of that which names methods that the layout does not suit. */
 void advise_on_methods(const Scene *scene, const Layout *layout, cJSON *warnings);
 
+/* Sends to arrays that the layout lacks. */
+void advise_on_sends(const Scene *scene, const Layout *layout, cJSON *warnings);
+
 /* The part about walls that cut the array, and sources beyond them. */
 void advise_on_room(const Scene *scene, const Layout *layout, cJSON *warnings);
 

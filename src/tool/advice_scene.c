@@ -112,10 +112,39 @@ void advise_on_methods(const Scene *scene, const Layout *layout, cJSON *warnings
     }
 }
 
+void advise_on_sends(const Scene *scene, const Layout *layout, cJSON *warnings)
+{
+    const Sends *last = NULL; /* a bed's channels share theirs */
+    for (int id = 1; id <= MAX_SOURCES; id++) {
+        const SceneSource *source = &scene->sources[id - 1];
+        for (int i = 0; source->sends && source->sends != last && i < source->sends->count; i++) {
+            const char *name = source->sends->list[i].array;
+            if (layout_find_array(layout, name) < 0) {
+                advise(warnings, scene->file, &source->origin,
+                       "sends: the layout has no array \"%s\", so that send is ignored", name);
+            }
+        }
+        last = source->sends;
+    }
+    for (const SceneEvent *event = scene->events; event < scene->events + scene->event_count;
+         event++) {
+        const char *name = event->change.kind == CHANGE_SENDS
+                               ? layout_missing_array(layout, event->change.data)
+                               : NULL;
+        if (name) {
+            advise(warnings, scene->file, NULL,
+                   "events: the layout has no array \"%s\", so the send at %g s is ignored", name,
+                   event->time);
+            break;
+        }
+    }
+}
+
 void advise_on_scene(const Scene *scene, const Layout *layout, cJSON *warnings)
 {
     if (layout) {
         advise_on_methods(scene, layout, warnings);
+        advise_on_sends(scene, layout, warnings);
         advise_on_room(scene, layout, warnings);
     }
     int past_bed = 0; /* one warning does for all of a bed's channels */

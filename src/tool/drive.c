@@ -83,7 +83,7 @@ static int show(const Layout *layout, const Source *source, bool json)
 {
     const Acoustics acoustics = acoustics_default();
     Preview *preview = malloc(sizeof *preview);
-    bool ok = preview && preview_source(layout, &acoustics, source, preview);
+    bool ok = preview && preview_source(layout, &acoustics, source, NULL, preview);
     if (!ok) {
         fputs("wfs: out of memory\n", stderr);
     } else if (json) {

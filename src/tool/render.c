@@ -155,6 +155,7 @@ static void print_warnings(const Render *render)
     cJSON *advice = cJSON_CreateArray();
     if (advice) {
         advise_on_methods(render->scene, render->layout, advice);
+        advise_on_sends(render->scene, render->layout, advice);
         for (const cJSON *line = advice->child; line; line = line->next) {
             fprintf(stderr, "wfs: warning: %s\n", line->valuestring);
         }

@@ -124,9 +124,8 @@ static Reply get_preview(const Site *site, const WebRequest *request)
     BackgroundJob *job = job_of(site, request, &previewing);
     if (job && !job->started && (job->input = shared_new(sizeof(PreviewInput), release_preview))) {
         PreviewInput *input = job->input;
-        *input = (PreviewInput){shared_hold(show_layout(site->show)), show_acoustics(site->show),
-                                show_source(site->show, (int)id).source, (int)id};
-        input->source.position = show_position(site->show, (int)id);
+        *input = view_preview_input(site->show, (int)id);
+        shared_hold(input->layout);
     }
     return reply_job(job);
 }

@@ -1,11 +1,11 @@
 #include "web/views.h"
 
 #include "base/hash.h"
-#include "drive/preview.h"
 #include "formats/json_write.h"
 #include "formats/scene_file.h"
 #include "formats/text.h"
 #include "model/units.h"
+#include "show/arrays.h"
 #include "show/cues.h"
 #include "show/sound_state.h"
 
@@ -216,7 +216,8 @@ static cJSON *source_settings(const Show *show, int id)
     const SoundState playback = show_sound_state(show, id);
     cJSON *json = cJSON_CreateObject();
     cJSON *keys = cJSON_AddObjectToObject(json, "keys");
-    bool ok = add_text(json, "name", entry->name) && cJSON_AddObjectToObject(json, "sends") &&
+    bool ok = add_text(json, "name", entry->name) &&
+              json_add(json, "sends", sends_to_json(entry->sends, false)) &&
               add_text(json, "file", sound_state_name(&playback)) &&
               add_flag(json, "solo", show_flag(show, CHANGE_SOLO, id)) &&
               add_flag(json, "safe", show_flag(show, CHANGE_SAFE, id)) &&
@@ -232,6 +233,19 @@ static cJSON *source_settings(const Show *show, int id)
 static bool add_trim(cJSON *json, Trim trim)
 {
     return add_number(json, "gain_db", trim.gain_db) && add_flag(json, "mute", trim.mute);
+}
+
+static bool add_array_settings(cJSON *list, const Show *show)
+{
+    const Layout *layout = show_layout(show);
+    bool ok = list != NULL;
+    for (int i = 0; ok && i < layout->array_count; i++) {
+        const ArraySettings array = show_array(show, i + 1);
+        cJSON *json = cJSON_CreateObject();
+        ok = json_add(list, NULL, json) && add_text(json, "name", layout->arrays[i].name) &&
+             add_trim(json, array.trim) && add_number(json, "delay_ms", array.delay_ms);
+    }
+    return ok;
 }
 
 static bool add_speaker_trims(cJSON *trims, const Show *show)
@@ -287,7 +301,7 @@ cJSON *view_settings(const Show *show)
     cJSON *json = cJSON_CreateObject();
     cJSON *sources = cJSON_AddArrayToObject(json, "sources");
     bool ok = add_trim(cJSON_AddObjectToObject(json, "master"), show_master(show)) &&
-              cJSON_AddArrayToObject(json, "arrays") &&
+              add_array_settings(cJSON_AddArrayToObject(json, "arrays"), show) &&
               add_groups(cJSON_AddArrayToObject(json, "groups"), show) &&
               json_add(json, "acoustics", room_settings(show)) &&
               add_speaker_trims(cJSON_AddArrayToObject(json, "trims"), show);
@@ -398,6 +412,21 @@ static bool add_active_speakers(cJSON *active, const Preview *preview, int count
     return ok;
 }
 
+PreviewInput view_preview_input(const Show *show, int id)
+{
+    const ShowSource source = show_source(show, id);
+    PreviewInput input = {show_layout(show), show_acoustics(show), source.source, .id = id};
+    input.source.position = show_position(show, id);
+    for (int i = 0; i < input.layout->array_count; i++) {
+        const ArraySettings array = show_array(show, i + 1);
+        const double send_db = sends_db(source.sends, input.layout->arrays[i].name);
+        const bool silent = array.trim.mute || fmin(array.trim.gain_db, send_db) <= MIN_GAIN_DB;
+        input.trims.gain_db[i] = silent ? MIN_GAIN_DB : array.trim.gain_db + send_db;
+        input.trims.delay_ms[i] = array.delay_ms;
+    }
+    return input;
+}
+
 cJSON *view_preview(const PreviewInput *input)
 {
     const Layout *layout = input->layout;
@@ -406,7 +435,7 @@ cJSON *view_preview(const PreviewInput *input)
     Preview *preview = malloc(sizeof *preview);
     cJSON *json = cJSON_CreateObject();
     const bool ok =
-        preview && preview_source(layout, &input->acoustics, &source, preview) &&
+        preview && preview_source(layout, &input->acoustics, &source, &input->trims, preview) &&
         add_number(json, "source", id) && add_vector(json, "position", source.position) &&
         add_number(json, "array", preview->array) &&
         add_number(json, "focus", rounded(preview->focus)) &&

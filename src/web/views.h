@@ -1,6 +1,7 @@
 /* The show as the page reads it. The caller deletes each result; NULL means no memory. */
 #pragma once
 
+#include "drive/preview.h"
 #include "osc/control.h"
 
 /* Changes whenever the plan of this layout would. */
@@ -26,7 +27,11 @@ typedef struct {
     Acoustics acoustics;
     Source source; /* where it is now */
     int id;
+    PreviewTrims trims;
 } PreviewInput;
+
+/* It does not hold the layout. */
+PreviewInput view_preview_input(const Show *show, int id);
 
 /* Each loudspeaker's gain and delay for the source. Slow, and for any thread. */
 cJSON *view_preview(const PreviewInput *input);

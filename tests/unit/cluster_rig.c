@@ -26,12 +26,27 @@ static void add_filters(Layout *layout)
     speaker->eq[speaker->eq_count++] = (EqBand){EQ_PEAK, 300, 4, 1};
 }
 
+/* The follower's share starts with the end of the first, and has all of the second. */
+static void add_arrays(Layout *layout)
+{
+    layout->arrays[layout->array_count++] = (LayoutArray){.name = "front"};
+    layout->arrays[layout->array_count++] = (LayoutArray){.name = "upper", .delay_ms = 2};
+    layout->has_reference = true;
+    for (int i = SEAM + 3; i < SPEAKERS; i++) {
+        layout->speakers[i].array = 1;
+        layout->speakers[i].position.z = 1;
+    }
+}
+
 static Layout *ring(const ClusterOptions *options, double first_trim_db)
 {
     Layout *layout = layout_new();
     for (int i = 0; i < SPEAKERS; i++) {
         *layout_add_speaker(layout) = (Speaker){
             .position = vec_scale(vec_from_azimuth(360.0 * i / SPEAKERS), 1.5), .channel = i + 1};
+    }
+    if (options->arrays) {
+        add_arrays(layout);
     }
     layout->speakers[0].gain_db = first_trim_db;
     *layout_add_subwoofer(layout) = (Speaker){.position = {0, 2, 0}, .channel = CLUSTER_CHANNELS};

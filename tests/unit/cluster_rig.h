@@ -19,6 +19,7 @@ typedef enum {
 typedef struct {
     int sources;
     size_t period;
+    bool arrays;         /* the ring is two arrays */
     bool filters;        /* the layout has a pre-filter file and calibration */
     bool against_leader; /* which then renders all channels */
     LinkState stranger;  /* how the follower differs, if it does */

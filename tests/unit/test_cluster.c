@@ -73,6 +73,30 @@ static void a_show_is_the_same_to_the_bit_at_any_period(void **state)
     }
 }
 
+static void arrays_and_sends_are_the_same_to_the_bit(void **state)
+{
+    (void)state;
+    ClusterRig *rig = cluster_new(&(ClusterOptions){.sources = 3, .period = 256, .arrays = true});
+    cluster_run(rig, 0.3 * SECOND);
+    rig->sound = true;
+    set_room(rig, 10, 1);
+    for (int step = 0; step < 12; step++) {
+        const int array = 1 + step % 2;
+        Sends *sends = shared_copy(&(Sends){0.05, 1, {{"upper", -step}}}, sizeof *sends);
+        cluster_send(rig, &(Change){CHANGE_SENDS, 1, .data = sends});
+        shared_drop(sends);
+        wander(rig, array, 0.1);
+        set_source(rig, 2, KEY_DELAY_MS, (Vec){step % 4 ? step / 10.0 : 20, 0, 0}, 0);
+        set_output(rig, CHANGE_ARRAY_GAIN_DB, array, -step, 0.1);
+        set_output(rig, CHANGE_ARRAY_MUTE, 2, step == 5, 0);
+        set_output(rig, CHANGE_ARRAY_DELAY_MS, array, step % 3, 0);
+        cluster_run(rig, 0.06 * SECOND);
+    }
+    assert_true(rig->peak > 0.01);
+    assert_int_equal(rig->last_difference, 0);
+    cluster_free(rig);
+}
+
 static ClusterRig *playing_show(ClusterOptions options)
 {
     options.sources = 3;
@@ -243,6 +267,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_show_is_the_same_to_the_bit_at_any_period),
+        cmocka_unit_test(arrays_and_sends_are_the_same_to_the_bit),
         cmocka_unit_test(a_late_follower_catches_up),
         cmocka_unit_test(a_late_follower_shares_out_scarce_beams_as_the_leader_did),
         cmocka_unit_test(each_fault_on_the_way_is_found_and_mended),

@@ -4,7 +4,8 @@
 #include "osc/request.h"
 
 extern const Route wfs_source_routes[], wfs_playback_routes[], wfs_group_routes[],
-    wfs_output_routes[], wfs_cue_routes[], wfs_room_routes[], wfs_service_routes[];
+    wfs_output_routes[], wfs_array_routes[], wfs_cue_routes[], wfs_room_routes[],
+    wfs_service_routes[];
 extern const Route adm_routes[], ds100_routes[], ds100_matrix_routes[], ds100_scene_routes[],
     spatgris_routes[], wonder_routes[];
 
@@ -14,6 +15,9 @@ void wfs_get_setting(Request *request, Change which);
 
 /* Reads "dB [seconds]" into a change. */
 bool wfs_read_gain(Request *request, Change *change);
+
+/* Sets the send of the request's source to an array. The level has been checked. */
+bool wfs_change_send(Request *request, const LayoutArray *array, double db, double seconds);
 
 /* Answers with the names that a job lists, in as many messages as it takes. */
 void wfs_answer_names(Request *request, const BackgroundKind *listing);
