@@ -30,13 +30,15 @@ function start(backend, open, folder)
     return open(folder, "play", 48000) ~= nil
 end
 
-function add_track(name, destination)
+-- The port is set before the panner runs, so that it never asks a wfsd that is not the test's.
+function add_track(name, port, destination)
     Session:new_audio_track(1, 1, nil, 1, name, ARDOUR.PresentationInfo.max_order,
                             ARDOUR.TrackMode.Normal, true)
     if destination then
         track(name):output():audio(0):connect(destination)
     end
     local plugin = ARDOUR.LuaAPI.new_plugin(Session, "urn:wfsd:panner", ARDOUR.PluginType.LV2, "")
+    assert(ARDOUR.LuaAPI.set_processor_param(plugin, INDEX.port, port))
     assert(track(name):add_processor_by_index(plugin, 0, nil, true) == 0)
 end
 

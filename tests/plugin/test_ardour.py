@@ -67,8 +67,8 @@ def set_up_track(live, daemon, open_ardour):
     for _ in range(5):
         before = garbled()
         ardour = open_ardour("JACK")
-        ardour(f"add_track('voice', '{daemon.port('in_2')}')")
-        ardour(f"set('voice', {{port = {daemon.osc_port}, source = 2}})")
+        ardour(f"add_track('voice', {daemon.osc_port}, '{daemon.port('in_2')}')")
+        ardour("set('voice', {source = 2})")
         wait_for(lambda: garbled() > before or ardour("get('voice', 'status')") == "1.0", "Online")
         if garbled() == before:
             return ardour
@@ -128,8 +128,8 @@ def test_64_tracks_move_their_sources_and_outlast_a_restart(live, open_ardour):
     ardour = open_ardour(NO_AUDIO)
     sources = range(1, 65)
     for n in sources:
-        ardour(f"add_track('t{n}')")
-        ardour(f"set('t{n}', {{port = {daemon.osc_port}, source = {n}, y = {n / 2}, gain_db = {-n}}})")
+        ardour(f"add_track('t{n}', {daemon.osc_port})")
+        ardour(f"set('t{n}', {{source = {n}, y = {n / 2}, gain_db = {-n}}})")
         ardour(f"automate('t{n}', 'x', {{0, 0, {RATE}, {n / 4}}})")
     ardour(f"play_until({int(1.2 * RATE)})")
 

@@ -4,9 +4,9 @@ import subprocess
 
 import numpy as np
 
-from support.control import position, start
+from support.control import Listener, position, start
 from support.jack_server import TIED, end
-from support.live import free_port, wait_for
+from support.live import wait_for
 from support.programs import BUILD
 from support.tape import HELPERS, Tape
 
@@ -82,8 +82,9 @@ def test_in_jalv(live, host_environment):
         wait_for(lambda: state() == whole, "the whole state after a restart")
         set_controls(source=200)
         wait_status(2)
-        set_controls(port=free_port())
-        wait_status(0)
+        with Listener(0) as silent:
+            set_controls(port=silent.own_port)
+            wait_status(0)
         assert counts[0] > 100 and counts[1:].tolist() == [0, 0, 0]
     finally:
         jalv.stdin.close()
