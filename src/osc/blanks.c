@@ -116,6 +116,14 @@ static bool read_array(Request *request, const char *word, Error *miss)
     return error_set(miss, "the layout has no array \"%.64s\"; use %s", word, list);
 }
 
+static bool read_function_group(Request *request, const char *word, Error *miss)
+{
+    request->index = read_number(word, count_arrays(request));
+    return request->index ||
+           error_set(miss, "there is no function group %.20s; the layout's arrays are 1 to %d",
+                     word, count_arrays(request));
+}
+
 static int count_areas(Request *request)
 {
     (void)request;
@@ -179,6 +187,7 @@ static const Blank blanks[] = {
     {"<key>", "KEY", count_keys, fill_key, read_key},
     {"<channel>", "N", count_channels, fill_channel, read_channel},
     {"<array>", "NAME", count_arrays, fill_array, read_array},
+    {"<function>", "G", count_arrays, fill_index, read_function_group},
     {"<area>", "M", count_areas, fill_index, read_area},
     {"<group>", "NAME", count_groups, fill_group, read_group},
     {"<setting>", NULL, count_room_params, fill_room_param, read_room_param},

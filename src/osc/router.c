@@ -21,6 +21,7 @@ const RouteTable route_tables[] = {
     {adm_routes, DIALECT_ADM},
     {ds100_routes, DIALECT_DS100},
     {ds100_matrix_routes, DIALECT_DS100},
+    {ds100_group_routes, DIALECT_DS100},
     {ds100_scene_routes, DIALECT_DS100},
     {spatgris_routes, DIALECT_SPATGRIS},
     {wonder_routes, DIALECT_WONDER},

@@ -112,8 +112,7 @@ static bool read_array(JsonNode entry, Show *show, int index)
     if (!json_object(entry, JSON_KEYS("name", "gain_db", "mute", "delay_ms")) ||
         !json_require(name, "\"main\"") ||
         !json_text(name, show->array_names[index - 1], LABEL_BYTES) ||
-        !json_number(json_member(entry, "gain_db"), MIN_GAIN_DB, MAX_GAIN_DB,
-                     &array.trim.gain_db) ||
+        !json_decibels(json_member(entry, "gain_db"), &array.trim.gain_db) ||
         !json_flag(json_member(entry, "mute"), &array.trim.mute) ||
         !json_number(json_member(entry, "delay_ms"), -MAX_TRIM_DELAY_MS, MAX_TRIM_DELAY_MS,
                      &array.delay_ms)) {

@@ -74,6 +74,12 @@ void show_log(const Show *show, int priority, const char *format, ...)
 
 /* --- Reading. Pointers last until the next change. ----------------------------------------- */
 
+/* A value that another system has switched off, and expects back when it switches it on. */
+typedef struct {
+    double value;
+    int64_t held;
+} HeldValue;
+
 /* What other systems' messages say about a source that a scene has no key for. It is compared
  * byte by byte, so it must have no padding. */
 typedef struct {
@@ -84,6 +90,7 @@ typedef struct {
     int spatgris_cleared;
     double wonder_angle;
     double ds100_narrowing; /* how far its spread was set below the ordinary one */
+    HeldValue ds100_delay, ds100_sends[MAX_ARRAYS];
 } SourceMemory;
 
 /* A source's settings, gathered. */

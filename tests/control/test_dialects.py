@@ -194,6 +194,37 @@ def test_a_consoles_outputs_meters_and_device_name(live):
     assert level == approx(field.db(np.abs(tape.stop()[0, -4800:]).max()), abs=1) and muted == -120
 
 
+def test_a_consoles_delays_and_function_groups(live):
+    def row(name, y, **keys):
+        return {"name": name, "speakers": [{"line": {"from": [-1, y], "to": [1, y], "count": 4}, **keys}]}
+    arrays = [row("main", 3), {**row("fills", -1, delay_ms=2, invert=True), "reference": [0, -3]}]
+    write_json(live.folder / "house.json", {"reference": [0, 0], "arrays": arrays})
+    daemon = start(live, sound=False, layout="house.json")
+    assert [values for _, values in answers(daemon, message("/dbaudio1/functiongroup/name/*"))] == [
+        ["main"], ["fills"]]
+    for address, value in [("status/matrixinputcount", 4), ("status/matrixoutputcount", 8),
+                           ("matrixoutput/delay/5", 2), ("matrixoutput/polarity/5", 1),
+                           ("matrixoutput/polarity/4", 0), ("matrixinput/delayenable/3", 1)]:
+        assert ds100(daemon, address) == [value]
+    delay, send = "source/3/delay_ms", "source/3/send/fills"
+    for address, value, ours, held in [
+            ("functiongroup/delay/2", 12.5, "array/fills/delay_ms", 12.5),
+            ("matrixinput/delay/3", 20.0, delay, 20), ("matrixinput/delayenable/3", 0, delay, 0),
+            ("matrixinput/delay/3", 30.0, delay, 0), ("matrixinput/delayenable/3", 1, delay, 30),
+            ("soundobjectrouting/gain/2/3", -6.0, send, -6), ("soundobjectrouting/mute/2/3", 1, send, -120),
+            ("soundobjectrouting/mute/2/3", 1, send, -120), ("soundobjectrouting/mute/2/3", 0, send, -6),
+            ("soundobjectrouting/mute/2/3", 1, send, -120), ("soundobjectrouting/gain/2/3", -3.0, send, -120),
+            ("soundobjectrouting/mute/2/3", 0, send, -3), ("soundobjectrouting/mute/2/3", 1, send, -120)]:
+        assert ds100(daemon, address, value) == ds100(daemon, address) == [value]
+        assert daemon.ask(f"/wfs/{ours}") == [held], address
+    daemon.set(f"/wfs/{send}", -10)
+    assert ds100(daemon, "soundobjectrouting/mute/2/3") == [0]
+    assert ds100(daemon, "soundobjectrouting/gain/2/3") == [-10]
+    assert daemon.ask("/wfs/source/3/send/main") == daemon.ask("/wfs/source/2/send/fills") == [0]
+    assert ds100(daemon, "functiongroup/delay/1", -5.0) == [0]
+    assert "arrays are 1 to 2" in refusal(daemon, message("/dbaudio1/functiongroup/delay/3", 1.0))
+
+
 def test_a_console_recalls_cues_by_number(live):
     daemon = start(live, sound=False)
     for x, name in enumerate(["1 Opening", "2 Storm", "2.05 Drips", "2.5 Rain", "20 End"], 1):
@@ -226,9 +257,12 @@ def test_a_cue_that_was_saved_on_a_mac_is_found_by_its_typed_name(live):
 def test_a_fader_at_the_bottom_is_silence(live):
     daemon = start(live)
     daemon.set("/wfs/source/1/position", 0, 3)
+    daemon.set("/wfs/group/band/sources", 2, 3)
     for address in ("/wfs/source/1/gain_db", "/wfs/source/1/room_db", "/wfs/master/gain_db",
                     "/wfs/speaker/1/gain_db", "/dbaudio1/matrixinput/gain/1",
-                    "/dbaudio1/matrixinput/reverbsendgain/1", "/dbaudio1/matrixoutput/gain/1"):
+                    "/dbaudio1/matrixinput/reverbsendgain/1", "/dbaudio1/matrixoutput/gain/1",
+                    "/wfs/array/main/gain_db", "/wfs/source/1/send/main", "/wfs/group/band/gain_db",
+                    "/dbaudio1/soundobjectrouting/gain/1/1"):
         for kind, bottom in ("i", -144), ("f", "-inf"), ("s", "-inf"):
             oscsend(daemon, address, kind, bottom)
             assert daemon.ask(address) == [-120], address

@@ -199,6 +199,7 @@ def test_a_gain_at_the_bottom_is_silence_in_every_file(tmp_path, bottom):
     assert channels_heard(array=off) == []
     assert channels_heard({"sources": source("builtin:pink", room_db=bottom, **off),
                            "beds": [{"format": "stereo", "center_db": bottom, **off}]}) == []
+    assert channels_heard({"sources": source("builtin:pink", sends={"main": bottom})}) == []
     assert channels_heard({"events": [{"time": 0, "master": off}]}) == []
 
 

@@ -79,18 +79,24 @@ bool foreign_read(Request *request, double low, double high, double *number)
     return true;
 }
 
+bool foreign_read_gain(Request *request, double *db)
+{
+    const Message *message = request->message;
+    const bool valid = (message->count == 1 && value_decibels(message->values, db)) ||
+                       foreign_read(request, MIN_GAIN_DB, MAX_GAIN_DB, db);
+    *db = fmin(*db, MAX_GAIN_DB);
+    return valid;
+}
+
 bool foreign_set_setting(Request *request, Change which)
 {
     const Param *param = change_param(&which);
-    const Message *message = request->message;
     double number = 0;
-    const bool is_level =
-        param_is_gain(param) && message->count == 1 && value_decibels(message->values, &number);
-    if (!is_level && !foreign_read(request, param->low, param->high, &number)) {
-        return false;
-    }
-    which.value.x = param->type == PARAM_FLAG ? round(number) : fmin(number, param->high);
-    return request_change(request, which);
+    const bool valid = param_is_gain(param)
+                           ? foreign_read_gain(request, &number)
+                           : foreign_read(request, param->low, param->high, &number);
+    which.value.x = param->type == PARAM_FLAG ? round(number) : number;
+    return valid && request_change(request, which);
 }
 
 static Change source_setting(const Request *request)

@@ -30,6 +30,8 @@ void foreign_answer_parts(Request *request, Vec point);
 
 /* The message's one number, clamped. */
 bool foreign_read(Request *request, double low, double high, double *number);
+/* The same for a gain in dB, which may be minus infinity. */
+bool foreign_read_gain(Request *request, double *db);
 
 /* As wfs_set_setting(), for a number or a flag, which is clamped. */
 bool foreign_set_setting(Request *request, Change which);

@@ -6,8 +6,8 @@
 extern const Route wfs_source_routes[], wfs_playback_routes[], wfs_group_routes[],
     wfs_output_routes[], wfs_array_routes[], wfs_cue_routes[], wfs_room_routes[],
     wfs_service_routes[];
-extern const Route adm_routes[], ds100_routes[], ds100_matrix_routes[], ds100_scene_routes[],
-    spatgris_routes[], wonder_routes[];
+extern const Route adm_routes[], ds100_routes[], ds100_matrix_routes[], ds100_group_routes[],
+    ds100_scene_routes[], spatgris_routes[], wonder_routes[];
 
 /* Set and answer any setting that has a Param. `which` gives its kind, index and key. */
 bool wfs_set_setting(Request *request, Change which);
