@@ -1,6 +1,7 @@
 #include "daemon/backend.h"
 
 #include "base/clock.h"
+#include "base/port_advice.h"
 
 #include <jack/jack.h>
 #include <jack/thread.h>
@@ -231,11 +232,9 @@ static void set_port(Backend *backend, Side side, int number, jack_port_t *port)
 
 static bool refuse_port(const char *name, Error *error)
 {
-    const bool pipewire = strstr(jack_get_version_string(), "PipeWire") != NULL;
-    return error_set(error, "%s has no room for the port %s; %s, or render a share with --channels",
-                     pipewire ? "PipeWire" : "JACK", name,
-                     pipewire ? "raise jack.max-client-ports in PipeWire's jack.conf"
-                              : "raise jackd's --port-max");
+    return error_set(error,
+                     "JACK has no room for the port %s; %s, or render a share with --channels",
+                     name, port_advice(jack_get_version_string()));
 }
 
 static bool add_ports(Backend *backend, Side side, int first, int count, void **ports, Error *error)

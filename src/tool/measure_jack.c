@@ -1,6 +1,7 @@
 #include "tool/measure_jack.h"
 
 #include "base/clock.h"
+#include "base/port_advice.h"
 #include "model/bounds.h"
 #include "tool/interrupt.h"
 
@@ -180,8 +181,11 @@ static bool add_ports(MeasureJack *jack, const MeasurePorts *ports, Error *error
         added = !ports->wanted[channel] ||
                 add_port(jack, &jack->outputs[channel], name, JackPortIsOutput);
     }
-    return added || error_set(error, "JACK has run out of ports; stop wfsd, raise jackd's "
-                                     "--port-max, or measure in parts with --channels");
+    return added ||
+           error_set(
+               error,
+               "JACK has run out of ports; stop wfsd, %s, or measure in parts with --channels",
+               port_advice(jack_get_version_string()));
 }
 
 static bool connect_port(MeasureJack *jack, const jack_port_t *port, const char *peer, Error *error)
