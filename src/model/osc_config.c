@@ -24,6 +24,13 @@ bool ip_is_v4(const IpAddress *address)
     return memcmp(address->bytes, v4_loopback.bytes, V4_OFFSET) == 0;
 }
 
+bool ip_is_any(const IpAddress *address)
+{
+    static const IpAddress none;
+    const size_t skipped = ip_is_v4(address) ? sizeof none.bytes - 4 : 0;
+    return memcmp(address->bytes + skipped, none.bytes, sizeof none.bytes - skipped) == 0;
+}
+
 bool ip_is_loopback(const IpAddress *address)
 {
     if (ip_is_v4(address)) {

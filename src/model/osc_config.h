@@ -90,6 +90,7 @@ bool network_parse(const char *text, Network *network, Error *error);
 bool network_contains(const Network *network, const IpAddress *address);
 
 bool ip_is_v4(const IpAddress *address);
+bool ip_is_any(const IpAddress *address); /* 0.0.0.0 or :: */
 bool ip_is_loopback(const IpAddress *address);
 bool ip_is_multicast(const IpAddress *address);
 

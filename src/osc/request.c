@@ -278,7 +278,10 @@ static void send_answer(Control *control, const Sender *sender, const void *data
     server_send(control->server, &peer, &answer->message);
     if (answer->reply_port && answer->reply_port != peer.endpoint.port && !peer.endpoint.tcp) {
         peer.endpoint.port = answer->reply_port;
-        server_send(control->server, &peer, &answer->message);
+        /* An answer looks like a set, and a DS100's set would be answered again, without end. */
+        if (!server_listens_at(control->server, &peer)) {
+            server_send(control->server, &peer, &answer->message);
+        }
     }
 }
 

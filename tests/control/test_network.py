@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from support import field
-from support.control import (Listener, SlipClient, assert_heard_from, burst, position, refusal, start,
-                             start_with_tcp)
+from support.control import (Listener, SlipClient, answers, assert_heard_from, burst, position,
+                             refusal, start, start_with_tcp)
 from support.live import bundle, free_port, live, message, wait_for  # noqa: F401
 from support.programs import BUILD, ROOT, write_json
 from support.render import RATE, tone
@@ -166,6 +166,26 @@ def in_namespace(live, request, check):
 
 def test_only_allowed_networks_are_heard(live, request):
     in_namespace(live, request, check_allow_list)
+
+
+def check_own_answers(live):
+    daemon = start(live, sound=False)
+    flag = daemon.command.index("--osc")
+    del daemon.command[flag:flag + 2]
+    for own in "0.0.0.0:50011", "127.0.0.1:50011":
+        daemon.stop()
+        write_json(live.folder / "config.json", {"layout": "ring.json", "osc": {
+            "listen": [daemon.osc_port, own], "allow": ["192.0.2.0/25"]}})
+        daemon.start("waiting")
+        before = daemon.status()["osc"]["received"]
+        assert len(answers(daemon, message("/dbaudio1/matrixinput/gain/1", -6.0))) == 1
+        with Listener(50011) as direct:
+            direct.ask("/wfs/master/mute")
+        assert daemon.status()["osc"]["received"] - before == 4
+
+
+def test_it_does_not_answer_to_a_port_of_its_own(live, request):
+    in_namespace(live, request, check_own_answers)
 
 
 GROUP = ("239.1.2.3", 58100)

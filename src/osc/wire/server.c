@@ -367,6 +367,18 @@ bool server_reaches(const Server *server, const Peer *peer)
     return slot_of(server, peer) && allows(&server->config, peer);
 }
 
+bool server_listens_at(const Server *server, const Peer *peer)
+{
+    for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
+        if (shares_udp_port(slot, &peer->endpoint) && !is_group(slot) &&
+            (endpoint_same(&slot->port, &peer->endpoint) ||
+             (ip_is_any(&slot->port.host) && socket_host_is_local(peer)))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void server_send(Server *server, const Peer *peer, const Message *message)
 {
     const Slot *slot = slot_of(server, peer);

@@ -41,3 +41,6 @@ void server_send(Server *server, const Peer *peer, const Message *message);
 
 bool server_reaches(const Server *server, const Peer *peer);
 int server_client_count(const Server *server);
+
+/* Whether a datagram to `peer` would come back to one of our own ports. */
+bool server_listens_at(const Server *server, const Peer *peer);

@@ -84,6 +84,19 @@ void socket_admit_group(int fd, bool admit)
     set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_ALL, 0);
 }
 
+bool socket_host_is_local(const Peer *peer)
+{
+    const SocketAddress address =
+        socket_address(&(Endpoint){.host = peer->endpoint.host}, peer->scope);
+    const int fd = socket(address.storage.ss_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    const bool local =
+        fd >= 0 && bind(fd, (const struct sockaddr *)&address.storage, address.size) == 0;
+    if (fd >= 0) {
+        close(fd);
+    }
+    return local;
+}
+
 int socket_accept(int listener, SocketAddress *from)
 {
     *from = (SocketAddress){.size = sizeof from->storage};

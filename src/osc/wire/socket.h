@@ -18,3 +18,6 @@ int socket_accept(int listener, SocketAddress *from);
 
 /* Whether a stream can take `size` more bytes in one piece. */
 bool socket_has_room(int fd, size_t size);
+
+/* Whether the peer has an address of this machine. */
+bool socket_host_is_local(const Peer *peer);
