@@ -10,6 +10,7 @@
 static inline uint64_t hash_fnv(uint64_t hash, uint64_t prime, const void *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): any type has bytes
         hash = (hash ^ ((const uint8_t *)bytes)[i]) * prime;
     }
     return hash;

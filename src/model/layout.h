@@ -138,8 +138,8 @@ typedef struct {
     char name[NAME_BYTES];
     Vec reference;
     bool has_reference; /* false: layout_prepare() chooses one */
-    Audience audience;  /* layout_prepare() fills in the default */
     bool focused;
+    Audience audience; /* layout_prepare() fills in the default */
     ReferenceCurve curve;
     double speed_of_sound;
     SpeakerModel model;

@@ -5,8 +5,12 @@
 #define LARGEST_ROOM 200.0 /* metres */
 #define SMALLEST_ROOM 1.0
 
-#define SWITCH(part) #part, NULL, ROOM_PARAM_SWITCH, offsetof(Acoustics, part.present), 0, .high = 1
-#define KEY(part, name, type) #part, #name, ROOM_PARAM_##type, offsetof(Acoustics, part.name)
+// NOLINTBEGIN(bugprone-macro-parentheses): `part` is the name of a member
+#define SWITCH(part)                                                                               \
+#part, NULL, ROOM_PARAM_SWITCH, .offset = offsetof(Acoustics, part.present), 0, .high = 1
+#define KEY(part, name, type)                                                                      \
+#part, #name, ROOM_PARAM_##type, .offset = offsetof(Acoustics, part.name)
+// NOLINTEND(bugprone-macro-parentheses)
 
 const RoomParam room_params[ROOM_PARAM_COUNT] = {
     {SWITCH(room)},

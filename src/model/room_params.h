@@ -17,10 +17,10 @@ typedef struct {
     const char *part; /* "room" or "air" */
     const char *name; /* NULL for the part's switch, which comes before its keys */
     RoomParamType type;
-    size_t offset;    /* into Acoustics */
-    double low, high; /* of each number */
     bool optional;    /* its default is no value */
     bool zero_is_off; /* a single 0 is allowed, although it is below `low` */
+    size_t offset;    /* into Acoustics */
+    double low, high; /* of each number */
 } RoomParam;
 
 enum { ROOM_PARAM_COUNT = 11 };

@@ -8,7 +8,7 @@
 static const char *const types[] = {"point", "plane", "center", "lfe", "ambix", "fuma", NULL};
 static const char *const methods[] = {"wfs", "opsi", "pan", "hoa", "sdm", "auto", NULL};
 
-#define FIELD(name, type) #name, type, offsetof(Source, name)
+#define FIELD(name, type) #name, type, .offset = offsetof(Source, name)
 
 const Param source_params[KEY_COUNT] = {
     [KEY_POSITION] = {FIELD(position, PARAM_VECTOR), -MAX_COORDINATE, MAX_COORDINATE, 0, NULL,

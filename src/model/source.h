@@ -66,12 +66,12 @@ typedef enum { PARAM_NUMBER, PARAM_FLAG, PARAM_CHOICE, PARAM_VECTOR } ParamType;
 typedef struct {
     const char *name;
     ParamType type;
+    bool whole;                 /* a number that must be a whole one */
     size_t offset;              /* into Source */
     double low, high;           /* of a number, or of each part of a vector */
     double initial;             /* of a number, flag or choice; vectors start at zero */
     const char *const *choices; /* ends with NULL */
     const char *help;
-    bool whole; /* a number that must be a whole one */
 } Param;
 
 extern const Param source_params[KEY_COUNT];

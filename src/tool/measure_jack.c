@@ -251,7 +251,7 @@ MeasureJack *measure_jack_open(const MeasurePorts *ports, bool *misnamed, Error 
     }
     if (!jack->client || !set_up(jack, ports, misnamed, error)) {
         measure_jack_close(jack);
-        return NULL;
+        return NULL; // NOLINT(clang-analyzer-unix.Malloc): it is kept if the server is gone
     }
     return jack;
 }
