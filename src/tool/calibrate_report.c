@@ -7,6 +7,7 @@
 
 static const double MICROPHONE_WORTH_NAMING = 0.01; /* metres */
 static const double LATENCY_WORTH_NAMING_MS = 0.2;
+static const double SUSPECT_DELAY_MS = 0.6;
 static const double WIDE_DELAY_SCATTER_MS = 0.5;
 
 static void report_microphones(const Survey *survey)
@@ -64,6 +65,7 @@ static void report_faults(const Survey *survey)
     ChannelList unsure = {0};
     ChannelList bounded = {0};
     ChannelList subwoofers = {0};
+    ChannelList untimely = {0};
     for (int i = 0; i < layout_output_count(survey->layout); i++) {
         const Finding *finding = &survey->findings[i];
         const int channel = finding->corrected.channel;
@@ -73,6 +75,9 @@ static void report_faults(const Survey *survey)
         subwoofers.has[channel] = finding->reversed && subwoofer && !finding->corrected.invert;
         unsure.has[channel] = finding->unsure;
         bounded.has[channel] = finding->fit.bounded;
+        untimely.has[channel] =
+            survey->microphones < RANGING_LOCATES_FROM &&
+            fabs(finding->late_ms) > fmax(SUSPECT_DELAY_MS, 3 * survey->delay_scatter_ms);
     }
     channel_list_report(&dead, "Dead", "Mend them, and measure again.");
     channel_list_report(&reversed, "Reversed", "The new layout inverts them.");
@@ -80,6 +85,8 @@ static void report_faults(const Survey *survey)
     report_places(survey);
     channel_list_report(&unsure, "Arrival times that fit no place",
                         "Check where they stand, and what stands in their way.");
+    channel_list_report(&untimely, "Much too early or late",
+                        "They may play from other places; measure at more places to tell.");
     channel_list_report(&bounded, "Too weak or uneven to correct fully",
                         "Check their drivers and amplifiers.");
 }

@@ -174,7 +174,7 @@ static void print_errors(const DesignCommand *command)
 static bool comes_too_early(const DesignCommand *command)
 {
     const DesignResult *result = &command->result;
-    return command->points.cancels && result->early_ms > 0 &&
+    return command->points.cancels && command->noise.early_ms > 0 &&
            result->fitted.after_db > WELL_CANCELLED_DB;
 }
 
@@ -195,7 +195,7 @@ static void print_warnings(const DesignCommand *command)
         fprintf(stderr,
                 "Warning: the noise arrives %.1f ms too early to be cancelled. Take its reference "
                 "signal nearer to where it is made, or shorten JACK's period.\n",
-                result->early_ms);
+                command->noise.early_ms);
     } else if (command->responses.count > 0 &&
                !(result->overall.after_db < result->overall.before_db - WORTH_HAVING_DB)) {
         fputs("Warning: the design does little for seats between the points. Use more points, "

@@ -8,6 +8,7 @@
 #include "tool/output_name.h"
 #include "tool/response_files.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -162,6 +163,8 @@ static int run(MeasureCommand *command)
     if (!command->measurement.jack) {
         return report_error(&error, misnamed ? EXIT_USAGE : EXIT_FAILED);
     }
+    /* A script's background job is told to ignore Ctrl-C, but the sweeps must stop. */
+    signal(SIGINT, SIG_DFL);
     interrupt_catch();
     const int status = measure_and_save(command);
     measure_jack_close(command->measurement.jack);

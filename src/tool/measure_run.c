@@ -46,10 +46,11 @@ static int longest_latency(double rate)
     return (int)(LONGEST_LATENCY_SECONDS * rate);
 }
 
-/* At full scale, or with many samples at one limit below it. */
+/* At full scale, or flat at a limit below it. A round peak has more samples near its top than at
+ * it. */
 static bool is_clipped(const float *signal, int frames)
 {
-    enum { FLAT_SAMPLES = 100 };
+    enum { FEW_FLAT = 6, MANY_FLAT = 100 };
     const float least_swing = 0.01F;
     float lowest = signal[0];
     float highest = signal[0];
@@ -57,12 +58,16 @@ static bool is_clipped(const float *signal, int frames)
         lowest = fminf(lowest, signal[n]);
         highest = fmaxf(highest, signal[n]);
     }
+    const float margin = 0.02F * (highest - lowest);
     int flat = 0;
+    int near = 0;
     for (int n = 0; n < frames; n++) {
-        flat += signal[n] == lowest || signal[n] == highest;
+        const float inside = fminf(signal[n] - lowest, highest - signal[n]);
+        flat += inside == 0;
+        near += inside > 0 && inside < margin;
     }
-    return fmaxf(highest, -lowest) >= CLIPS_AT ||
-           (flat >= FLAT_SAMPLES && highest - lowest > least_swing);
+    const bool flattened = flat >= MANY_FLAT || (flat >= FEW_FLAT && flat > near);
+    return fmaxf(highest, -lowest) >= CLIPS_AT || (flattened && highest - lowest > least_swing);
 }
 
 static bool record(MeasureRun *run, int channel, double level_db, int frames, Error *error)

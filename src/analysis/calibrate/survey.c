@@ -11,6 +11,8 @@
 
 static const double DEAD_DB = 20;        /* below a typical loudspeaker */
 static const double DEEPEST_NULL = 0.25; /* of a real loudspeaker's pattern, whatever its model */
+static const double SUBWOOFER_SIZE =
+    0.3; /* metres by which its cone may be nearer than its place */
 static const double EQ_TOLERANCE_DB = 1;
 static const double LEAST_DELAY_MS = 0.006; /* smaller errors are left */
 
@@ -100,8 +102,12 @@ bool survey_add(Survey *survey, int microphone, FirSet *responses, Error *error)
         found += sound->found;
     }
     for (int i = 0; ok && i < layout->subwoofer_count; i++) {
-        survey->basses[i * survey->microphones + microphone] = bass_sound_find(
-            &search, fir_set_channel(responses, layout->subwoofers[i].channel), length);
+        const Speaker *subwoofer = &layout->subwoofers[i];
+        const double metres =
+            vec_distance(subwoofer->position, survey->given_places[microphone]) - SUBWOOFER_SIZE;
+        survey->basses[i * survey->microphones + microphone] =
+            bass_sound_find(&search, fir_set_channel(responses, subwoofer->channel), length,
+                            metres / layout->speed_of_sound);
     }
     direct_search_release(&search);
     if (!ok) {

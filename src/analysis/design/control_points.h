@@ -19,6 +19,7 @@ typedef struct {
     int size, bins, origin;
     int latency;         /* frames from then to when a source sounds, by the engine's law */
     int subwoofer_delay; /* frames that the engine adds after the filters */
+    double late_seconds; /* by which the plant is later than the distances say */
     double handover_hz;
     FirSet *base;          /* plain WFS by output, for half of that size; silent to cancel */
     float complex *plant;  /* as in FitProblem */

@@ -147,14 +147,13 @@ static void make_correction(DesignWork *work, const FitResult *fit)
 }
 
 /* Leaves the filters and their spectra. */
-static bool design_for(DesignWork *work, int fitted, DesignResult *result)
+static bool design_for(DesignWork *work, int fitted)
 {
     ControlPoints *points = work->points;
     FitResult fit = {0};
     const bool ok = least_squares_fit(&work->problem, fitted, &fit);
     if (ok) {
         make_correction(work, &fit);
-        result->early_ms = fmax(-1000 * fit.onset / points->rate, 0);
     }
     free(fit.values);
     for (int output = 0; ok && output < points->speakers; output++) {
@@ -248,7 +247,7 @@ static bool design(DesignWork *work, DesignResult *result)
 
     result->left_out = (points->count + LEFT_OUT_ONE_IN - 2) / LEFT_OUT_ONE_IN;
     const int kept = points->count - result->left_out;
-    if (result->left_out > 0 && !design_for(work, kept, result)) {
+    if (result->left_out > 0 && !design_for(work, kept)) {
         return false;
     }
     result->overall = find_overall_error(work, kept);
@@ -257,7 +256,7 @@ static bool design(DesignWork *work, DesignResult *result)
         result->octaves[octave] =
             find_error(work, kept, from_hz, fmin(2 * from_hz, points->handover_hz));
     }
-    if (!design_for(work, points->count, result)) {
+    if (!design_for(work, points->count)) {
         return false;
     }
     result->fitted = find_overall_error(work, 0);

@@ -22,7 +22,6 @@ typedef struct {
 
     double largest_gain; /* of any filter at any frequency */
     double level;        /* below 1 if plain WFS itself had to be turned down */
-    double early_ms;     /* by which the wanted field comes before the loudspeakers can make it */
 } DesignResult;
 
 /* No filter's gain passes `largest_gain`. May turn down the points' plain WFS and wanted pressures.

@@ -275,40 +275,17 @@ static void make_causal(FitWork *work, int speaker)
     }
 }
 
-/* When the last solution first has a quarter of its highest power; negative before time 0. */
-static double find_onset(FitWork *work, float *powers)
-{
-    Fft *fft = &work->fft;
-    float highest = 0;
-    for (int i = 0; i < work->problem->speakers; i++) {
-        memcpy(fft->bins, work->loose + i * work->bins, sizeof(float complex) * work->bins);
-        fft_backward(fft);
-        for (int n = 0; n < fft->size; n++) {
-            powers[n] += fft->signal[n] * fft->signal[n];
-            highest = fmaxf(highest, powers[n]);
-        }
-    }
-    int n = -fft->size / 2;
-    while (n < fft->size / 2 && powers[n & (fft->size - 1)] <= highest / 4) {
-        n++;
-    }
-    return (double)n * work->problem->size / fft->size;
-}
-
-static bool run_rounds(FitWork *work, FitResult *result)
+static bool run_rounds(FitWork *work)
 {
     work->power = mean_power(work);
     choose_penalties(work);
-    float *powers = calloc(work->fft.size, sizeof *powers);
-    const bool ok = powers && invert_all(work);
+    const bool ok = invert_all(work);
     for (int round = 0; ok && round < ROUNDS; round++) {
         fit_bins(work);
-        result->onset = round == 0 ? find_onset(work, powers) : result->onset;
         for (int i = 0; i < work->problem->speakers; i++) {
             make_causal(work, i);
         }
     }
-    free(powers);
     return ok;
 }
 
@@ -337,7 +314,7 @@ bool least_squares_fit(const FitProblem *problem, int fitted, FitResult *result)
                     .shaped = new_values(speakers, 1)};
     const bool ok = fft_init(&work.fft, size) && work.penalties && work.inverses && work.loose &&
                     work.causal && work.gap && work.gram && work.at_points && work.at_speakers &&
-                    work.shaped && run_rounds(&work, result);
+                    work.shaped && run_rounds(&work);
     result->bins = bins;
     result->values = work.causal;
     fft_release(&work.fft);

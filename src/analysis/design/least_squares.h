@@ -23,7 +23,6 @@ typedef struct {
 typedef struct {
     int bins;              /* more than the problem's; above them the result is silent */
     float complex *values; /* by loudspeaker and bin; for free() */
-    double onset;          /* samples to where it would start if it did not have to be causal */
 } FitResult;
 
 /* Uses only the first `fitted` points. The result lasts half of `size`. False without memory. */

@@ -148,7 +148,6 @@ static void normalise(ControlPoints *points, const Ranging *ranging, double scal
         const int slot = control_points_slot(points, m);
         const double own = ranging->latencies[m];
         const double seconds = (fabs(own - latency) > OWN_LATENCY ? own : latency) / speed;
-        points->places[slot] = ranging->microphone_places[m];
         for (int bin = 0; bin < points->bins; bin++) {
             const float complex factor =
                 scale * cexp(-2 * M_PI * I * control_points_hz(points, bin) * seconds);
@@ -183,11 +182,16 @@ static bool finish(MeasuredPoints *measured, Alignment *alignments, double *valu
     if (!ranging_check(&ranging, measured->places, measured->names, error)) {
         return false;
     }
-    if (!points->cancels) {
-        const double scale = find_scale(measured, alignments, places, values);
-        normalise(points, &ranging, scale, ranging_latency(&ranging));
+    for (int m = 0; m < points->count; m++) {
+        points->places[control_points_slot(points, m)] = places[m];
     }
-    return points->cancels || control_points_aim(points, error);
+    if (points->cancels) {
+        points->late_seconds = ranging_latency(&ranging) / points->ideal->layout->speed_of_sound;
+        return true;
+    }
+    normalise(points, &ranging, find_scale(measured, alignments, places, values),
+              ranging_latency(&ranging));
+    return control_points_aim(points, error);
 }
 
 bool measured_points_finish(MeasuredPoints *measured, Error *error)

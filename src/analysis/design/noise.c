@@ -1,11 +1,17 @@
 #include "analysis/design/noise.h"
 
+#include "analysis/measure/median.h"
 #include "engine/filters.h"
+
+#include <string.h>
 
 enum { REFERENCE = 1, MICROPHONE = 2, FEWEST_SEGMENTS = 5 };
 
 /* Of the reference's mean power: a frequency that has this much counts by half. */
 static const double HALF_WEIGHT_POWER = 0.003;
+
+static const double ONSET_SHARE = 0.4;  /* of the noise's highest peak, which may be a reflection */
+static const double MOST_POINTS = 0.75; /* that a loudspeaker must reach in time */
 
 /* Sums over the segments of a recording, at one frequency. */
 typedef struct {
@@ -111,6 +117,51 @@ bool noise_field_add(NoiseField *noise, int microphone, const FirSet *file, Erro
     return true;
 }
 
+/* Seconds from the filters' first tap to the first peak of what is wanted at a point. */
+static double arrival_at(ControlPoints *points, int slot)
+{
+    Fft *fft = &points->fft;
+    float complex *bins = fft_bins(fft);
+    memset(bins, 0, sizeof *bins * (points->size / 2 + 1));
+    for (int bin = 0; bin < points->bins; bin++) {
+        /* Tapered, so that it does not ring before the peak, and moved to the middle. */
+        const double taper = 1 - (double)bin / points->bins;
+        bins[bin] = points->wanted[bin * points->count + slot] *
+                    (float)(points->weights[bin] * (bin % 2 ? -taper : taper));
+    }
+    fft_backward(fft);
+    float highest = 0;
+    for (int n = 0; n < fft->size; n++) {
+        highest = fmaxf(highest, fabsf(fft->signal[n]));
+    }
+    int n = 0;
+    while (n + 1 < fft->size && (fabsf(fft->signal[n]) < ONSET_SHARE * highest ||
+                                 fabsf(fft->signal[n + 1]) > fabsf(fft->signal[n]))) {
+        n++;
+    }
+    return (n - fft->size / 2.0) / points->rate;
+}
+
+/* The loudspeaker that stands in the noise's way has the most time. */
+static double find_early_ms(ControlPoints *points)
+{
+    const Layout *layout = points->ideal->layout;
+    double arrivals[MAX_MICROPHONES];
+    for (int slot = 0; slot < points->count; slot++) {
+        arrivals[slot] = arrival_at(points, slot);
+    }
+    double least = INFINITY;
+    for (int i = 0; i < layout->speaker_count; i++) {
+        double lags[MAX_MICROPHONES];
+        for (int slot = 0; slot < points->count; slot++) {
+            const double metres = vec_distance(layout->speakers[i].position, points->places[slot]);
+            lags[slot] = metres / layout->speed_of_sound + points->late_seconds - arrivals[slot];
+        }
+        least = fmin(least, quantile(lags, points->count, MOST_POINTS));
+    }
+    return 1000 * least;
+}
+
 void noise_field_finish(NoiseField *noise)
 {
     ControlPoints *points = noise->points;
@@ -122,4 +173,5 @@ void noise_field_finish(NoiseField *noise)
         points->weights[bin] *=
             (float)(noise->power[bin] / (noise->power[bin] + HALF_WEIGHT_POWER * mean));
     }
+    noise->early_ms = find_early_ms(points);
 }

@@ -8,6 +8,7 @@ typedef struct {
     double latency;   /* frames from the reference's input, through the filters, to an output */
     double *power;    /* by bin: of the recorded references, together */
     double coherence; /* the least share of a recording that its reference explains */
+    double early_ms;  /* by which it comes before any loudspeaker can; negative if it leaves time */
 } NoiseField;
 
 /* `latency_ms` is the interface's. False without memory; release it either way. */
@@ -18,5 +19,5 @@ void noise_field_release(NoiseField *noise);
  * of the reference and the microphone. Messages do not name it. */
 bool noise_field_add(NoiseField *noise, int microphone, const FirSet *file, Error *error);
 
-/* Frequencies that the recorded references lack then count for nothing. */
+/* Frequencies that the recorded references lack then count for nothing. Sets `early_ms`. */
 void noise_field_finish(NoiseField *noise);

@@ -213,7 +213,7 @@ double direct_sound_excess_db(const DirectSound *sound, const Layout *layout,
            db_from_gain(cabs(field_radiation(layout, speaker, false, wavenumber, seat)));
 }
 
-BassSound bass_sound_find(DirectSearch *search, const float *response, int length)
+BassSound bass_sound_find(DirectSearch *search, const float *response, int length, double soonest)
 {
     const double low_hz = 40;
     const double high_hz = 120;
@@ -235,7 +235,13 @@ BassSound bass_sound_find(DirectSearch *search, const float *response, int lengt
     const double floor = CLEAR_OF_NOISE * late_level(search, smooth, searched);
     bass.heard = first_above(smooth, searched, 0, 2 * floor) >= 0;
     if (first_above(smooth, searched, 0, floor / first_swing_share) >= 0) {
-        bass.sign = smooth[first_above(smooth, searched, first_swing_share, 0)] > 0 ? 1 : -1;
+        /* What has built up before the sound can arrive is not its first swing. */
+        const int start = (int)clamp(soonest * search->rate, 0, searched - 1);
+        for (int n = searched - 1; n >= 0; n--) {
+            smooth[n] = n >= start ? smooth[n] - smooth[start] : 0;
+        }
+        const int first = first_above(smooth, searched, first_swing_share, 0);
+        bass.sign = first < 0 ? 0 : (int)copysignf(1, smooth[first]);
     }
     return bass;
 }

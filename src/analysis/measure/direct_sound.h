@@ -53,4 +53,5 @@ typedef struct {
     int sign;        /* of its first swing; 0 if that is not clear */
 } BassSound;
 
-BassSound bass_sound_find(DirectSearch *search, const float *response, int length);
+/* It cannot arrive before `soonest` seconds. */
+BassSound bass_sound_find(DirectSearch *search, const float *response, int length, double soonest);

@@ -9,6 +9,7 @@ enum { UNKNOWNS = 4, FIT_STEPS = 60, SETTLE_ROUNDS = 3, SWAP_ROUNDS = 4, FEWEST_
 
 /* Metres. */
 static const double LEAST_SCATTER = 0.0005;
+static const double FINEST_PRECISION = 0.00005;
 static const double LEAST_DELAY_SCATTER = 0.004;
 static const double TAPE_SLIP = 0.08;
 static const double GOOD_MICROPHONE_FIT = 0.025;
@@ -199,7 +200,8 @@ static void measure_scatter(Ranging *ranging)
         scatters[i] = sums.count > 1 ? sqrt(sums.squares / (sums.count - 1)) : NAN;
         means[i] = sums.count > 0 ? sums.mean : NAN;
     }
-    ranging->scatter = fmax(median_spread(scatters, ranging->speakers, 0), LEAST_SCATTER);
+    ranging->precision = fmax(median_spread(scatters, ranging->speakers, 0), FINEST_PRECISION);
+    ranging->scatter = fmax(ranging->precision, LEAST_SCATTER);
     ranging->delay_scatter = fmax(median_spread(means, ranging->speakers, 0), LEAST_DELAY_SCATTER);
 }
 
@@ -349,34 +351,41 @@ static double fit_squares(const Ranges *ranges, RangeFit fit)
     return squares;
 }
 
+/* The fit with the fewest unknowns that explains the ranges to within `scatter`. */
+static RangeFit likeliest_fit(const Ranges *ranges, RangeFit unmoved, double scatter)
+{
+    const double variance = scatter * scatter;
+    double least = fit_squares(ranges, unmoved) / variance + EACH_UNKNOWN;
+    RangeFit best = unmoved;
+    for (int model = 0; ranges->count >= RANGING_LOCATES_FROM && model < 4; model++) {
+        const FitFreedom freedom = {.delay = model & 1, .height = model & 2};
+        const RangeFit fit = fit_place(ranges, unmoved.place, freedom);
+        const double cost = fit_squares(ranges, fit) / variance +
+                            EACH_UNKNOWN * (2 + freedom.delay + freedom.height);
+        if (cost < least && vec_distance(fit.place, unmoved.place) < FARTHEST_MOVE) {
+            least = cost;
+            best = fit;
+        }
+    }
+    return best;
+}
+
 RangesVerdict ranging_locate(const Ranging *ranging, int speaker, Vec *place)
 {
     Ranges ranges = {0};
     for (int m = 0; m < ranging->microphones; m++) {
         add_range(&ranges, ranging->microphone_places[m], *range_at(ranging, speaker, m));
     }
-    const double variance = pow(ranging->scatter, 2);
-    const double unmoved = sum_residuals(ranging, speaker, *place).squares;
-    double least = unmoved / variance + EACH_UNKNOWN;
-    double squares = unmoved;
-    Vec best = *place;
-    for (int model = 0; ranges.count >= RANGING_LOCATES_FROM && model < 4; model++) {
-        const FitFreedom freedom = {.delay = model & 1, .height = model & 2};
-        const RangeFit fit = fit_place(&ranges, *place, freedom);
-        const double cost = fit_squares(&ranges, fit) / variance +
-                            EACH_UNKNOWN * (2 + freedom.delay + freedom.height);
-        if (cost < least && vec_distance(fit.place, *place) < FARTHEST_MOVE) {
-            least = cost;
-            squares = fit_squares(&ranges, fit);
-            best = fit.place;
-        }
-    }
-    if (squares > ranges.count * fmax(UNLIKELY * variance, pow(WORTH_NAMING, 2))) {
+    const RangeFit unmoved = {*place, sum_residuals(ranging, speaker, *place).mean};
+    const RangeFit fit = likeliest_fit(&ranges, unmoved, ranging->scatter);
+    if (fit_squares(&ranges, fit) >
+        ranges.count * fmax(UNLIKELY * pow(ranging->scatter, 2), pow(WORTH_NAMING, 2))) {
         return RANGES_DISAGREE;
     }
-    if (vec_distance(best, *place) < LEAST_MOVE) {
+    if (vec_distance(fit.place, *place) < LEAST_MOVE) {
         return RANGES_FIT;
     }
-    *place = best;
+    /* A step back looks much like a delay, so once a move is certain, all precision is used. */
+    *place = likeliest_fit(&ranges, unmoved, ranging->precision).place;
     return RANGES_MOVED;
 }

@@ -14,8 +14,9 @@ typedef struct {
 
     /* Set as the latencies are removed. */
     double latencies[MAX_MICROPHONES]; /* all that has been taken out */
-    double scatter;                    /* of a typical loudspeaker's residuals about their mean */
-    double delay_scatter;              /* of that mean */
+    double precision;     /* how far a typical loudspeaker's residuals lie from their mean */
+    double scatter;       /* the same, but no less than a stray reflection may cause */
+    double delay_scatter; /* of that mean */
 } Ranging;
 
 enum { RANGING_LOCATES_FROM = 4 }; /* microphones */
