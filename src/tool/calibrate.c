@@ -58,16 +58,21 @@ static bool survey_responses(CalibrateCommand *command)
         ok = responses && survey_add(command->survey, i, responses, error);
         free(responses);
     }
-    return ok && survey_conclude(command->survey, true, error);
+    return ok && survey_conclude(command->survey, error);
 }
 
-/* The corrected layout, for free(). NULL without memory, or if wfsd would refuse it. */
+/* The corrected layout, for free(). NULL without memory, or if wfsd would refuse it or split it
+ * into other arrays. */
 static char *write_layout(const CalibrateCommand *command, Error *error)
 {
+    const Survey *survey = command->survey;
     const int count = layout_output_count(command->layout);
     Speaker *outputs = calloc(count, sizeof *outputs);
     for (int i = 0; outputs && i < count; i++) {
-        outputs[i] = command->survey->findings[i].corrected;
+        outputs[i] = survey->findings[i].corrected;
+        if (survey->stays[i]) {
+            outputs[i].position = command->layout->speakers[i].position;
+        }
     }
     cJSON *top =
         outputs ? layout_rewrite(json_root(command->document), command->layout, outputs) : NULL;
@@ -79,13 +84,34 @@ static char *write_layout(const CalibrateCommand *command, Error *error)
     JsonDocument *document =
         text ? json_parse(text, strlen(text), command->layout_file, error) : NULL;
     Layout *layout = document ? layout_from_json(json_root(document), error) : NULL;
-    if (!layout) {
+    const bool alike = layout && (layout->array_count == command->layout->array_count ||
+                                  error_at(error, command->layout_file, 0, NULL,
+                                           "once written out, it would fall into other arrays; "
+                                           "list its \"arrays\" yourself"));
+    if (!alike) {
         free(text);
         text = NULL;
     }
     layout_free(layout);
     json_close(document);
     return text;
+}
+
+/* Takes only those of the places found that leave a shape which wfsd can play. */
+static void choose_moves(CalibrateCommand *command)
+{
+    Survey *survey = command->survey;
+    for (int i = 0; i < command->layout->speaker_count; i++) {
+        survey->stays[i] = survey->findings[i].moved;
+    }
+    for (int i = 0; i < command->layout->speaker_count; i++) {
+        if (survey->stays[i]) {
+            survey->stays[i] = false;
+            char *text = write_layout(command, &command->error);
+            survey->stays[i] = !text;
+            free(text);
+        }
+    }
 }
 
 static bool save_plot(CalibrateCommand *command)
@@ -107,19 +133,14 @@ static int run(CalibrateCommand *command)
         return report_error(error, EXIT_USAGE);
     }
     char *text = write_layout(command, error);
-    const bool moved = text;
-    if (!moved && survey_conclude(command->survey, false, error)) {
-        text = write_layout(command, error);
+    if (!text) {
+        choose_moves(command);
+        text = survey_conclude(command->survey, error) ? write_layout(command, error) : NULL;
     }
     if (!text) {
         return report_error(error, EXIT_FAILED);
     }
     calibrate_report(command->survey);
-    if (!moved) {
-        fputs("The places found make a shape that wfsd cannot play, so the new layout keeps the "
-              "old ones. Put those loudspeakers back in line.\n",
-              stderr);
-    }
     fputs(text, stdout);
     free(text);
     return !command->plot_file || save_plot(command) ? 0 : report_error(error, EXIT_FAILED);

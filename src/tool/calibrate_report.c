@@ -66,6 +66,7 @@ static void report_faults(const Survey *survey)
     ChannelList bounded = {0};
     ChannelList subwoofers = {0};
     ChannelList untimely = {0};
+    ChannelList staying = {0};
     for (int i = 0; i < layout_output_count(survey->layout); i++) {
         const Finding *finding = &survey->findings[i];
         const int channel = finding->corrected.channel;
@@ -75,6 +76,7 @@ static void report_faults(const Survey *survey)
         subwoofers.has[channel] = finding->reversed && subwoofer && !finding->corrected.invert;
         unsure.has[channel] = finding->unsure;
         bounded.has[channel] = finding->fit.bounded;
+        staying.has[channel] = survey->stays[i];
         untimely.has[channel] =
             survey->microphones < RANGING_LOCATES_FROM &&
             fabs(finding->late_ms) > fmax(SUSPECT_DELAY_MS, 3 * survey->delay_scatter_ms);
@@ -83,6 +85,8 @@ static void report_faults(const Survey *survey)
     channel_list_report(&reversed, "Reversed", "The new layout inverts them.");
     channel_list_report(&subwoofers, "Reversed subwoofers", "Check their cables.");
     report_places(survey);
+    channel_list_report(&staying, "Too far out of line to play",
+                        "The new layout keeps their old places; put them back there.");
     channel_list_report(&unsure, "Arrival times that fit no place",
                         "Check where they stand, and what stands in their way.");
     channel_list_report(&untimely, "Much too early or late",

@@ -158,6 +158,35 @@ def test_it_finds_loudspeakers_that_are_out_of_place(tmp_path, count):
     assert_trimmed(layout, {}, {28: 20}, set())
 
 
+def test_a_step_sideways_and_back_is_told_from_a_delay_by_microphones_at_one_height(tmp_path):
+    microphones = [[x, y, EARS] for x in (-0.5, 0.5) for y in (-0.5, 0.5)]
+    places = ring(16, 2)
+    places[0] += [0.1, 0.03, 0]
+    responses = room_responses(places, microphones, order=1, frames=2400)
+    responses[:, 0] = delayed(responses[:, 0], 5)
+    layout, _ = calibrate(tmp_path, responses, layout=ring_layout(16, 2), microphones=microphones)
+    assert layout["speakers"][0]["position"] == pytest.approx(places[0], abs=0.01)
+    assert_trimmed(layout, {}, {1: 5}, set())
+
+
+def test_a_place_that_would_break_the_row_is_named_but_not_taken(tmp_path):
+    given = np.linspace([-1.5, 2, EARS], [1.5, 2, EARS], 21)
+    places = given.copy()
+    places[[7, 15], 1] += [-0.15, 0.04]
+    row = {"reference": [0, 0, EARS], "speakers": [{"position": at} for at in given.tolist()]}
+    layout, report = calibrate(tmp_path, room_responses(places, MICROPHONES, order=1), layout=row)
+    assert "channel 8 is at -0.450,1.850,1.400" in report
+    assert named(report, "Too far out of line to play") == {8}
+    assert [layout["speakers"][n]["position"][1] for n in (7, 15)] == pytest.approx([2, 2.04], abs=0.005)
+    assert layout["speakers"][7]["delay_ms"] == pytest.approx(0.15 / 0.343, abs=0.05)
+
+
+def test_a_swap_that_one_microphone_cannot_prove_is_pointed_out(tmp_path, sound):
+    responses = sound[:1, [*range(8), 24, *range(9, 24), 8, *range(25, COUNT)]]
+    responses[:, 8] = delayed(responses[:, 8], 15)
+    assert named(calibrate(tmp_path, responses)[1], "Much too early or late") == {9, 25}
+
+
 def test_misplaced_microphones_with_their_own_gain_and_latency_change_nothing(tmp_path, sound):
     given = MICROPHONES + np.random.default_rng(3).uniform(-0.04, 0.04, MICROPHONES.shape)
     responses = np.stack([-gain * delayed(response, frames) for response, gain, frames

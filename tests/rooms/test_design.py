@@ -201,6 +201,15 @@ def test_it_says_when_a_noise_arrives_too_early(tmp_path):
     assert (tmp_path / "filters.wav").read_bytes() == kept
 
 
+def test_a_noise_that_is_hard_to_cancel_is_not_called_early(tmp_path):
+    places = np.linspace([-1, 1.5, EARS], [1, 1.5, EARS], 8)
+    row = {"reference": [0, 0, EARS], "speakers": [{"position": at} for at in places.tolist()]}
+    heard = room_responses([*places, [0.3, 3, EARS]], POINTS[::3])
+    report = design(tmp_path, row, *save_responses(tmp_path, POINTS[::3], heard[:, :-1]),
+                    *save_responses(tmp_path, POINTS[::3], heard[:, -1:], option="--cancel"))
+    assert overall(report)[1] > -15 and "too early" not in report
+
+
 def test_bad_or_mismatched_input_is_refused_and_left_as_it_is(tmp_path, room):
     def refusal(*arguments):
         return design(tmp_path, ring_layout(COUNT), *arguments, status=2)

@@ -72,7 +72,9 @@ class LiveRoom:
                    env=self.server.environment).stderr
 
     def start(self, *more):
-        return subprocess.Popen([WFS, *map(str, self.arguments(*more))], text=True,
+        """As a script's background job, which is told to ignore Ctrl-C."""
+        command = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", WFS, *map(str, self.arguments(*more))]
+        return subprocess.Popen(command, text=True,
                                 stderr=subprocess.PIPE, env=self.server.environment)
 
     def saved(self):

@@ -175,7 +175,7 @@ static void measure_ranges(Conclusion *work)
     }
 }
 
-static void find_places(Conclusion *work, bool may_move)
+static void find_places(Conclusion *work)
 {
     const Layout *layout = work->survey->layout;
     int *plays_at = work->survey->plays_at;
@@ -190,7 +190,7 @@ static void find_places(Conclusion *work, bool may_move)
         const RangesVerdict verdict = ranging_locate(&work->ranging, i, &finding->found_at);
         finding->moved = verdict == RANGES_MOVED;
         finding->unsure = verdict == RANGES_DISAGREE;
-        if (may_move) {
+        if (!work->survey->stays[place]) {
             finding->corrected.position = finding->found_at;
         }
     }
@@ -365,7 +365,7 @@ static void check_subwoofers(const Conclusion *work)
     }
 }
 
-static bool conclude(Conclusion *work, bool may_move, Error *error)
+static bool conclude(Conclusion *work, Error *error)
 {
     Survey *survey = work->survey;
     for (int i = 0; i < layout_output_count(survey->layout); i++) {
@@ -383,7 +383,7 @@ static bool conclude(Conclusion *work, bool may_move, Error *error)
     if (!ranging_check(&work->ranging, survey->given_places, survey->names, error)) {
         return false;
     }
-    find_places(work, may_move);
+    find_places(work);
     if (!equalise(work)) {
         return error_set(error, "out of memory");
     }
@@ -394,7 +394,7 @@ static bool conclude(Conclusion *work, bool may_move, Error *error)
     return true;
 }
 
-bool survey_conclude(Survey *survey, bool may_move, Error *error)
+bool survey_conclude(Survey *survey, Error *error)
 {
     const int speakers = survey->layout->speaker_count;
     const int count = speakers * survey->microphones;
@@ -412,7 +412,7 @@ bool survey_conclude(Survey *survey, bool may_move, Error *error)
                              .ranges = calloc(count, sizeof(double))};
     const bool ok =
         work.sounds && work.alignments && work.hearings && work.deviations && work.ranging.ranges
-            ? conclude(&work, may_move, error)
+            ? conclude(&work, error)
             : error_set(error, "out of memory");
     free(work.sounds);
     free(work.alignments);

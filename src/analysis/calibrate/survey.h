@@ -30,6 +30,10 @@ typedef struct Survey {
     double delay_scatter_ms; /* of the typical loudspeaker */
     bool all_reversed;       /* most loudspeakers, or else the microphone */
 
+    /* For the caller to set, by loudspeaker: it is corrected for the place that the layout gives.
+     */
+    bool stays[MAX_FILE_CHANNELS];
+
     /* Private. */
     const char *const *names;
     int plays_at[MAX_FILE_CHANNELS]; /* by loudspeaker: at whose place its channel plays */
@@ -45,9 +49,8 @@ void survey_free(Survey *survey);
 /* Once for each microphone, all at one rate. Overwrites the responses. */
 bool survey_add(Survey *survey, int microphone, FirSet *responses, Error *error);
 
-/* Fills in the findings; fails if the responses do not fit the layout. Without `may_move`,
- * loudspeakers are corrected for the places that the layout gives them. */
-bool survey_conclude(Survey *survey, bool may_move, Error *error);
+/* Fills in the findings; fails if the responses do not fit the layout. */
+bool survey_conclude(Survey *survey, Error *error);
 
 /* A swapped channel gets the filters of the place at which it plays. If that changes any, add the
  * responses and conclude once more. */
