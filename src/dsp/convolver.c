@@ -21,7 +21,8 @@ static struct {
     fftwf_plan forward, backward;
 } plans[TIERS];
 
-/* A tier's spectra. Each holds its real parts, then its imaginary parts. */
+/* A tier's spectra. Each holds LANES real parts, their imaginary parts, and so on, so that a
+ * response is read in one straight run. */
 typedef struct {
     int count;
     float *values;
@@ -104,10 +105,12 @@ INLINE void transform(int tier, ConvolverScratch *scratch, float *window, float 
     const float *pairs = (const float *)scratch->bins;
     fftwf_execute_dft_r2c(plans[tier].forward, window, scratch->bins);
     memset(scratch->bins + tiers[tier].block + 1, 0, sizeof *scratch->bins * (LANES - 1));
-    INDEPENDENT
-    for (int i = 0; i < whole_lanes(bins); i++) {
-        spectrum[i] = pairs[2 * i];
-        spectrum[bins + i] = pairs[2 * i + 1];
+    for (int at = 0; at < 2 * bins; at += 2 * LANES) {
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            spectrum[at + j] = pairs[at + 2 * j];
+            spectrum[at + LANES + j] = pairs[at + 2 * j + 1];
+        }
     }
 }
 
@@ -350,10 +353,18 @@ VECTORISED void convolver_input_take(ConvolverInput *input, ConvolverScratch *sc
 INLINE void multiply_add(const float *restrict x, const float *restrict h, float *restrict sum,
                          int bins)
 {
-    INDEPENDENT
-    for (int i = 0; i < whole_lanes(bins); i++) {
-        sum[i] += x[i] * h[i] - x[bins + i] * h[bins + i];
-        sum[bins + i] += x[i] * h[bins + i] + x[bins + i] * h[i];
+    enum { AHEAD = 512 }; /* floats; responses are too many to stay in the nearer caches */
+    for (int at = 0; at < 2 * bins; at += 2 * LANES) {
+        prefetch(h + at + AHEAD, sizeof(float) * 2 * LANES);
+        for (int real = at; real < at + LANES; real += OCTET) {
+            const int imaginary = real + LANES;
+            const Octet a = octet_load(x + real);
+            const Octet b = octet_load(x + imaginary);
+            const Octet c = octet_load(h + real);
+            const Octet d = octet_load(h + imaginary);
+            octet_store(sum + real, octet_load(sum + real) + a * c - b * d);
+            octet_store(sum + imaginary, octet_load(sum + imaginary) + a * d + b * c);
+        }
     }
 }
 
@@ -395,10 +406,12 @@ INLINE void make_block(ConvolverSum *sum, int tier, ConvolverScratch *scratch,
         return;
     }
     float *pairs = (float *)scratch->bins;
-    INDEPENDENT
-    for (int i = 0; i < whole_lanes(bins); i++) {
-        pairs[2 * i] = spectrum[i];
-        pairs[2 * i + 1] = spectrum[bins + i];
+    for (int at = 0; at < 2 * bins; at += 2 * LANES) {
+#pragma omp simd
+        for (int j = 0; j < LANES; j++) {
+            pairs[at + 2 * j] = spectrum[at + j];
+            pairs[at + 2 * j + 1] = spectrum[at + LANES + j];
+        }
     }
     fftwf_execute_dft_c2r(plans[tier].backward, scratch->bins, scratch->signal);
     memcpy(sum->tier[tier].blocks + slot * block, scratch->signal + block, sizeof(float) * block);
@@ -414,20 +427,23 @@ INLINE void add_head(const ConvolverTerm *term, float *out, int filled, int fram
     }
     for (int n = 0; n < frames; n += LANES) {
         const float *now = term->input->tier[0].window + BLOCK + filled + n;
-        float sums[CHAINS][LANES] = {{0}};
-        for (int tap = response->head_from & -CHAINS; tap < response->head_to; tap += CHAINS) {
-#pragma GCC unroll 4
-            for (int k = 0; k < CHAINS; k++) {
-#pragma omp simd
-                for (int j = 0; j < LANES; j++) {
-                    sums[k][j] += now[j - tap - k] * response->head[tap + k];
-                }
+        Octet low[CHAINS] = {{0}};
+        Octet high[CHAINS] = {{0}};
+        /* Taps an octet apart share a load: one's low half is the other's high half. */
+        for (int first = response->head_from & -LANES; first < response->head_to; first += LANES) {
+#pragma GCC unroll 8
+            for (int k = 0; k < OCTET; k++) {
+                const int tap = first + k;
+                const Octet shared = octet_load(now - tap);
+                high[k % CHAINS] += octet_load(now + OCTET - tap) * response->head[tap];
+                low[k % CHAINS] += shared * response->head[tap];
+                high[k % CHAINS] += shared * response->head[tap + OCTET];
+                low[k % CHAINS] += octet_load(now - OCTET - tap) * response->head[tap + OCTET];
             }
         }
-#pragma omp simd
-        for (int j = 0; j < LANES; j++) {
-            out[n + j] += (sums[0][j] + sums[1][j]) + (sums[2][j] + sums[3][j]);
-        }
+        octet_store(out + n, octet_load(out + n) + ((low[0] + low[1]) + (low[2] + low[3])));
+        octet_store(out + n + OCTET,
+                    octet_load(out + n + OCTET) + ((high[0] + high[1]) + (high[2] + high[3])));
     }
 }
 
@@ -436,6 +452,7 @@ VECTORISED void convolver_sum_add(ConvolverSum *sum, ConvolverScratch *scratch,
                                   int frames)
 {
     for (int i = 0; i < count; i++) {
+        prefetch(terms[i + 1 < count ? i + 1 : i].response, sizeof(Response));
         add_head(&terms[i], out, (int)(frame % BLOCK), frames);
     }
 #pragma GCC unroll 3
