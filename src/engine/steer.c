@@ -128,4 +128,8 @@ void engine_transport(Engine *engine, double seconds, bool rolling)
     engine->transport.seconds = seconds;
     engine->transport.frame = frame;
     engine->transport.rolling = rolling;
+    /* The machines of a cluster must count alike, and only the leader knows the transport. */
+    if (rolling && engine->info.role == ROLE_ALONE) {
+        engine->transport.lead = llround((seconds * engine->info.rate - (double)frame) / TICK);
+    }
 }

@@ -20,6 +20,7 @@ typedef struct {
     const ArrayDelays *delays;
     Pool *pool;
     int64_t tick_start;
+    int64_t transport_lead; /* ticks by which a rolling transport is ahead of the engine */
 } Steering;
 
 /* What one thread needs to render voices. */

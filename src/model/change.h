@@ -40,6 +40,8 @@ typedef enum {
     CHANGE_KIND_COUNT
 } ChangeKind;
 
+enum { ALL_AXES = 7 };
+
 typedef struct {
     ChangeKind kind;
     int index; /* a source's id, a channel or an array, from 1; 0 for a kind with one setting */

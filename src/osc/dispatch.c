@@ -203,7 +203,7 @@ Outcome dispatch_bundle(Control *control, Bundle *bundle, DispatchMode mode, Err
     if (outcome == OUTCOME_DONE && !later) {
         outcome = perform(control, bundle);
     } else if (outcome == OUTCOME_DONE && mode == DISPATCH_AHEAD) {
-        const bool taken = transaction_schedule(control->transaction, bundle_due(bundle), bundle);
+        const bool taken = transaction_schedule(control->transaction, bundle);
         bundle->state = taken ? BUNDLE_SCHEDULED : BUNDLE_UNHEARD;
     }
     if (bundle->state != BUNDLE_SCHEDULED) {

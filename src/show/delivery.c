@@ -128,13 +128,9 @@ static void open_streams(Show *show, ChangeBatch *batch, double ahead)
     }
 }
 
-bool delivery_schedule(Show *show, const Change *changes, size_t count, double due, void *origin)
+bool delivery_schedule(Show *show, const Change *changes, size_t count, double due, uint64_t frame,
+                       void *origin)
 {
-    uint64_t frame = 0;
-    if (show->clock != CLOCK_BY_PLAYER || !show->host.frame_at ||
-        !show->host.frame_at(show->host.context, due, &frame)) {
-        return false;
-    }
     ChangeBatch *batch = batch_new(BATCH_TIMED, count);
     if (!batch) {
         return false;
@@ -144,7 +140,9 @@ bool delivery_schedule(Show *show, const Change *changes, size_t count, double d
     batch->origin = origin;
     for (size_t i = 0; i < count; i++) {
         batch_add(batch, changes[i]);
-        delivery_of(show, &changes[i])->scheduled = &batch->changes[i];
+        Delivery *delivery = delivery_of(show, &changes[i]);
+        delivery->scheduled = &batch->changes[i];
+        delivery->scheduled_time = show_time_of(show, frame);
     }
     open_streams(show, batch, show_time_of(show, frame) - show_clock(show));
     ChangeBatch *before = TAILQ_LAST(&show->timed, BatchList);
@@ -184,13 +182,19 @@ static void apply_heard_events(Show *show, size_t played)
     }
 }
 
-/* A timed change of one axis keeps the others as they are by then, not as they were foreseen. */
-static Change with_present_axes(const Show *show, Change change)
+/* A timed change of position keeps the axes that it was not given as they are at `time`, which may
+ * not be as they were foreseen. */
+static Change with_present_axes(const Show *show, Change change, double time)
 {
-    Change present = show_setting(show, &change).change;
-    for (int axis = 0; present.kind == CHANGE_SOURCE && axis < 3; axis++) {
+    if (!change.kept_axes) {
+        return change;
+    }
+    const Setting setting = show_setting(show, &change);
+    Vec present = setting.change.kind == CHANGE_PATH ? show_planned_position(show, &setting, time)
+                                                     : setting.change.value;
+    for (int axis = 0; axis < 3; axis++) {
         if (change.kept_axes & 1U << axis) {
-            *vec_axis(&change.value, axis) = *vec_axis(&present.value, axis);
+            *vec_axis(&change.value, axis) = *vec_axis(&present, axis);
         }
     }
     return change;
@@ -213,7 +217,7 @@ static void apply_played_timed(Show *show, ChangeBatch *batch)
 {
     for (const Change *played = batch->changes; played < batch->changes + batch->count; played++) {
         const Delivery *delivery = delivery_of(show, played);
-        const Change change = with_present_axes(show, *played);
+        const Change change = with_present_axes(show, *played, show_time_of(show, batch->frame));
         if (delivery->state == DELIVERY_HELD || !vec_same(change.value, played->value)) {
             delivery_commit(show, &change, 1, batch->origin);
         } else if (!is_on_its_way(delivery)) {
@@ -330,7 +334,7 @@ static void perform_overdue(Show *show, double wall_time)
         }
         Change *changes = malloc(batch->count * sizeof *changes);
         for (size_t i = 0; changes && i < batch->count; i++) {
-            changes[i] = with_present_axes(show, batch->changes[i]);
+            changes[i] = with_present_axes(show, batch->changes[i], show_clock(show));
         }
         delivery_commit(show, changes ? changes : batch->changes, batch->count, batch->origin);
         free(changes);

@@ -10,8 +10,9 @@
 /* Makes changes now. If they start files, they are all heard when those are ready. */
 void delivery_commit(Show *show, const Change *changes, size_t count, void *origin);
 
-/* Makes them at a time of the wall clock. False, and nothing is done, without running audio. */
-bool delivery_schedule(Show *show, const Change *changes, size_t count, double due, void *origin);
+/* Makes them on a frame of the player, which is `due` by the wall clock. False without memory. */
+bool delivery_schedule(Show *show, const Change *changes, size_t count, double due, uint64_t frame,
+                       void *origin);
 
 /* Takes in what has been played, and makes the timed changes that were due at `wall_time`, and
  * that the player has not come to. */

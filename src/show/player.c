@@ -3,10 +3,16 @@
 #include "base/vectorise.h"
 #include "show/timeline.h"
 
+#include <unistd.h>
+
 _Static_assert((int)SOUND_GAP_FRAMES >= (int)ENGINE_LEAD, "the engine needs its changes early");
 
 /* After a locate, the transport waits this long for gains to reach their new values. */
 #define SETTLE_SECONDS 0.08
+
+/* JACK counts its wait for a locate in cycles, which a freewheeling server runs through in moments.
+ */
+enum { LOCATING_CYCLE_MICROSECONDS = 2000 };
 
 enum { NEWEST, OUTGOING, ENGINES };
 
@@ -135,6 +141,16 @@ static void switch_sound(Player *player, const Change *change, Stream *stream, u
                              .crossfade_gain = change->crossfade_gain});
 }
 
+/* A file that has waited for the disk must still make way for the next at that one's event. */
+static void align_streams(const Player *player, const ChangeBatch *batch, uint64_t frame)
+{
+    for (int i = 0; player->timeline && !player->timeline->transport && i < MAX_SOURCES; i++) {
+        if (batch->streams[i] && !stream_follows_transport(batch->streams[i])) {
+            stream_set_scene_frame(batch->streams[i], (int64_t)frame - player->scene_zero);
+        }
+    }
+}
+
 static void play_batch(Player *player, ChangeBatch *batch, uint64_t frame, int engines)
 {
     size_t events = player->events_played;
@@ -152,6 +168,7 @@ static void play_batch(Player *player, ChangeBatch *batch, uint64_t frame, int e
             tell_engines(player, change, frame, engines);
         }
     }
+    align_streams(player, batch, frame);
     player->latest = frame > player->latest ? frame : player->latest;
     player->timed_played += batch->kind == BATCH_TIMED;
     batch->frame = frame;
@@ -328,6 +345,9 @@ bool player_locate(Player *player, uint32_t frame)
     bool ready = !waits || (timeline_is_current(player) && player->frame >= player->settled);
     for (int i = 0; i < MAX_SOURCES; i++) {
         ready = feed_locate(&player->feeds[i], player->transport) && ready;
+    }
+    if (!ready && player->patient) {
+        usleep(LOCATING_CYCLE_MICROSECONDS);
     }
     return ready;
 }

@@ -210,7 +210,7 @@ static bool steer_sound(SourceRecall *recall, const SoundState *now, Error *erro
     }
     const Setting gain = transaction_setting(
         recall->transaction, &(Change){CHANGE_SOURCE, recall->id, .key = KEY_GAIN_DB});
-    const double clock = show_clock(transaction_show(recall->transaction));
+    const double clock = transaction_time(recall->transaction);
     const double present = gain_from_db(setting_present(&gain, clock).x);
     const bool heard = now->playing && !now->transport && !recall->now.source.mute && present > 0;
     if (heard && recall->seconds > 0) {
@@ -351,7 +351,8 @@ static bool recall_source(Transaction *transaction, const Scene *scene, int id, 
         return true;
     }
     /* The paths of the old scene end with it. */
-    const Change stay = {CHANGE_SOURCE, id, KEY_POSITION, .value = recall.now.source.position};
+    const Change stay = {CHANGE_SOURCE, id, KEY_POSITION, .value = recall.now.source.position,
+                         .kept_axes = ALL_AXES};
     if (!scene->partial && recall.now.path && !(listed && recall.next->placed) &&
         !add(transaction, stay, error)) {
         return false;

@@ -68,13 +68,7 @@ struct Recording {
 
 static Vec aim_at(const Recorder *recorder, const RecordedSource *source, double time)
 {
-    const Setting *position = &source->position;
-    if (position->change.kind == CHANGE_PATH && position->change.value.x != 0) {
-        const double ago =
-            show_transport_rolls(recorder->show) ? show_clock(recorder->show) - time : 0;
-        return path_position(position->change.data, show_seconds(recorder->show) - ago);
-    }
-    return setting_present(position, time);
+    return show_planned_position(recorder->show, &source->position, time);
 }
 
 static void take_step(Recorder *recorder, RecordedSource *source, double time)
@@ -215,16 +209,14 @@ static void begin_source(Recorder *recorder, int id)
     entry->path = NULL;
     for (int key = 0; key < KEY_COUNT; key++) {
         const Setting setting = show_setting(show, &(Change){CHANGE_SOURCE, id, .key = key});
-        const Vec present = setting_present(&setting, recorder->start);
         if (key == KEY_POSITION && setting.used) {
-            entry->source.position =
-                setting.change.kind == CHANGE_PATH ? show_answer(show, &setting) : present;
+            entry->source.position = show_planned_position(show, &setting, recorder->start);
             note_position(recorder, id, &setting);
         } else if (setting_is_gliding(&setting, recorder->start)) {
             Change rest = {CHANGE_SOURCE, id, key, setting.change.value,
                            .seconds = setting.change.seconds};
             rest.seconds -= setting_elapsed(&setting, recorder->start);
-            source_set(&entry->source, key, present);
+            source_set(&entry->source, key, setting_present(&setting, recorder->start));
             add_event(recorder, 0, &rest);
         }
     }

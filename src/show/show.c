@@ -240,25 +240,30 @@ const Scene *show_scene(const Show *show)
     return show_timeline(show)->scene;
 }
 
-/* Seconds along a path, or of a sound. */
-static double time_into(const Show *show, const Setting *setting, bool transport)
+/* Seconds along a path, or of a sound, at a time of show_clock(). */
+static double time_into(const Show *show, const Setting *setting, bool transport, double time)
 {
-    return transport ? show_transport_seconds(show) : setting_elapsed(setting, show_clock(show));
+    if (!transport) {
+        return setting_elapsed(setting, time);
+    }
+    return show_transport_seconds(show) +
+           (show_transport_rolls(show) ? time - show_clock(show) : 0);
 }
 
-static Vec planned_position(const Show *show, const Setting *position)
+Vec show_planned_position(const Show *show, const Setting *position, double time)
 {
     const Change *change = &position->change;
     if (change->kind == CHANGE_PATH) {
-        return path_position(change->data, time_into(show, position, change->value.x != 0));
+        return path_position(change->data, time_into(show, position, change->value.x != 0, time));
     }
-    return setting_present(position, show_clock(show));
+    return setting_present(position, time);
 }
 
 Vec show_answer(const Show *show, const Setting *setting)
 {
-    return setting->change.kind == CHANGE_PATH ? planned_position(show, setting)
-                                               : setting_resume(setting, show_clock(show)).value;
+    const double now = show_clock(show);
+    return setting->change.kind == CHANGE_PATH ? show_planned_position(show, setting, now)
+                                               : setting_resume(setting, now).value;
 }
 
 Vec show_position(const Show *show, int id)
@@ -268,10 +273,11 @@ Vec show_position(const Show *show, int id)
         return engine_source(show->engine, id).position;
     }
     const Setting position = show_setting(show, &(Change){CHANGE_SOURCE, id, .key = KEY_POSITION});
-    return planned_position(show, &position);
+    return show_planned_position(show, &position, show_clock(show));
 }
 
-ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const void *context)
+ShowSource show_gather_source(const Show *show, int id, double time, GetSetting *get,
+                              const void *context)
 {
     const Setting name = get(context, &(Change){CHANGE_NAME, .index = id});
     const Setting sound = get(context, &(Change){CHANGE_SOUND, .index = id});
@@ -284,13 +290,13 @@ ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const v
                            .memory = memory ? *memory : (SourceMemory){0}};
     gathered.filters = get(context, &(Change){CHANGE_FILTER_FILE, .index = id}).change.data;
     if (gathered.sound) {
-        gathered.sound_seconds = fmax(time_into(show, &sound, gathered.sound->transport), 0);
+        gathered.sound_seconds = fmax(time_into(show, &sound, gathered.sound->transport, time), 0);
     }
     for (int key = 0; key < KEY_COUNT; key++) {
         const Setting setting = get(context, &(Change){CHANGE_SOURCE, id, .key = key});
         const bool path = setting.change.kind == CHANGE_PATH;
         source_set(&gathered.source, key,
-                   path ? planned_position(show, &setting) : setting.change.value);
+                   path ? show_planned_position(show, &setting, time) : setting.change.value);
         gathered.path = path ? setting.change.data : gathered.path;
         gathered.present = gathered.present || setting.used;
         gathered.placed = gathered.placed || (key == KEY_POSITION && setting.used);
@@ -306,7 +312,7 @@ static Setting get_own(const void *show, const Change *which)
 
 ShowSource show_source(const Show *show, int id)
 {
-    return show_gather_source(show, id, get_own, show);
+    return show_gather_source(show, id, show_clock(show), get_own, show);
 }
 
 Acoustics show_acoustics(const Show *show)
@@ -380,9 +386,9 @@ bool show_transport_rolls(const Show *show)
     return show->player && player_transport(show->player).rolling;
 }
 
-Change show_left_path(const Show *show, int id)
+Change show_left_path(const Show *show, int id, double time)
 {
-    return setting_resume(&show->left_paths[id - 1], show_clock(show));
+    return setting_resume(&show->left_paths[id - 1], time);
 }
 
 bool show_flag(const Show *show, ChangeKind kind, int id)

@@ -147,6 +147,9 @@ const Scene *show_scene(const Show *show);
 /* Where a source is at this moment. */
 Vec show_position(const Show *show, int id);
 
+/* Where a position's glide or path is at a time of show_clock(). */
+Vec show_planned_position(const Show *show, const Setting *position, double time);
+
 /* Whether a controller has ever set its position. */
 bool show_was_moved(const Show *show, int id);
 
@@ -163,9 +166,9 @@ double show_sound_length(const Show *show, int id);
 
 bool show_transport_rolls(const Show *show);
 
-/* The change that puts it back on the path that it last left, where that has come to by now. It has
- * no data if there is none. */
-Change show_left_path(const Show *show, int id);
+/* The change that puts it back on the path that it last left, where that has come to at a time
+ * of show_clock(). It has no data if there is none. */
+Change show_left_path(const Show *show, int id, double time);
 
 /* Its CHANGE_SOLO or CHANGE_SAFE. */
 bool show_flag(const Show *show, ChangeKind kind, int id);

@@ -18,7 +18,8 @@ typedef struct {
     bool has_step;   /* it is a glide, and sets out from a step that has not been sent either */
     bool sharp_step;
     Vec step;
-    const Change *scheduled; /* the last change to it that waits for its time */
+    const Change *scheduled; /* the last change to it that waits for its time, */
+    double scheduled_time;   /* which is this by show_clock() */
     const void *in_use;      /* held: the data that the player or an engine may be reading */
 } Delivery;
 
@@ -113,6 +114,8 @@ double show_time_of(const Show *show, uint64_t frame);
 /* As show_seconds(), at a time of show_clock(). */
 double show_seconds_at(const Show *show, double time);
 
-/* Gathers what `get` gives for each of the source's settings. */
+/* Gathers what `get` gives for each of the source's settings, with paths and sounds as they are
+ * at `time`. */
 typedef Setting GetSetting(const void *context, const Change *which);
-ShowSource show_gather_source(const Show *show, int id, GetSetting *get, const void *context);
+ShowSource show_gather_source(const Show *show, int id, double time, GetSetting *get,
+                              const void *context);

@@ -13,11 +13,10 @@ static bool loops(const Show *show, int id)
     return show_setting(show, &(Change){CHANGE_SOURCE, id, .key = KEY_LOOP}).change.value.x != 0;
 }
 
-static StreamPlan plan_for(int id, bool loop, const Timeline *timeline, size_t played,
-                           int64_t scene_zero)
+static StreamPlan plan_for(int id, bool loop, const Timeline *timeline, size_t played)
 {
     const Scene *scene = timeline->scene->sources[id - 1].has_file_events ? timeline->scene : NULL;
-    return (StreamPlan){loop, scene, timeline_next_in_scene(timeline, played), scene_zero};
+    return (StreamPlan){loop, scene, timeline_next_in_scene(timeline, played)};
 }
 
 Stream *sounds_open(Show *show, const Change *change, bool loop, const Timeline *timeline,
@@ -35,9 +34,9 @@ Stream *sounds_open(Show *show, const Change *change, bool loop, const Timeline 
         options.sound_zero = llround(change->value.x * show->rate);
     } else {
         options.position = into_sound > 0 ? into_sound : 0;
+        options.scene_zero = (int64_t)options.position - into_scene;
     }
-    options.plan = plan_for(options.id, loop, timeline, played,
-                            options.transport ? 0 : (int64_t)options.position - into_scene);
+    options.plan = plan_for(options.id, loop, timeline, played);
     if (!sound && !options.plan.scene) {
         return NULL;
     }
@@ -72,11 +71,8 @@ void sounds_replan(Show *show, int id)
 {
     Stream *stream = show->streams[id - 1].latest;
     if (stream) {
-        const int64_t into_scene = llround(show_seconds(show) * show->rate);
-        const int64_t zero =
-            stream_follows_transport(stream) ? 0 : (int64_t)stream_position(stream) - into_scene;
         const StreamPlan plan =
-            plan_for(id, loops(show, id), show_timeline(show), show->events_played, zero);
+            plan_for(id, loops(show, id), show_timeline(show), show->events_played);
         stream_replan(stream, &plan);
     }
 }

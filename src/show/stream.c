@@ -38,6 +38,7 @@ struct Stream {
     bool soft;
     int64_t first_zero;
     _Atomic uint64_t played, filled, end;
+    _Atomic int64_t scene_zero;
     _Atomic double file_seconds;
     atomic_uint asked, answered;
     atomic_bool late, quit;
@@ -116,7 +117,7 @@ static const Change *next_event(Stream *stream, int64_t *position)
     for (; plan->scene && plan->next_event < plan->scene->event_count; plan->next_event++) {
         const SceneEvent *event = &plan->scene->events[plan->next_event];
         if (event->change.index == stream->id && change_concerns_file(&event->change)) {
-            *position = plan->scene_zero + llround(event->time * stream->rate);
+            *position = stream->scene_zero + llround(event->time * stream->rate);
             return &event->change;
         }
     }
@@ -238,6 +239,7 @@ Stream *stream_open(const StreamOptions *options)
     stream->sound_zero = options->sound_zero;
     stream->soft = options->sound && options->sound->soft;
     stream->first_zero = options->sound_zero;
+    stream->scene_zero = options->scene_zero;
     stream->played = options->position;
     stream->filled = options->position;
     stream->end = UINT64_MAX;
@@ -367,6 +369,11 @@ void stream_advance(Stream *stream, size_t frames)
     if (before / READ_FRAMES != (before + frames) / READ_FRAMES) {
         sem_post(&stream->wake);
     }
+}
+
+void stream_set_scene_frame(Stream *stream, int64_t frame)
+{
+    stream->scene_zero = (int64_t)stream->played - frame;
 }
 
 void stream_locate(Stream *stream, uint64_t position)

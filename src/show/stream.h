@@ -21,8 +21,7 @@ typedef struct Stream Stream;
 typedef struct {
     bool loop;
     const Scene *scene; /* NULL, or its `loop` and `file` events for the source are followed, */
-    size_t next_event;  /* from this one on, */
-    int64_t scene_zero; /* with its time 0 at this position */
+    size_t next_event;  /* from this one on */
 } StreamPlan;
 
 typedef struct {
@@ -30,6 +29,7 @@ typedef struct {
     double rate;
     const Sound *sound; /* NULL is silence */
     int64_t sound_zero; /* the position of its first frame */
+    int64_t scene_zero; /* and that of the scene's time 0 */
     uint64_t position;
     bool transport; /* positions are the transport's frames */
     StreamPlan plan;
@@ -89,6 +89,9 @@ void stream_peek(const Stream *stream, float *samples, size_t frames);
 
 /* Moves on, even past what is in hand: a late file stays in time with the rest. */
 void stream_advance(Stream *stream, size_t frames);
+
+/* For a stream that starts later in its scene than it was opened for. */
+void stream_set_scene_frame(Stream *stream, int64_t frame);
 
 void stream_locate(Stream *stream, uint64_t position);
 void stream_mark_late(Stream *stream);

@@ -11,7 +11,9 @@ typedef uint16_t ChangeNumber;
 struct Transaction {
     Show *show;
     bool for_later;
-    double time; /* by show_clock(), when it takes effect; the same for all its sources */
+    double time;    /* by show_clock(), when it takes effect; the same for all its sources */
+    double due;     /* by the wall clock; 0 unless it is aimed at */
+    uint64_t frame; /* this frame of the player */
     Change changes[TRANSACTION_CHANGES];
     ChangeNumber earlier[TRANSACTION_CHANGES]; /* the one before it to the same setting */
     ChangeNumber *latest;                      /* by slot */
@@ -82,16 +84,17 @@ void transaction_begin(Transaction *transaction, bool for_later)
     transaction->kept = 0;
     transaction->for_later = for_later;
     transaction->time = show_clock(transaction->show);
+    transaction->due = 0;
     transaction_undo(transaction);
 }
 
 void transaction_aim(Transaction *transaction, double unix_seconds)
 {
     const Show *show = transaction->show;
-    uint64_t frame = 0;
     if (show->clock == CLOCK_BY_PLAYER && show->host.frame_at &&
-        show->host.frame_at(show->host.context, unix_seconds, &frame)) {
-        transaction->time = show_time_of(show, frame);
+        show->host.frame_at(show->host.context, unix_seconds, &transaction->frame)) {
+        transaction->due = unix_seconds;
+        transaction->time = show_time_of(show, transaction->frame);
     }
 }
 
@@ -100,36 +103,28 @@ const Show *transaction_show(const Transaction *transaction)
     return transaction->show;
 }
 
-Setting transaction_setting(const Transaction *transaction, const Change *which)
+double transaction_time(const Transaction *transaction)
 {
-    const Show *show = transaction->show;
-    const int slot = slot_of(transaction, which);
-    const ChangeNumber latest = transaction->latest[slot];
-    const Change *scheduled = transaction->for_later ? show->deliveries[slot].scheduled : NULL;
-    const Change *change = latest ? &transaction->changes[latest - 1] : scheduled;
-    return change ? (Setting){*change, show_clock(show), true} : show_setting(show, which);
+    return transaction->time;
 }
 
-/* When a change that waits in a timed batch is due. */
-static double scheduled_time(const Show *show, const Change *change)
+Setting transaction_setting(const Transaction *transaction, const Change *which)
 {
-    const ChangeBatch *batch = TAILQ_FIRST(&show->timed);
-    while (batch && (change < batch->changes || change >= batch->changes + batch->count)) {
-        batch = TAILQ_NEXT(batch, timed);
+    const int slot = slot_of(transaction, which);
+    const ChangeNumber latest = transaction->latest[slot];
+    const Delivery *delivery = &transaction->show->deliveries[slot];
+    if (latest) {
+        return (Setting){transaction->changes[latest - 1], transaction->time, true};
     }
-    return batch ? show_time_of(show, batch->frame) : show_clock(show);
+    if (transaction->for_later && delivery->scheduled) {
+        return (Setting){*delivery->scheduled, delivery->scheduled_time, true};
+    }
+    return show_setting(transaction->show, which);
 }
 
 double transaction_elapsed(const Transaction *transaction, const Change *which)
 {
-    const Show *show = transaction->show;
-    const int slot = slot_of(transaction, which);
-    const Change *scheduled = transaction->for_later ? show->deliveries[slot].scheduled : NULL;
-    Setting setting = transaction_setting(transaction, which);
-    if (transaction->latest[slot]) {
-        return setting.change.elapsed;
-    }
-    setting.start = scheduled ? scheduled_time(show, scheduled) : setting.start;
+    const Setting setting = transaction_setting(transaction, which);
     return setting_elapsed(&setting, transaction->time);
 }
 
@@ -147,7 +142,7 @@ ShowSource *transaction_source(Transaction *transaction, int id)
 {
     if (!transaction->has_source[id - 1]) {
         transaction->sources[id - 1] =
-            show_gather_source(transaction->show, id, get_setting, transaction);
+            show_gather_source(transaction->show, id, transaction->time, get_setting, transaction);
         transaction->has_source[id - 1] = true;
         transaction->source_ids[transaction->source_count++] = id;
     }
@@ -199,7 +194,8 @@ bool transaction_add(Transaction *transaction, const Change *change, Error *erro
             source_set(&source->source, change->key, change->value);
             source->present = true;
         } else {
-            *source = show_gather_source(transaction->show, id, get_setting, transaction);
+            *source = show_gather_source(transaction->show, id, transaction->time, get_setting,
+                                         transaction);
             source->memory = memory;
         }
     }
@@ -272,9 +268,9 @@ bool transaction_is_heard(const Transaction *transaction)
     return heard;
 }
 
-bool transaction_schedule(Transaction *transaction, double unix_seconds, void *origin)
+bool transaction_schedule(Transaction *transaction, void *origin)
 {
-    return transaction_is_heard(transaction) &&
+    return transaction->due > 0 && transaction_is_heard(transaction) &&
            delivery_schedule(transaction->show, transaction->changes, transaction->count,
-                             unix_seconds, origin);
+                             transaction->due, transaction->frame, origin);
 }

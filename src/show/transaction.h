@@ -22,6 +22,9 @@ const Show *transaction_show(const Transaction *transaction);
 
 /* --- Reading ------------------------------------------------------------------------------- */
 
+/* When it takes effect, by show_clock(). Paths, glides and sounds are read at this time. */
+double transaction_time(const Transaction *transaction);
+
 /* As show_setting() and show_data(). */
 Setting transaction_setting(const Transaction *transaction, const Change *which);
 const void *transaction_data(const Transaction *transaction, ChangeKind kind, int index);
@@ -61,6 +64,6 @@ void transaction_undo(Transaction *transaction);
 
 void transaction_commit(Transaction *transaction, void *origin);
 
-/* Commits it at a time of the wall clock, on the sample. False, and nothing is done, if no audio is
+/* Commits it when it is aimed for, on the sample. False, and nothing is done, if no audio is
  * running or none of the changes can be heard. */
-bool transaction_schedule(Transaction *transaction, double unix_seconds, void *origin);
+bool transaction_schedule(Transaction *transaction, void *origin);

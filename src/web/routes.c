@@ -12,6 +12,7 @@
 #include <inttypes.h>
 #include <microhttpd.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { STAMP_BYTES = 48, MAX_COMMANDS = 256 };
@@ -52,13 +53,26 @@ static BackgroundJob *job_of(const Site *site, const WebRequest *request,
     return *request->jobs;
 }
 
+/* For a job whose answer is large: prints it too, as the job's result. Deletes `json`. */
+static bool print_in_job(BackgroundJob *job, cJSON *json)
+{
+    char *text = json ? cJSON_PrintUnformatted(json) : NULL;
+    job->result = text ? shared_copy(text, strlen(text) + 1) : NULL;
+    free(text);
+    cJSON_Delete(json);
+    return job->result;
+}
+
 static Reply reply_job(BackgroundJob *job)
 {
     if (job && !job->finished) {
         return waiting;
     }
-    return reply_text(MHD_HTTP_OK, "application/json",
-                      job && job->json ? cJSON_PrintUnformatted(job->json) : NULL);
+    char *text = NULL;
+    if (job && job->ok) {
+        text = job->result ? strdup(job->result) : cJSON_PrintUnformatted(job->json);
+    }
+    return reply_text(MHD_HTTP_OK, "application/json", text);
 }
 
 static const char *current_cue(const Site *site)
@@ -73,13 +87,23 @@ static void venue_stamp(const Site *site, char stamp[STAMP_BYTES])
              view_layout_hash(show_layout(site->show)));
 }
 
+/* The input is the layout, and the name its stamp. */
+static bool describe_venue(BackgroundJob *job)
+{
+    cJSON *json = view_venue(job->input);
+    return print_in_job(job,
+                        json_if_whole(json, cJSON_AddStringToObject(json, "stamp", job->name)));
+}
+
 static Reply get_venue(const Site *site, const WebRequest *request)
 {
-    (void)request;
-    char stamp[STAMP_BYTES];
-    venue_stamp(site, stamp);
-    cJSON *json = view_venue(show_layout(site->show));
-    return reply_json(MHD_HTTP_OK, json, json_add(json, "stamp", cJSON_CreateString(stamp)));
+    static const BackgroundKind describing = {.work = describe_venue};
+    BackgroundJob *job = job_of(site, request, &describing);
+    if (job && !job->input) {
+        job->input = shared_hold(show_layout(site->show));
+        venue_stamp(site, job->name);
+    }
+    return reply_job(job);
 }
 
 /* The settings are left out for a page that already has this revision of them. */
@@ -109,8 +133,7 @@ static void release_preview(void *memory)
 
 static bool make_preview(BackgroundJob *job)
 {
-    job->json = job->input ? view_preview(job->input) : NULL;
-    return job->json;
+    return job->input && print_in_job(job, view_preview(job->input));
 }
 
 static Reply get_preview(const Site *site, const WebRequest *request)

@@ -114,7 +114,8 @@ static bool set_path(Request *request)
         request->indirect = true;
         return request_set(request, KEY_POSITION, source->source.position);
     }
-    const Change path = show_left_path(request->show, request->source);
+    const Change path =
+        show_left_path(request->show, request->source, transaction_time(request->transaction));
     request->note = "on its path";
     return path.data ? transaction_add(request->transaction, &path, &request->error)
                      : pass_over(request, "has no path to go back to; recall a scene with one");
