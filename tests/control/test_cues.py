@@ -14,6 +14,7 @@ from support.control import (answers, assert_heard_from, heard_from, position,
 from support.live import bundle, live, message, wait_for  # noqa: F401
 from support.programs import wfs, write_json
 from support.render import RATE, tone
+from support.tones import pitch
 
 
 def write_scene(live, name, *sources, **more):
@@ -56,6 +57,70 @@ def test_a_store_keeps_what_was_written_by_hand(live):
     scene.write_text(edited)
     daemon.set("/wfs/scene/store", "intro")
     assert (scene.parent / "intro.json.2.bak").read_text() == edited
+
+
+def test_only_a_scene_is_replaced_or_listed(live):
+    daemon = start(live, sound=False, scenes=".")
+    (live.folder / "notes.json").write_text('["not", "a scene"')
+    daemon.set("/wfs/scene/store", "intro")
+    assert daemon.ask("/wfs/scene/list") == ["intro"]
+    for name in ("ring", "ring.json", "config", "notes"):
+        file = (live.folder / name).with_suffix(".json")
+        before = file.read_bytes()
+        for address in ("/wfs/scene/store", "/wfs/record/start", "/wfs/scene/delete"):
+            assert "scene" in refusal(daemon, message(address, name))
+        assert "exists" in refusal(daemon, message("/wfs/scene/rename", "intro", name))
+        assert file.read_bytes() == before
+
+
+def test_a_store_or_a_recording_keeps_the_last_version_of_a_cue(live):
+    daemon = start(live, sound=False)
+    cue = live.folder / "scenes" / "intro.json"
+    daemon.set("/wfs/scene/store", "intro")
+    for x, commands in enumerate([[("/wfs/scene/store", "intro")],
+                                  [("/wfs/record/start", "intro"), ("/wfs/record/stop",)],
+                                  [("/wfs/scene/store", "intro")] * 2]):
+        before = cue.read_text()
+        daemon.set("/wfs/source/1/x", x + 1)
+        for command in commands:
+            daemon.set(*command)
+        assert cue.read_text() != before == cue.with_suffix(".json.last").read_text()
+
+
+def test_a_bundle_with_a_stop_or_a_store_that_fails_changes_nothing(live):
+    daemon = start(live, sound=False)
+    gain, stop = message("/wfs/source/1/gain_db", -9), message("/wfs/record/stop")
+    assert "nothing is being recorded" in refusal(daemon, bundle(gain, stop))
+    daemon.set("/wfs/record/start", "take")
+    (live.folder / "scenes" / "take.json").mkdir()
+    assert "take.json" in refusal(daemon, bundle(gain, stop))
+    assert "take.json" in refusal(daemon, bundle(gain, message("/wfs/scene/store", "take")))
+    assert "range" in refusal(daemon, bundle(message("/wfs/scene/store", "other"), gain,
+                                             message("/wfs/master/gain_db", 99)))
+    assert daemon.ask("/wfs/source/1/gain_db") == [0]
+    assert not (live.folder / "scenes" / "other.json").exists()
+    assert daemon.status()["recording"] == "take"
+
+
+def test_a_change_of_file_is_recorded(live):
+    daemon = start(live, sounds="scenes")
+    for name, hertz in ("low", 220), ("high", 700):
+        soundfile.write(live.folder / "scenes" / f"{name}.wav", tone(hertz, 60), RATE)
+        write_scene(live, name, {"id": 1, "file": f"{name}.wav", "position": [0, 3]})
+    daemon.set("/wfs/scene/recall", "low")
+    daemon.set("/wfs/record/start", "take")
+    daemon.record(0.3, channels=[1])
+    daemon.set("/wfs/scene/recall", "high")
+    wait_for(lambda: daemon.ask("/wfs/source/1/time")[0] > 0.1, "the second file")
+    daemon.set("/wfs/record/stop")
+
+    take = live.folder / "scenes" / "take.json"
+    [change] = [event["time"] for event in json.loads(take.read_text())["events"] if "file" in event]
+    wfs("render", "--layout", live.folder / "ring.json", "--scene", take, "--seconds", change + 0.3,
+        "--out", live.folder / "take.wav")
+    replayed = soundfile.read(live.folder / "take.wav")[0].T
+    assert pitch(replayed[:, :RATE // 5]) == approx(220, abs=5)
+    assert pitch(replayed[:, -RATE // 5:]) == approx(700, abs=5)
 
 
 def test_names_are_never_paths_and_a_bad_scene_changes_nothing(live):

@@ -1,8 +1,9 @@
-/* Preloaded into wfsd or a plug-in's host, counts the calls that its JACK process callback must
- * never make.
+/* Preloaded into wfsd or a plug-in's host, counts the calls that its JACK process callback and the
+ * engine's worker threads must never make.
  *
- * The counts go to the file GUARD_COUNTS as four 64-bit numbers: cycles, allocations, locks and
- * file or socket calls. With GUARD_PROVOKE set, the callback is made to commit each offence. */
+ * The counts go to the file GUARD_COUNTS as four 64-bit numbers: cycles, allocations, locks or
+ * sleeps, and file or socket calls. GUARD_PROVOKE=callback or GUARD_PROVOKE=worker makes that kind
+ * of thread commit each offence. */
 #include "helpers/preload.h"
 
 #include <fcntl.h>
@@ -14,8 +15,10 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { CYCLES, ALLOCATIONS, LOCKS, FILE_CALLS, COUNTS };
@@ -23,11 +26,21 @@ enum { CYCLES, ALLOCATIONS, LOCKS, FILE_CALLS, COUNTS };
 static _Atomic uint64_t *counts;
 static __thread bool in_callback __attribute__((tls_model("initial-exec")));
 static JackProcessCallback callback;
-static bool provoke;
+static bool provoke_callback, provoke_worker;
+
+/* It is never freed, because its maker may name the thread after that has ended. */
+typedef struct {
+    void *(*run)(void *argument);
+    void *argument;
+    atomic_bool is_worker;
+} Thread;
+
+static __thread Thread *self __attribute__((tls_model("initial-exec")));
+static __thread Thread *last_made __attribute__((tls_model("initial-exec")));
 
 static void note(int kind)
 {
-    if (in_callback) {
+    if (in_callback || (self && self->is_worker && counts)) {
         counts[kind]++;
     }
 }
@@ -82,6 +95,9 @@ WATCH(LOCKS, int, pthread_rwlock_rdlock, (pthread_rwlock_t *l), (l))
 WATCH(LOCKS, int, pthread_rwlock_wrlock, (pthread_rwlock_t *l), (l))
 WATCH(LOCKS, int, pthread_spin_lock, (pthread_spinlock_t *l), (l))
 WATCH(LOCKS, int, pthread_join, (pthread_t t, void **r), (t, r))
+WATCH(LOCKS, int, sem_wait, (sem_t *s), (s))
+WATCH(LOCKS, int, usleep, (useconds_t t), (t))
+WATCH(LOCKS, int, nanosleep, (const struct timespec *t, struct timespec *r), (t, r))
 WATCH(FILE_CALLS, ssize_t, read, (int d, void *b, size_t n), (d, b, n))
 WATCH(FILE_CALLS, ssize_t, write, (int d, const void *b, size_t n), (d, b, n))
 WATCH(FILE_CALLS, off_t, lseek, (int d, off_t o, int w), (d, o, w))
@@ -131,19 +147,68 @@ EXPORT int fprintf(FILE *file, const char *format, ...)
     return length;
 }
 
-/* The control: the offences come from inside the daemon's own callback, by way of this call. */
-EXPORT void *jack_port_get_buffer(jack_port_t *port, jack_nframes_t frames)
+static void *run_thread(void *thread)
+{
+    self = thread;
+    void *result = self->run(self->argument);
+    self = NULL;
+    return result;
+}
+
+EXPORT int pthread_create(pthread_t *id, const pthread_attr_t *attributes,
+                          void *(*run)(void *argument), void *argument)
+{
+    last_made = malloc(sizeof *last_made);
+    if (!last_made) {
+        abort();
+    }
+    *last_made = (Thread){.run = run, .argument = argument};
+    return NEXT(pthread_create)(id, attributes, run_thread, last_made);
+}
+
+/* The engine names each worker right after making it. */
+EXPORT int pthread_setname_np(pthread_t id, const char *name)
+{
+    if (strcmp(name, "wfs-worker") == 0) {
+        last_made->is_worker = true;
+    }
+    return NEXT(pthread_setname_np)(id, name);
+}
+
+static void commit_each_offence(void)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-    if (provoke) {
-        pthread_mutex_lock(&mutex);
-        FILE *file = fopen("/dev/null", "r");
-        if (file) {
-            fclose(file);
-        }
-        pthread_mutex_unlock(&mutex);
+    pthread_mutex_lock(&mutex);
+    FILE *file = fopen("/dev/null", "r");
+    if (file) {
+        fclose(file);
+    }
+    pthread_mutex_unlock(&mutex);
+}
+
+/* Only the callback makes this call. */
+EXPORT void *jack_port_get_buffer(jack_port_t *port, jack_nframes_t frames)
+{
+    if (provoke_callback) {
+        commit_each_offence();
     }
     return NEXT(jack_port_get_buffer)(port, frames);
+}
+
+/* A worker makes this call to wait for its next job. */
+EXPORT long syscall(long number, ...)
+{
+    long a[6];
+    va_list rest;
+    va_start(rest, number);
+    for (int i = 0; i < 6; i++) {
+        a[i] = va_arg(rest, long);
+    }
+    va_end(rest);
+    if (provoke_worker && self && self->is_worker) {
+        commit_each_offence();
+    }
+    return NEXT(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
 }
 
 /* jalv 1.6 itself allocates in this call, in every cycle. That is no plug-in's offence. */
@@ -177,7 +242,9 @@ EXPORT int jack_set_process_callback(jack_client_t *client, JackProcessCallback 
         abort();
     }
     close(file);
-    provoke = getenv("GUARD_PROVOKE") != NULL;
+    const char *provoked = getenv("GUARD_PROVOKE");
+    provoke_worker = provoked && strcmp(provoked, "worker") == 0;
+    provoke_callback = provoked && !provoke_worker;
     callback = process;
     return NEXT(jack_set_process_callback)(client, guarded, context);
 }

@@ -5,7 +5,10 @@
  * It plays FOLDER/play (raw floats) into the port PLAY_TO, unless that is "-", and records the
  * other ports into FOLDER/record: a 64-bit count of frames, then interleaved floats. Frame 0 of
  * both lies in the same JACK cycle. FOLDER/cues holds OSC packets, each after its frame and size
- * as 32-bit numbers. It ends when its standard input does. */
+ * as 32-bit numbers. It ends when its standard input does.
+ *
+ * With "export" as PLAY_TO it does as a DAW does: it makes JACK freewheel, and records the
+ * transport from its zero. */
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -29,6 +32,7 @@ typedef struct {
 typedef struct {
     jack_port_t *out, *in[MAX_TRACKS];
     int tracks, socket, daemon_stat;
+    jack_client_t *exporter; /* or NULL */
     const float *signal;
     size_t signal_frames, played, length;
     const char *cue, *cues_end;
@@ -104,7 +108,8 @@ static int play(jack_nframes_t frames, void *context)
 static int record(jack_nframes_t frames, void *context)
 {
     Tape *tape = context;
-    if (!tape->rolling) {
+    if (!tape->rolling ||
+        (tape->exporter && jack_transport_query(tape->exporter, NULL) != JackTransportRolling)) {
         return 0;
     }
     const size_t done = tape->recording->frames;
@@ -168,6 +173,18 @@ static void load(Tape *tape, const char *folder)
     tape->recording = map("record", &bytes);
 }
 
+static void export(Tape *tape)
+{
+    require(jack_set_freewheel(tape->exporter, 1) == 0, "freewheeling");
+    jack_transport_locate(tape->exporter, 0);
+    jack_transport_start(tape->exporter);
+    while (tape->recording->frames < tape->length) {
+        usleep(1000);
+    }
+    jack_transport_stop(tape->exporter);
+    jack_set_freewheel(tape->exporter, 0);
+}
+
 int main(int count, char **words)
 {
     static Tape tape;
@@ -189,8 +206,9 @@ int main(int count, char **words)
     for (int track = 0; track < tape.tracks; track++) {
         tape.in[track] = add_port(recorder, track + 1, JackPortIsInput);
     }
+    tape.exporter = strcmp(words[6], "export") == 0 ? recorder : NULL;
     require(jack_activate(player) == 0 && jack_activate(recorder) == 0, "activating");
-    if (strcmp(words[6], "-") != 0) {
+    if (strcmp(words[6], "-") != 0 && !tape.exporter) {
         join(player, jack_port_name(tape.out), words[6]);
     }
     for (int track = 0; track < tape.tracks; track++) {
@@ -202,6 +220,9 @@ int main(int count, char **words)
         usleep(1000);
     }
     tape.armed = true;
+    if (tape.exporter) {
+        export(&tape);
+    }
 
     while (getchar() != EOF) {
     }

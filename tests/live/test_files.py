@@ -7,7 +7,7 @@ import soundfile
 from support.render import RATE, tone
 from support.tones import (CLEAN, HZ, assert_unbroken, click, envelope, level, loudest, pitch,
                            steady, write_tone)
-from support.venue import FRONT, LEFT, RIGHT, hear
+from support.venue import FRONT, LEFT, RIGHT, hear, transport
 
 GOOD = {"id": 1, "file": "good.wav", "loop": True, "position": [0, 2]}
 OTHER = {"id": 2, "file": "other.wav", "loop": True, "position": [0, -2]}
@@ -92,10 +92,6 @@ def test_a_recall_switches_between_input_and_file_softly(venue):
     assert np.array(levels) / levels[0] == pytest.approx([1, 10, 1], rel=0.02)
     # The file's own first sample is not faded.
     assert click(feeds[:, marks[1]:]) < CLEAN
-
-
-def transport(daemon, *commands):
-    daemon.server.run("jack_transport", input="\n".join([*commands, "quit\n"]))
 
 
 def sounds_like(frequency, channel):

@@ -1,11 +1,13 @@
-"""The daemon's real JACK callback makes no allocation, lock or file call."""
+"""The daemon's real JACK callback and its worker threads make no allocation, lock or file call."""
 
 import signal
 import time
 
 import numpy as np
+import pytest
 
 from support.live import bundle, message
+from support.random_control import RandomControl
 from support.render import RATE
 from support.tones import steady, write_tone
 from support.venue import ring, wait_reloaded
@@ -18,8 +20,10 @@ def start_guarded(venue, preload, *flags, **settings):
     return venue.start(*flags, environment=preload("guard", GUARD_COUNTS=file, **settings)), counts
 
 
-def test_the_guard_sees_each_offence(venue, preload):
-    _, counts = start_guarded(venue, preload, GUARD_PROVOKE=1)
+@pytest.mark.parametrize("thread", ["callback", "worker"])
+def test_the_guard_sees_each_offence(venue, preload, thread):
+    daemon, counts = start_guarded(venue, preload, "--threads", 2, GUARD_PROVOKE=thread)
+    daemon.play(steady(0.1))
     assert counts.all()
 
 
@@ -50,5 +54,14 @@ def test_a_busy_show_commits_none(venue, live, preload):
     assert np.isfinite(tape.stop()).all()
     assert daemon.stop() == 0
 
+    assert counts[0] > 100
+    assert counts[1:].tolist() == [0, 0, 0]
+
+
+def test_random_control_on_two_threads_commits_none(venue, preload):
+    control = RandomControl(venue, seed=2)
+    daemon, counts = start_guarded(venue, preload, *control.flags)
+    control.run(daemon, 14)
+    assert daemon.status()["engine"]["threads"] == 2 and daemon.stop() == 0
     assert counts[0] > 100
     assert counts[1:].tolist() == [0, 0, 0]

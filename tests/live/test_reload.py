@@ -10,7 +10,7 @@ import pytest
 from support.live import free_port, wait_for
 from support.render import RATE
 from support.tones import assert_unbroken, envelope, loudest, steady, write_tone
-from support.venue import LEFT, ring, wait_reloaded
+from support.venue import FRONT, LEFT, ring, wait_reloaded
 
 
 def hang_up(daemon):
@@ -140,3 +140,34 @@ def test_the_log_says_when_a_layout_does_not_suit_a_method(venue):
     reload_and_wait(daemon)
     daemon.wait_log('source 2 and any like it play as WFS: "hoa" needs')
     assert daemon.log().count("source 3 and") <= 2
+
+
+@pytest.mark.parametrize("command", [("/wfs/speaker/1/mute", 1), ("/wfs/master/gain_db", -60)])
+def test_a_command_is_heard_at_once_during_a_reload(venue, command):
+    venue.scene({"id": 1, "position": [0, 2]}, room={"t60": 2})
+    daemon = venue.start()
+    tape = daemon.tape(steady(), channels=[FRONT])
+    tape.wait(RATE // 4)
+    hang_up(daemon)
+    daemon.wait_status(lambda status: status["reloads"] == 1)
+    tape.wait(RATE // 10)
+    daemon.set(*command)
+    sent = tape.frames
+    assert daemon.status()["state"] == "reloading"
+    wait_reloaded(daemon)
+    tape.wait(RATE // 5)
+    feeds = tape.stop()
+    assert envelope(feeds[:, sent + RATE // 10:]).max() < 0.01 * envelope(feeds[:, :sent]).max()
+
+
+def test_a_fade_goes_on_through_a_reload(venue):
+    daemon = venue.start()
+    tape = daemon.tape(steady(), channels=[FRONT])
+    tape.wait(RATE // 4)
+    daemon.set("/wfs/source/1/gain_db", -60, 30)
+    began = tape.wait(RATE // 4)
+    reload_and_wait(daemon)
+    tape.wait(RATE // 4)
+    levels = envelope(tape.stop()[:, began:], 1200)
+    steps = np.diff(levels)
+    assert np.abs(steps / np.median(steps) - 1).max() < 0.1

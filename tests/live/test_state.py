@@ -3,6 +3,7 @@
 import json
 import resource
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -55,6 +56,53 @@ def test_the_show_comes_back_after_kill_9(venue):
     after = daemon.play(steady(0.5))[:, -RATE // 10:]
     assert loudest(after) == LEFT and not after[1].any()
     np.testing.assert_allclose(after, before, atol=1e-4)
+
+
+def test_the_cue_and_a_glide_carry_on_after_kill_9(venue):
+    venue.scene({"id": 1, "position": [-50, 2]}, name="act 2")
+    daemon = venue.start("--state", venue.state)
+    daemon.set("/wfs/scene/recall", "act 2")
+    daemon.set("/wfs/source/1/move", 50, 2, 0, 1000)
+    daemon.set("/wfs/master/gain_db", -60, 1000)
+    wait_saved(venue, -60)
+    daemon.kill()
+
+    daemon.start()
+    assert daemon.ask("/wfs/scene/recall") == ["act 2"]
+    assert daemon.ask("/wfs/source/1/position") == [50, 2, 0]
+    feeds = daemon.play(steady(0.5))
+    first = daemon.ask("/wfs/source/1/current")[0]
+    assert first < -45 and loudest(feeds) == LEFT and np.abs(feeds).max() > 1e-4
+    wait_for(lambda: daemon.ask("/wfs/source/1/current")[0] > first, "the glide")
+
+
+def bytes_written(daemon):
+    return int(Path(f"/proc/{daemon.process.pid}/io").read_text().split()[3])
+
+
+def test_a_large_scene_is_saved_once_and_comes_back(venue):
+    points = [{"time": n / 8, "position": [n % 1000 / 100, 2]} for n in range(330000)]
+    events = [{"time": 1000 + n, "source": 2, "gain_db": -n / 100} for n in range(1000)]
+    scene = venue.folder / "scene.json"
+    scene.write_text(json.dumps({"sources": [{"id": 1, "path": points}, {"id": 2}], "events": events}))
+    assert scene.stat().st_size > 13.5e6
+    daemon = venue.start("--state", venue.state)
+    wait_saved(venue, 0)
+
+    before, started = bytes_written(daemon), time.monotonic()
+    for gain_db in (-1, -2, -3):
+        daemon.set("/wfs/master/gain_db", gain_db)
+        wait_saved(venue, gain_db)
+    daemon.record(1, channels=[1])
+    rate = (bytes_written(daemon) - before) / (time.monotonic() - started)
+    print("bytes a second", rate)
+    assert 0 < rate < 5000
+
+    daemon.kill()
+    venue.scene()
+    x = daemon.start().ask("/wfs/source/1/position")[0]
+    assert x > 0.05 and daemon.ask("/wfs/master/gain_db") == [-3]
+    wait_for(lambda: daemon.ask("/wfs/source/1/position")[0] > x, "the path")
 
 
 def test_a_file_resumes_where_it_was(venue):

@@ -182,6 +182,13 @@ class Daemon(OscClient):
     def record(self, seconds, **options):
         return self.play(frames=int(seconds * self.server.rate), **options)
 
+    def export(self, seconds):
+        """The feeds from the transport's zero on, while JACK freewheels."""
+        ports = [self.port(f"out_{channel}") for channel in self.outputs()]
+        self.tapes.append(Tape(self.server, self.folder, int(seconds * self.server.rate), ports,
+                               "export"))
+        return self.tapes[-1].finish()
+
     def stop(self):
         """SIGTERM. Returns the exit status."""
         status, self.process = end(self.process), None

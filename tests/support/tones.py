@@ -50,6 +50,14 @@ def loudest(feeds):
     return int((feeds ** 2).sum(axis=1).argmax()) + 1
 
 
+def lag(late, early):
+    """By how many frames the one follows the other."""
+    size = late.shape[1] + early.shape[1]
+    product = (np.fft.rfft(late, size) * np.fft.rfft(early, size).conj()).sum(axis=0)
+    frames = int(np.fft.irfft(product, size).argmax())
+    return frames if frames < late.shape[1] else frames - size
+
+
 def assert_unbroken(feeds):
     """After the first quarter second, the tone has no click and no gap."""
     settled = feeds[:, RATE // 4:]

@@ -1,7 +1,13 @@
 """A small venue for tests of the daemon, which cost little to render and record."""
 
+import signal
+from contextlib import contextmanager
+
+import soundfile
+
 from support.live import wait_for
-from support.programs import write_json
+from support.programs import wfs, write_json
+from support.render import RATE
 
 FRONT, LEFT, BACK, RIGHT = 1, 3, 5, 7
 
@@ -33,6 +39,28 @@ class Venue:
 
     def start(self, *flags, **options):
         return self.live.daemon("--config", self.folder / "config.json", *flags, **options)
+
+
+def offline(venue, seconds, *sources, **keys):
+    """What `wfs render` makes of such a scene in this venue."""
+    out = venue.folder / "offline.wav"
+    wfs("render", "--layout", venue.folder / "layout.json", "--rate", RATE, "--seconds", seconds,
+        "--scene", venue.scene(*sources, name="offline", **keys), "--out", out)
+    return soundfile.read(out)[0].T
+
+
+def transport(daemon, *commands):
+    daemon.server.run("jack_transport", input="\n".join([*commands, "quit\n"]))
+
+
+@contextmanager
+def stalled(server):
+    """JACK runs no cycles meanwhile."""
+    server.process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        server.process.send_signal(signal.SIGCONT)
 
 
 def wait_reloaded(daemon, count=1):
