@@ -11,18 +11,23 @@ import subprocess
 
 import numpy as np
 import pytest
+import soundfile
 
 from support.installed import AS_CLIENT, Installed
 from support.jack_server import wait_for
 from support.machine import USER, Container
 from support.manual import Reader
-from support.programs import BUILD
+from support.programs import BUILD, ROOT
 from support.tape import HELPERS
 
 pytestmark = pytest.mark.xdist_group("container")
 LAYOUT = "/etc/wfsd/layout.json"
 JACK_ENV = "/etc/wfsd/jack.env"
 JACKD = "$(grep -lx jackd /proc/[0-9]*/comm | cut -d/ -f3)"
+# The loudspeakers of the tutorial, in the plane of the listeners' ears.
+TUTORIAL_ROOM = np.r_[np.linspace((-2.5, 0.1), (-2.5, 2.3), 12),
+                      np.linspace((-2.3, 2.5), (2.3, 2.5), 24),
+                      np.linspace((2.5, 2.3), (2.5, 0.1), 12)]
 
 
 @pytest.fixture(scope="module")
@@ -228,6 +233,15 @@ def test_a_follower_plays_on_its_interface(service):
     assert service.cluster.left_out() == set()
 
 
+def page_status(machine, token):
+    answer = machine.run(f"""
+        exec 5<>/dev/tcp/127.0.0.1/4080
+        printf 'GET /metrics HTTP/1.0\\r\\nHost: venue:4080\\r\\n' >&5
+        printf 'Authorization: Bearer {token}\\r\\n\\r\\n' >&5
+        cat <&5""")
+    return int(answer.split()[1])
+
+
 def remove(service):
     service.machine.run("apt-get purge -y wfsd")
     assert service.machine.attempt("systemctl is-active wfsd wfsd-jack wfsd-follower")[0] != 0
@@ -237,6 +251,43 @@ def remove(service):
 
 def test_a_purge_leaves_only_the_show(service):
     service.machine.run("rm /etc/asound.conf")
+    remove(service)
+
+
+def test_the_tutorial_leads_to_a_show_that_returns_at_boot(service):
+    machine = service.machine
+    tutorial = Reader(machine, "tutorial.md", service.hear)
+    for name in "rain.wav", "voice.wav":
+        service.give_sound(name)
+    tutorial.follow("1. Lay out the room", "2. Install", "3. Start the sound")
+    service.ctl("/wfs/speaker/1/test 0")
+    tutorial.follow("4. Play your own sounds")
+    service.check_direction((-4, 7), TUTORIAL_ROOM)
+
+    tutorial.follow("5. Store two cues")
+    machine.retry("wfs ctl /wfs/source/2/position", "0 1.5 1.4")
+    machine.run(f"cp /home/{USER}/ghost.wav /mnt")
+    preview, _ = soundfile.read(machine.shared / "ghost.wav")
+    assert preview.shape[1] == 2 and preview.any()
+
+    tutorial.follow("6. Run it from a tablet")
+    assert "0.0.0.0:4080" in machine.run("ss --listening --tcp --numeric")
+    assert page_status(machine, "choose-your-own-token") == 200
+    assert page_status(machine, "another-token") == 401
+
+    tutorial.follow("7. Choose what plays at boot", "8. Move a source from a DAW")
+    service.check_direction((-4, 7), TUTORIAL_ROOM)
+    assert service.status()["last_error"] == ""
+    assert tutorial.left_out() == set()
+
+
+def test_the_tutorial_can_start_from_one_cue_at_every_boot(service):
+    line, = re.findall(r'(?m)^"scene": .*', (ROOT / "docs/tutorial.md").read_text())
+    service.ctl("/wfs/scene/next 0")
+    service.edit("/etc/wfsd/wfsd.json", '"state": .*', line)
+    service.machine.run("systemctl restart wfsd")
+    service.hear()
+    service.check_direction((-4, 7), TUTORIAL_ROOM)
     remove(service)
 
 

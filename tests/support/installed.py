@@ -116,7 +116,10 @@ class Installed:
 
     def check_wavefront(self, place):
         self.ctl(f"/wfs/source/1/position {place[0]} {place[1]}")
-        error = direction_error(self.record(1.3, play=True)[:, RATE // 2:], RING, place)
+        self.check_direction(place, RING, play=True)
+
+    def check_direction(self, place, speakers, play=False):
+        error = direction_error(self.record(1.3, play)[:, RATE // 2:], speakers, place)
         print(f"a source at {place}: the wave's direction is {error:.2f} degrees off")
         assert error < 3
 

@@ -50,7 +50,11 @@ class Machine:
         self.folder, self.root, self.shared = folder, folder / "root", folder / "shared"
         self.shared.mkdir(mode=0o755)
         self.process = None
-        debian.run("cp", "-a", self.system(package), self.root)
+        system = self.system(package)
+        # On a slow disk, copying and removing the system would take longer than the tests.
+        self.root.mkdir()
+        debian.run("mount", "-t", "tmpfs", "-o", "mode=755", "machine", self.root)
+        debian.run("cp", "-aT", system, self.root)
         (self.root / "root/agent").write_text(AGENT)
         (self.root / "etc/systemd/system/agent.service").write_text(
             AGENT_UNIT.format(channel=self.CHANNEL))
@@ -127,7 +131,7 @@ class Machine:
             self.cut_power()
         for pipe in self.pipes:
             os.close(pipe)
-        shutil.rmtree(self.root)
+        debian.run("umount", "--lazy", self.root)
 
 
 class Container(Machine):
