@@ -70,3 +70,5 @@ execute_process(COMMAND gzip -9n INPUT_FILE "${staging}/changelog"
 get_filename_component(docs "@CMAKE_INSTALL_DOCDIR@" ABSOLUTE BASE_DIR "${CMAKE_INSTALL_PREFIX}")
 file(INSTALL "${scratch}/changelog.gz" DESTINATION "${docs}" ${readable})
 file(REMOVE_RECURSE "${scratch}")
+# CMake writes this next, and could not if it were root's from an earlier install.
+file(REMOVE "@PROJECT_BINARY_DIR@/install_manifest.txt")

@@ -213,6 +213,9 @@ static bool open_show(Daemon *daemon, Setup *setup, Error *error)
     const int needed = setup->scene ? scene_source_count(setup->scene) : 0;
     daemon->sources = needed > DEFAULT_SOURCES ? needed : DEFAULT_SOURCES;
     config->sources = config->sources ? config->sources : daemon->sources;
+    /* At boot the network may come late, or never, and the show must not wait for it. */
+    config->osc.await_addresses = service_is_managed();
+    config->web.await_address = service_is_managed();
     const ShowHost host = {daemon, host_log, host_trouble, host_frame_at};
     const ControlHost control_host = {daemon, host_status, &reloading};
     daemon->show = show_new(setup->scene, config->sources, &host);

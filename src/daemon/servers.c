@@ -1,6 +1,7 @@
 #include "daemon/servers.h"
 
 #include "daemon/log.h"
+#include "osc/wire/socket.h"
 
 #include <arpa/inet.h>
 #include <string.h>
@@ -12,7 +13,7 @@ static bool restart_web(Servers *servers, const WebConfig *config, Error *error)
     if (!*config->listen) {
         return true;
     }
-    servers->web = web_start(config->listen, config->token, servers->show, servers->control, error);
+    servers->web = web_start(config, servers->show, servers->control, error);
     if (servers->web) {
         log_line(LOG_INFO, "the page is at http://%s/", config->listen);
     }
@@ -32,6 +33,29 @@ static void log_ports(const OscConfig *config)
     }
 }
 
+static void warn_if_absent(const Endpoint *port)
+{
+    if (socket_address_is_absent(port)) {
+        char name[PEER_TEXT_BYTES];
+        endpoint_describe(port, name);
+        log_line(LOG_WARNING,
+                 "%s does not answer until this machine has that address; check the network, or "
+                 "listen on 0.0.0.0",
+                 name);
+    }
+}
+
+static void warn_of_absent_addresses(const Config *config)
+{
+    for (int i = 0; i < config->osc.port_count; i++) {
+        warn_if_absent(&config->osc.ports[i]);
+    }
+    Endpoint page;
+    if (endpoint_parse(config->web.listen, &page, NULL)) {
+        warn_if_absent(&page);
+    }
+}
+
 bool servers_start(Servers *servers, Show *show, const Config *config, const ControlHost *host,
                    Error *error)
 {
@@ -40,6 +64,7 @@ bool servers_start(Servers *servers, Show *show, const Config *config, const Con
         return false;
     }
     log_ports(&config->osc);
+    warn_of_absent_addresses(config);
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <malloc.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -61,6 +62,11 @@ static void give_memory_back(void)
 {
     mallopt(M_MMAP_THRESHOLD, 128 << 10);
     mallopt(M_ARENA_MAX, 1);
+}
+
+bool service_is_managed(void)
+{
+    return getenv("NOTIFY_SOCKET") != NULL;
 }
 
 void service_start(Service *service)

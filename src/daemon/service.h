@@ -16,6 +16,9 @@ typedef struct {
     double xruns_logged_at;
 } Service;
 
+/* Whether systemd has started this process. */
+bool service_is_managed(void);
+
 /* Call it before any thread starts. */
 void service_start(Service *service);
 

@@ -47,6 +47,7 @@ typedef struct {
 typedef struct {
     char listen[64]; /* "HOST:PORT"; empty for no page */
     char token[129];
+    bool await_address; /* `listen` may be on an address that has yet to come */
 } WebConfig;
 
 typedef struct {

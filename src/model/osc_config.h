@@ -68,6 +68,7 @@ typedef struct {
 typedef struct {
     Endpoint ports[MAX_OSC_PORTS];
     int port_count;
+    bool await_addresses;            /* a port may be on an address that has yet to come */
     Network allow[MAX_OSC_NETWORKS]; /* loopback is always allowed */
     int allow_count;
     DialectConfig dialects[DIALECT_COUNT];

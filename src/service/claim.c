@@ -4,6 +4,7 @@
 #include "formats/command_line.h"
 #include "service/commands.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pwd.h>
@@ -17,6 +18,10 @@
 /* Both are fixed in JACK2's common/shm.c. */
 static const char registry_name[] = "/jack-shm-registry";
 enum { SEMAPHORE_KEY = 0x282929 };
+/* The names that the default server uses when it is open to a group. */
+static const char jack_folder[] = "/dev/shm";
+static const char server_socket[] = "jack_default_0";
+static const char client_prefix[] = "jack_sem.default_";
 
 /* Anyone can put a file under that name, so a link to another file is left alone. */
 static bool claim_registry(uid_t owner)
@@ -47,6 +52,22 @@ static bool claim_semaphore(uid_t owner)
     return semctl(semaphore, 0, IPC_SET, &about) == 0;
 }
 
+/* The service's own server is not running now, so whatever has these names is in its way. */
+static void free_server_name(void)
+{
+    DIR *folder = opendir(jack_folder);
+    if (!folder) {
+        return;
+    }
+    unlinkat(dirfd(folder), server_socket, 0);
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
+        if (strncmp(entry->d_name, client_prefix, strlen(client_prefix)) == 0) {
+            unlinkat(dirfd(folder), entry->d_name, 0);
+        }
+    }
+    closedir(folder);
+}
+
 int claim_command(int argc, char **argv)
 {
     const struct passwd *user = argc == 2 ? getpwnam(argv[1]) : NULL;
@@ -54,6 +75,7 @@ int claim_command(int argc, char **argv)
         fputs("the service's user does not exist; run systemd-sysusers\n", stderr);
         return EXIT_USAGE;
     }
+    free_server_name();
     if (!claim_semaphore(user->pw_uid) || !claim_registry(user->pw_uid)) {
         fprintf(stderr, "cannot take over JACK's registry, so a logout may remove it: %s\n",
                 strerror(errno));

@@ -202,16 +202,18 @@ static bool add_ports(Output *output, Error *error)
     return true;
 }
 
-/* The interface's thread has the shorter deadline, so it goes before JACK's clients. */
+/* The interface's thread has the shorter deadline, so it goes before JACK's clients. Locking takes
+ * longer than the interface's queue lasts, so it comes first. */
 static bool start_threads(Output *output, Error *error)
 {
+    const bool locked = mlockall(MCL_CURRENT | MCL_FUTURE) == 0;
+    const struct sched_param above = {jack_client_real_time_priority(output->client) + 1};
     pthread_t thread;
     if (jack_set_process_callback(output->client, on_process, output) != 0 ||
-        pthread_create(&thread, NULL, play, output) != 0 || jack_activate(output->client) != 0) {
+        jack_activate(output->client) != 0 || pthread_create(&thread, NULL, play, output) != 0) {
         return error_set(error, "cannot start the threads that play on the interface");
     }
-    const struct sched_param above = {jack_client_real_time_priority(output->client) + 1};
-    if (pthread_setschedparam(thread, SCHED_FIFO, &above) != 0 || mlockall(MCL_CURRENT) != 0) {
+    if (pthread_setschedparam(thread, SCHED_FIFO, &above) != 0 || !locked) {
         fputs("no real-time priority or locked memory, so sound may drop out\n", stderr);
     }
     return true;

@@ -246,8 +246,8 @@ MeasureJack *measure_jack_open(const MeasurePorts *ports, bool *misnamed, Error 
     jack->channels = ports->channels;
     jack->client = jack_client_open("wfs-measure", JackNoStartServer, NULL);
     if (!jack->client) {
-        error_set(error, "no JACK server answers this user; start one, or run this as the user "
-                         "that the server runs as");
+        error_set(error, "no JACK server answers this user; start one, or to reach the service's, "
+                         "join the group audio and set JACK_PROMISCUOUS_SERVER=audio");
     }
     if (!jack->client || !set_up(jack, ports, misnamed, error)) {
         measure_jack_close(jack);

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/hash.h"
+#include "osc/wire/socket.h"
 #include "web/access.h"
 #include "web/routes.h"
 
@@ -196,7 +197,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
 }
 
 /* The socket is opened here because libmicrohttpd does not say why it could not. -1 with errno. */
-static int open_listener(const Endpoint *endpoint)
+static int open_listener(const Endpoint *endpoint, bool await_address)
 {
     struct sockaddr_in v4 = {.sin_family = AF_INET, .sin_port = htons(endpoint->port)};
     struct sockaddr_in6 v6 = {.sin6_family = AF_INET6, .sin6_port = htons(endpoint->port)};
@@ -207,6 +208,9 @@ static int open_listener(const Endpoint *endpoint)
 
     const int fd = socket(address->sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     const int on = 1;
+    if (fd >= 0 && await_address) {
+        socket_await_address(fd);
+    }
     if (fd >= 0 &&
         (setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0 ||
          bind(fd, address, is_v4 ? sizeof v4 : sizeof v6) != 0 || listen(fd, MAX_CONNECTIONS))) {
@@ -218,14 +222,15 @@ static int open_listener(const Endpoint *endpoint)
     return fd;
 }
 
-static bool start_server(Web *web, const char *address, const char *token, Error *error)
+static bool start_server(Web *web, const WebConfig *config, Error *error)
 {
+    const char *address = config->listen;
     Endpoint endpoint;
     if (!endpoint_parse(address, &endpoint, error) ||
-        !web_access_init(&web->access, &endpoint.host, token, error)) {
+        !web_access_init(&web->access, &endpoint.host, config->token, error)) {
         return false;
     }
-    const int listener = open_listener(&endpoint);
+    const int listener = open_listener(&endpoint, config->await_address);
     if (listener < 0) {
         return error_set(error,
                          "cannot serve the page on %s: %s; choose another address with --web",
@@ -245,7 +250,7 @@ static bool start_server(Web *web, const char *address, const char *token, Error
            error_set(error, "cannot serve the page on %s: libmicrohttpd did not start", address);
 }
 
-Web *web_start(const char *address, const char *token, Show *show, Control *control, Error *error)
+Web *web_start(const WebConfig *config, Show *show, Control *control, Error *error)
 {
     Web *web = calloc(1, sizeof *web);
     if (!web) {
@@ -254,7 +259,7 @@ Web *web_start(const char *address, const char *token, Show *show, Control *cont
     }
     const double now = clock_wall();
     web->site = (Site){show, control, hash32(0, &now, sizeof now)};
-    if (!start_server(web, address, token, error)) {
+    if (!start_server(web, config, error)) {
         free(web);
         return NULL;
     }

@@ -2,14 +2,14 @@
  * calls web_run(), which never blocks and does a bounded amount of work. */
 #pragma once
 
+#include "model/config.h"
 #include "osc/control.h"
 
 typedef struct Web Web;
 
-/* Listens on "HOST:PORT". `token` may be NULL or empty only on a loopback address; when given,
- * every request for data must carry it. It reads `show` and sends commands through `control`;
- * both outlive it. */
-Web *web_start(const char *address, const char *token, Show *show, Control *control, Error *error);
+/* The token may be empty only on a loopback address; when given, every request for data must carry
+ * it. It reads `show` and sends commands through `control`; both outlive it. */
+Web *web_start(const WebConfig *config, Show *show, Control *control, Error *error);
 
 /* Call web_run() when this is readable, and after web_timeout_ms() at the latest. */
 int web_fd(const Web *web);

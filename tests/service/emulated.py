@@ -108,6 +108,17 @@ def test_sound_returns_with_a_lost_interface(service):
     assert service.pid() == pid and service.status()["last_error"] == ""
 
 
+def test_the_first_interface_may_come_after_the_start(service):
+    """Until a machine has met one, its kernel has not loaded ALSA at all."""
+    machine = service.machine
+    machine.run("systemctl stop wfsd wfsd-jack; modprobe --remove snd-aloop")
+    assert "alsa" not in machine.run("cat /proc/devices")
+    machine.run("systemctl start wfsd")
+    service.wait_error("the interface hw:Loopback is not there")
+    machine.run("modprobe snd-aloop")
+    service.wait_playing(CHANNELS)
+
+
 def test_the_show_returns_after_a_power_cut(service):
     # The package and the edits are long on the disk by the time of a show. The move is not.
     service.machine.run("sync; wfs ctl /wfs/source/1/position 2.5 0.5; sleep 2")
@@ -131,6 +142,18 @@ def listen_to_follower(service, seconds, **commands):
     return listen(service, seconds, "far_side", FOLLOWER_CHANNELS, "S32_LE", **commands)
 
 
+def levels_at_ports(service):
+    """A recorder that makes JACK late has the follower fade out and join again."""
+    for _ in range(4):
+        joins = service.status()["cluster"]["joins"]
+        levels = service.record(0.2).std(axis=1)
+        if service.status()["cluster"]["joins"] == joins:
+            return levels
+        print("the recorder disturbed the follower")
+        service.machine.run("sleep 1")
+    pytest.fail("no recording without a break")
+
+
 def test_a_follower_plays_128_channels(service):
     """They are the first 128 of the 160, and a source in each corner reaches them all."""
     machine = service.machine
@@ -148,13 +171,14 @@ def test_a_follower_plays_128_channels(service):
     for corner in "20 20", "-20 -20":
         machine.run(service.peer_ctl(f"/wfs/source/1/position {corner}") + "; sleep 2")
         on_card = listen_to_follower(service, 1)
-        levels, at_ports = on_card.std(axis=1), service.record(0.2).std(axis=1)
-        assert levels == pytest.approx(at_ports, rel=0.02, abs=1e-6)
+        levels = on_card.std(axis=1)
         impurity = impurity_db(on_card[levels.argmax()])
         print(f"{(levels > 0).sum()} channels sound; {impurity:.0f} dB lies off the chord")
+        assert levels == pytest.approx(levels_at_ports(service), rel=0.02, abs=1e-6)
         assert impurity < -60
         reached |= levels > 0
     assert reached.all()
+    assert "ran out of frames" not in machine.run("journalctl -u wfsd-follower")
 
 
 def test_a_follower_falls_silent_when_its_link_is_pulled(service):

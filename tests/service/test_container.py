@@ -4,6 +4,7 @@ The tests are one machine's life, and run in this order. The container has no so
 tests/service/emulated.py does the same with ALSA.
 """
 
+import json
 import os
 import re
 import shutil
@@ -21,9 +22,11 @@ from support.programs import BUILD, ROOT
 from support.tape import HELPERS
 
 pytestmark = pytest.mark.xdist_group("container")
+CONFIG = "/etc/wfsd/wfsd.json"
 LAYOUT = "/etc/wfsd/layout.json"
 JACK_ENV = "/etc/wfsd/jack.env"
 JACKD = "$(grep -lx jackd /proc/[0-9]*/comm | cut -d/ -f3)"
+KILL_JACKD = f"for pid in {JACKD}; do grep -q peer /proc/$pid/cmdline || kill -9 $pid; done"
 # The loudspeakers of the tutorial, in the plane of the listeners' ears.
 TUTORIAL_ROOM = np.r_[np.linspace((-2.5, 0.1), (-2.5, 2.3), 12),
                       np.linspace((-2.3, 2.5), (2.3, 2.5), 24),
@@ -38,6 +41,15 @@ def service(tmp_path_factory, package):
         yield Installed(machine)
     finally:
         machine.close()
+
+
+def page_status(machine, token, address="127.0.0.1"):
+    answer = machine.run(f"""
+        exec 5<>/dev/tcp/{address}/4080
+        printf 'GET /metrics HTTP/1.0\\r\\nHost: venue:4080\\r\\n' >&5
+        printf 'Authorization: Bearer {token}\\r\\n\\r\\n' >&5
+        cat <&5""")
+    return int(answer.split()[1])
 
 
 def test_it_installs_without_a_question_or_a_desktop(service):
@@ -100,6 +112,14 @@ def test_sound_returns_after_jackd_is_lost(service, signal, cause):
     assert service.pid() == pid and service.status()["last_error"] == ""
 
 
+def test_sound_returns_after_wfsd_is_killed(service):
+    pid = service.pid()
+    service.machine.run(f"kill -9 {pid}")
+    wait_for(lambda: service.pid() not in (0, pid), "a new wfsd", service.machine.PATIENCE)
+    service.hear()
+    assert "-7.25" in service.ctl("/wfs/source/2/gain_db")
+
+
 @pytest.mark.parametrize("connection", ["daw:60_bpm wfsd:in_1", "daw:60_bpm system:playback_1"])
 def test_sound_returns_after_another_program_hangs(service, connection):
     machine, pid = service.machine, service.pid()
@@ -132,6 +152,24 @@ def test_a_bad_layout_fails_the_reload_and_the_last_good_one_boots(service):
     service.hear()
 
 
+def test_it_plays_before_the_machine_has_its_address(service):
+    machine, config = service.machine, service.machine.run(f"cat {CONFIG}")
+    settings = json.loads(config)
+    settings["osc"] = {"listen": [4001, "192.0.2.1:4002"], "allow": ["192.0.2.0/24"]}
+    settings["web"] = {"listen": "192.0.2.1:4080", "token": "a-long-token"}
+    machine.write(CONFIG, json.dumps(settings))
+    assert machine.attempt("systemctl reload wfsd")[0] != 0, "an operator is told at once"
+    machine.run("systemctl restart wfsd")
+    service.hear()
+    assert not service.status()["last_good_files"]
+    machine.retry("journalctl -u wfsd --lines=30", "192.0.2.1:4002 does not answer until")
+    machine.run("ip address add 192.0.2.1/32 dev lo")
+    assert "running" in service.ctl("--osc 192.0.2.1:4002 /wfs/status")
+    assert page_status(machine, "a-long-token", "192.0.2.1") == 200
+    machine.write(CONFIG, config)
+    machine.run("systemctl reload wfsd; ip address del 192.0.2.1/32 dev lo")
+
+
 def test_a_logout_changes_nothing(service):
     """The user's own JACK server comes first, so its shared objects are the user's."""
     machine = service.machine
@@ -147,6 +185,18 @@ def test_a_logout_changes_nothing(service):
     service.hear()
     assert (service.pid(), service.pid("wfsd-jack")) == pids
     machine.run("systemctl restart wfsd")
+    service.hear()
+
+
+def test_it_starts_although_a_users_server_has_its_name(service):
+    machine = service.machine
+    machine.run("systemctl stop wfsd wfsd-jack\n"
+                f"systemd-run --unit=own --collect --uid={USER} -E JACK_PROMISCUOUS_SERVER=audio "
+                "jackd --no-realtime -d dummy")
+    machine.retry(AS_CLIENT + "jack_lsp", "system:playback_1")
+    machine.run("systemctl start wfsd")
+    service.wait_playing(56)
+    machine.run("systemctl stop own")
     service.hear()
 
 
@@ -187,7 +237,7 @@ def test_the_leader_finds_a_follower_also_after_jackd_is_lost(service):
                        {"channels": "81-160", "sources": 32, "cluster": {"role": "follower"}})
     following = service.peer_ctl("/wfs/status") + " | grep -q '\"state\": *\"following\"'"
     service.machine.retry(following)
-    service.machine.run(f"for pid in {JACKD}; do grep -q peer /proc/$pid/cmdline || kill -9 $pid; done")
+    service.machine.run(KILL_JACKD)
     service.machine.retry(f"if {following}; then false; fi")
     service.machine.retry(following)
     service.stop_peer()
@@ -229,17 +279,13 @@ def test_a_follower_plays_on_its_interface(service):
     assert not levels(2.5).any(), "also when NetJack2 gives up, and runs cycles of its own"
     machine.run("ip link set cable up")
     wait_for(lambda: levels().any(), "the follower's return", machine.PATIENCE)
+
+    pid = service.pid("wfsd-follower")
+    machine.run(KILL_JACKD)
+    wait_for(lambda: service.pid("wfsd-follower") not in (0, pid) and levels().any(),
+             "its return with a new jackd", machine.PATIENCE)
     service.stop_peer()
     assert service.cluster.left_out() == set()
-
-
-def page_status(machine, token):
-    answer = machine.run(f"""
-        exec 5<>/dev/tcp/127.0.0.1/4080
-        printf 'GET /metrics HTTP/1.0\\r\\nHost: venue:4080\\r\\n' >&5
-        printf 'Authorization: Bearer {token}\\r\\n\\r\\n' >&5
-        cat <&5""")
-    return int(answer.split()[1])
 
 
 def remove(service):
@@ -284,7 +330,7 @@ def test_the_tutorial_leads_to_a_show_that_returns_at_boot(service):
 def test_the_tutorial_can_start_from_one_cue_at_every_boot(service):
     line, = re.findall(r'(?m)^"scene": .*', (ROOT / "docs/tutorial.md").read_text())
     service.ctl("/wfs/scene/next 0")
-    service.edit("/etc/wfsd/wfsd.json", '"state": .*', line)
+    service.edit(CONFIG, '"state": .*', line)
     service.machine.run("systemctl restart wfsd")
     service.hear()
     service.check_direction((-4, 7), TUTORIAL_ROOM)

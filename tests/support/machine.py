@@ -180,6 +180,8 @@ class Emulated(Machine):
         super().__init__(folder, package)
         (self.root / "etc/fstab").write_text("shared /mnt 9p trans=virtio,msize=524288 0 0\n")
         (self.root / "etc/modules").write_text("snd-aloop\n")
+        (self.root / "etc/security/limits.d/audio.conf").write_text(
+            "@audio - rtprio 95\n@audio - memlock unlimited\n")
         debian.run("mke2fs", "-q", "-t", "ext4", "-d", self.root, folder / "disk", "3G")
 
     def system(self, package):

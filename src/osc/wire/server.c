@@ -129,7 +129,7 @@ static bool shares_udp_port(const Slot *slot, const Endpoint *port)
 }
 
 /* A group may have the port of an ordinary socket, but only if that was bound first. */
-static int listen_beside_others(Server *server, const Endpoint *port, Error *error)
+static int listen_beside_others(Server *server, const Endpoint *port, bool await, Error *error)
 {
     const bool group = ip_is_multicast(&port->host);
     for (Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
@@ -139,7 +139,7 @@ static int listen_beside_others(Server *server, const Endpoint *port, Error *err
             socket_admit_group(slot->fd, true);
         }
     }
-    const int fd = socket_listen(port, error);
+    const int fd = socket_listen(port, await, error);
     for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
         if (shares_udp_port(slot, port) && !is_group(slot) && group) {
             socket_admit_group(slot->fd, false);
@@ -148,14 +148,14 @@ static int listen_beside_others(Server *server, const Endpoint *port, Error *err
     return fd;
 }
 
-static bool open_port(Server *server, const Endpoint *port, Error *error)
+static bool open_port(Server *server, const Endpoint *port, bool await, Error *error)
 {
     for (const Slot *slot = server->slots; slot < server->slots + SLOTS; slot++) {
         if (slot->serial && !slot->stream && endpoint_same(&slot->port, port)) {
             return true;
         }
     }
-    const int fd = listen_beside_others(server, port, error);
+    const int fd = listen_beside_others(server, port, await, error);
     return fd >= 0 && (open_slot(server, fd, port) ||
                        error_set(error, "cannot watch an OSC port: %s", strerror(errno)));
 }
@@ -164,8 +164,10 @@ static bool open_ports(Server *server, const OscConfig *config, bool groups, Err
 {
     bool opened = true;
     for (int i = 0; i < config->port_count; i++) {
-        if (ip_is_multicast(&config->ports[i].host) == groups) {
-            opened = open_port(server, &config->ports[i], opened ? error : NULL) && opened;
+        const Endpoint *port = &config->ports[i];
+        if (ip_is_multicast(&port->host) == groups) {
+            opened =
+                open_port(server, port, config->await_addresses, opened ? error : NULL) && opened;
         }
     }
     return opened;

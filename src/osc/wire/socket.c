@@ -31,7 +31,26 @@ static const char *cure(int cause)
     }
 }
 
-int socket_listen(const Endpoint *endpoint, Error *error)
+void socket_await_address(int fd)
+{
+    /* Linux applies this to IPv6 too. */
+    set_option(fd, IPPROTO_IP, IP_FREEBIND, 1);
+}
+
+bool socket_address_is_absent(const Endpoint *endpoint)
+{
+    const SocketAddress address = socket_address(&(Endpoint){.host = endpoint->host}, 0);
+    const int fd = socket(address.storage.ss_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (fd < 0) {
+        return false;
+    }
+    const bool absent = bind(fd, (const struct sockaddr *)&address.storage, address.size) != 0 &&
+                        errno == EADDRNOTAVAIL;
+    close(fd);
+    return absent;
+}
+
+int socket_listen(const Endpoint *endpoint, bool await_address, Error *error)
 {
     const SocketAddress address = socket_address(endpoint, 0);
     const int type = endpoint->tcp ? SOCK_STREAM : SOCK_DGRAM;
@@ -46,6 +65,9 @@ int socket_listen(const Endpoint *endpoint, Error *error)
         }
         if (!endpoint->tcp) {
             set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_BYTES);
+        }
+        if (await_address) {
+            socket_await_address(fd);
         }
         if (bind(fd, (const struct sockaddr *)&address.storage, address.size) == 0 &&
             (!endpoint->tcp || listen(fd, BACKLOG) == 0)) {

@@ -3,8 +3,13 @@
 
 #include "osc/wire/peer.h"
 
+/* Lets `fd` be bound to an address that the machine does not have. It answers there once it has. */
+void socket_await_address(int fd);
+
+bool socket_address_is_absent(const Endpoint *endpoint);
+
 /* Bound, and for TCP listening. -1 on failure. */
-int socket_listen(const Endpoint *endpoint, Error *error);
+int socket_listen(const Endpoint *endpoint, bool await_address, Error *error);
 
 /* Joins a multicast group on every interface that the machine has now. It may be repeated. */
 void socket_join_group(int fd, const Endpoint *group);
