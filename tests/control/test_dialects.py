@@ -267,6 +267,8 @@ def test_a_fader_at_the_bottom_is_silence(live):
             oscsend(daemon, address, kind, bottom)
             assert daemon.ask(address) == [-120], address
             daemon.set(address, 0)
+    oscsend(daemon, "/adm/obj/2/gain", "f", "-inf")
+    assert daemon.ask("/wfs/source/2/gain_db") == [-120]
     for loud in math.inf, math.nan:
         assert "finite" in refusal(daemon, message("/wfs/master/gain_db", loud))
     write_json(live.folder / "scenes" / "out.json", {"sources": [{"id": 1, "gain_db": -144}]})

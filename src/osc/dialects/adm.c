@@ -147,10 +147,13 @@ static void get_dmax(Request *request)
     request_answer_number(request, dmax(request));
 }
 
+/* It is linear, but is read as a gain in dB is, so that minus infinity is silence here too. */
 static bool set_gain(Request *request)
 {
+    const Message *message = request->message;
     double gain = 0;
-    return foreign_read(request, 0, INFINITY, &gain) &&
+    return ((message->count == 1 && value_decibels(message->values, &gain)) ||
+            foreign_read(request, 0, INFINITY, &gain)) &&
            request_set_number(request, KEY_GAIN_DB, fmin(db_from_gain(gain), MAX_GAIN_DB));
 }
 
