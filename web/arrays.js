@@ -31,7 +31,7 @@ export class Arrays {
       "div",
       { className: "title" },
       make("span", { className: "clipped" }, name),
-      make("span", { className: "quiet clipped" }, `${size} · ${kind}`),
+      make("span", { className: "quiet clipped" }, `${kind} · ${size}`),
     );
     const unit = make("span", { className: "quiet" }, "ms");
     return make("li", {}, title, lockable(delay.element, unit, ...elementsOf(level)));

@@ -63,11 +63,15 @@ export function textBox(addresses, properties) {
   return { element, update: () => setValue(element, shared(addresses)) };
 }
 
+/** @param {string[]} addresses */
+function isGain([address]) {
+  return address.endsWith("_db") || address.includes("/send/");
+}
+
 /** @param {string[]} addresses @param {number} db */
 function mayRise(addresses, db) {
   const rise = db - Math.min(...addresses.map(numberAt));
-  const loud = addresses[0].endsWith("_db") || addresses[0].includes("/send/");
-  if (!loud || db <= 0 || rise <= SURPRISING_RISE_DB) {
+  if (!isGain(addresses) || db <= 0 || rise <= SURPRISING_RISE_DB) {
     return true;
   }
   return ask(`Raise ${describe(addresses)} to ${formatDb(db)}?`, "Raise");
@@ -83,6 +87,9 @@ function mayRise(addresses, db) {
 export function numberBox(addresses, part = 0, read = valuesAt) {
   const placeholder = addresses.length > 1 ? "mixed" : "";
   const element = make("input", { type: "number", step: "any", placeholder });
+  // An arrow key that is held down stops at 0 dB, as on a fader.
+  element.onkeydown = ({ key, repeat }) =>
+    !(key === "ArrowUp" && repeat && isGain(addresses) && element.valueAsNumber > -1);
   element.onchange = async () => {
     const typed = element.valueAsNumber;
     if (Number.isFinite(typed) && (await mayRise(addresses, typed))) {

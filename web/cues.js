@@ -1,9 +1,10 @@
 // The cue list, and the bar with the GO button. A tap in the list only makes a cue the next one:
 // nothing sounds until GO.
 
+import { CueFiles } from "./cue-files.js";
 import { find, make, setHidden, setText } from "./dom.js";
 import { record } from "./history.js";
-import { Listing, send } from "./link.js";
+import { COMMANDS_AT_ONCE, Listing, send } from "./link.js";
 import { lockable } from "./lock.js";
 import { ask, tell } from "./notice.js";
 import { select, selection } from "./selection.js";
@@ -104,6 +105,7 @@ export class CueList {
   list = find("cue-list", HTMLElement);
   name = find("cue-name", HTMLInputElement);
   fade = find("cue-fade", HTMLInputElement);
+  files = new CueFiles();
   /** @type {Cues | null} */
   built = null;
   revealed = "";
@@ -124,7 +126,12 @@ export class CueList {
       return;
     }
     const fade = this.fade.value === "" ? [] : [this.fade.valueAsNumber];
-    if (await command("store", name, ...fade)) {
+    const bundle = this.files.around({ address: "/wfs/scene/store", values: [name, ...fade] });
+    if (bundle.length > COMMANDS_AT_ONCE) {
+      tell("Too many files are ticked. Play some of them while you store the cue.");
+    } else if (await send(bundle)) {
+      listing.refresh();
+      this.files.ticked.clear();
       this.name.value = "";
       select({ cue: "" });
       tell(`Stored cue ${name}.`);
@@ -189,7 +196,9 @@ export class CueList {
   }
 
   /** @param {Show} show */
-  update({ cue: current }) {
+  update(show) {
+    const current = show.cue;
+    this.files.update(show);
     const known = listing.value;
     if (this.built !== known) {
       this.built = known;

@@ -4,6 +4,7 @@
 import { colours } from "./colours.js";
 import { writeLabel } from "./draw-venue.js";
 import { add, distance, dot, subtract, unit } from "./geometry.js";
+import { boxAround } from "./labels.js";
 import { HOT_DB, meterShare, mutedChannels } from "./levels.js";
 import { pixelRatio } from "./pace.js";
 
@@ -101,6 +102,12 @@ export function drawSpeakers(context, labels, { speakers, arrays }, blocks) {
       writeInFront(context, labels, own[Math.floor(own.length / 2)], name);
     }
   });
+  // Where arrays meet, a loudspeaker's name could lie under the meter of another.
+  const meters = blocks.map(({ pixel, inward }) =>
+    boxAround(add(pixel, inward, -METER_LENGTH / 2), METER_LENGTH, METER_LENGTH),
+  );
+  const first = labels.taken.length;
+  labels.taken.push(...meters);
   context.fillStyle = colours.label;
   for (const block of blocks) {
     const { name, channel, subwoofer } = speakers[block.members[0]];
@@ -108,6 +115,8 @@ export function drawSpeakers(context, labels, { speakers, arrays }, blocks) {
       writeInFront(context, labels, block, name || (subwoofer ? "subwoofer" : String(channel)));
     }
   }
+  // The names of sources are drawn over meters, and so may lie there.
+  labels.taken.splice(first, meters.length);
 }
 
 /**

@@ -70,6 +70,7 @@ export class Header {
   alarm = find("alarm", HTMLElement);
   login = find("login", HTMLFormElement);
   solo = find("solo", HTMLElement);
+  overload = find("overload", HTMLElement);
 
   constructor() {
     find("master-controls", HTMLElement).append(...elementsOf(this.controls));
@@ -77,6 +78,7 @@ export class Header {
     this.refused.element.onclick = () => {
       tell(state.show?.status.osc.last_refusal ?? "No message has been refused.");
     };
+    this.overload.onclick = () => tell(this.overload.lastElementChild?.textContent ?? "");
     this.login.onsubmit = (event) => {
       event.preventDefault();
       setToken(find("token", HTMLInputElement).value);
@@ -96,9 +98,8 @@ export class Header {
   /** @param {Status} status */
   showHealth(status) {
     showLoad("load", status.load_percent, status.load_percent > HIGH_LOAD_PERCENT);
-    showLoad("worst-block", status.worst_block ?? 0, status.overload_near === true);
-    const warning = "wfsd is close to a dropout. Use more threads or a longer JACK period.";
-    setMessage(find("overload", HTMLElement), status.overload_near ? warning : "");
+    showLoad("worst-block", status.worst_block, status.overload_near);
+    setHidden(this.overload, !status.overload_near);
     this.xruns.update(status.xruns);
     this.refused.update(status.osc.refused);
   }

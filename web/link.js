@@ -3,17 +3,19 @@
 
 import { isLocked } from "./lock.js";
 import { tell } from "./notice.js";
+import { isSlow } from "./pace.js";
 import { announce, expected, state } from "./state.js";
 
 /** @import { Command, Settings } from "./types.js" */
 
 const POLL_MS = 62;
+const SLOW_POLL_MS = 125;
 /** The wave of a moving source follows it less often, since requests are costly. */
 const PREVIEW_MS = 120;
 const HIDDEN_POLL_MS = 1000;
 const LISTING_MS = 2000;
 /** So many fit the 8 KiB of a request. */
-const COMMANDS_AT_ONCE = 80;
+export const COMMANDS_AT_ONCE = 80;
 const RETRY_MS = 500;
 const TIMEOUT_MS = 3000;
 
@@ -206,8 +208,8 @@ export class Follower {
     const { position } = readings.sources[id - 1];
     const recent = performance.now() - this.preview.time < PREVIEW_MS;
     this.place = recent ? this.place : position;
-    const { keys, sends } = settings.sources[id - 1];
-    const shape = { ...keys, position: this.place, sends, arrays: settings.arrays };
+    const { keys, sends, filters } = settings.sources[id - 1];
+    const shape = { ...keys, position: this.place, sends, filters, arrays: settings.arrays };
     const cause = JSON.stringify([venue.stamp, id, shape]);
     const preview = await this.preview.get(`preview?source=${id}`, cause);
     state.show = { venue, settings, readings, status, cue, paths, preview };
@@ -226,7 +228,7 @@ export class Follower {
    */
   async run(selected, onLost) {
     for (;;) {
-      const pause = sleep(document.hidden ? HIDDEN_POLL_MS : POLL_MS);
+      const pause = sleep(document.hidden ? HIDDEN_POLL_MS : isSlow() ? SLOW_POLL_MS : POLL_MS);
       await this.read(selected()).catch((error) => {
         state.online = false;
         onLost(error instanceof Refusal && error.status === 401);

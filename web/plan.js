@@ -87,10 +87,11 @@ export class Plan {
     const { picture } = this;
     const { venue, settings, readings, preview } = show;
     const choosingSpeaker = selection.tab === "speakers";
-    if (choosingSpeaker || preview.source !== leadingSource()) {
+    const source = settings.sources[preview.source - 1];
+    if (choosingSpeaker || preview.source !== leadingSource() || source.filters) {
       this.wave = null;
     } else if (!this.wave || preview !== picture.show?.preview) {
-      this.wave = new Wave(venue, settings.sources[preview.source - 1], preview);
+      this.wave = new Wave(venue, source, preview);
     }
     picture.markers.layer.toggleAttribute("inert", choosingSpeaker);
     const ring = choosingSpeaker && selection.speaker;

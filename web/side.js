@@ -59,7 +59,8 @@ export class Side {
     const context = picture.begin();
     this.drawn = show.preview;
     context.fillStyle = colours.chosen;
-    for (const { index, gain } of show.preview.active) {
+    const { source, active } = show.preview;
+    for (const { index, gain } of show.settings.sources[source - 1].filters ? [] : active) {
       context.globalAlpha = Math.sqrt(gain);
       fillDot(context, picture.view.toScreen(show.venue.speakers[index].position));
     }

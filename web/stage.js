@@ -40,7 +40,7 @@ export class Stage {
   }
 
   /** @param {Show} show */
-  caption({ venue, readings }) {
+  caption({ venue, settings, readings }) {
     if (selection.tab === "speakers") {
       const { channel, name } = venue.speakers[selection.speaker];
       return `Channel ${channel}${name && `: ${name}`} · tap the floor to go back to the sources`;
@@ -49,7 +49,9 @@ export class Stage {
       return `${selection.sources.length} sources selected · they move together`;
     }
     const id = leadingSource();
-    const words = readings.sources[id - 1].fault ?? this.plan.wave?.describe();
+    const filtered = "plays through its own filters, so its place makes no difference";
+    const heard = settings.sources[id - 1].filters ? filtered : this.plan.wave?.describe();
+    const words = readings.sources[id - 1].fault ?? heard;
     return words ? `${sourceName(id)}: ${words}` : "";
   }
 

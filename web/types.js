@@ -56,6 +56,7 @@
  * @property {string} name
  * @property {boolean} in_use
  * @property {string} file its name; empty for the JACK input
+ * @property {boolean} filters it plays through its own, in place of position and method
  * @property {boolean} solo
  * @property {boolean} safe
  * @property {number} path changes with its path; 0 if it follows none

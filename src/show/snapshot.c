@@ -54,7 +54,9 @@ Scene *snapshot_cue(Transaction *transaction)
             entry->has_play = true;
             entry->paused = !playback.playing;
             entry->file_time = playback.ended ? 0 : playback.seconds;
-            entry->has_file_time = entry->paused && entry->file_time > 0;
+            const bool starts_now = transaction_data(transaction, CHANGE_SOUND, id) !=
+                                    show_data(transaction_show(transaction), CHANGE_SOUND, id);
+            entry->has_file_time = (entry->paused || starts_now) && entry->file_time > 0;
         }
     }
     return scene;

@@ -9,5 +9,6 @@ Scene *snapshot_scene(Transaction *transaction);
 Scene *show_snapshot(Show *show);
 
 /* The same as a complete scene, which also says which files play and where the others wait. The
- * time of one that plays is only where it would start again, and is not written to a file. */
+ * time of one that plays is only where it would start again, and is not written to a file unless
+ * this transaction starts it. */
 Scene *snapshot_cue(Transaction *transaction);

@@ -219,6 +219,7 @@ static cJSON *source_settings(const Show *show, int id)
     bool ok = add_text(json, "name", entry->name) &&
               json_add(json, "sends", sends_to_json(entry->sends, false)) &&
               add_text(json, "file", sound_state_name(&playback)) &&
+              add_flag(json, "filters", entry->filters != NULL) &&
               add_flag(json, "solo", show_flag(show, CHANGE_SOLO, id)) &&
               add_flag(json, "safe", show_flag(show, CHANGE_SAFE, id)) &&
               add_number(json, "path", entry->path ? path_stamp(entry->path) : 0) &&

@@ -205,3 +205,18 @@ def test_cues_that_interrupt_each_other_end_as_the_last_one_says(live):
     assert daemon.status()["osc"]["refused"] == 0
     assert click(feeds, 770) < 0.03
     assert level(feeds[:, -4800:], HZ) > 1000 * level(feeds[:, -4800:], 1000)
+
+
+def test_a_bundle_stores_a_cue_that_starts_a_file_without_sounding_it(live):
+    daemon = start_music(live)
+    daemon.set(ONE + "play", 0)
+    daemon.set(ONE + "time", 0.25)
+    daemon.record(0.3, channels=[1])
+    tape = daemon.tape(frames=60 * RATE, channels=[1])
+    assert answers(daemon, bundle(message(ONE + "play", 1), message("/wfs/scene/store", "1"),
+                                  message(ONE + "play", 0))) == []
+    tape.wait(RATE // 4)
+    assert np.abs(tape.stop()).max() < 1e-6
+    assert daemon.ask(ONE + "play") + daemon.ask(ONE + "time") == approx([0, 0.25])
+    [source] = json.loads((live.folder / "scenes" / "1.json").read_text())["sources"]
+    assert (source["play"], source["file_time"]) == (True, approx(0.25))

@@ -1,12 +1,14 @@
 """Cues, groups, faults and labels, as an operator meets them on a phone."""
 
 import itertools
+import json
 
 import soundfile
 from selenium.webdriver.support.select import Select
 
 from support.live import wait_for
 from support.page import retype, wait_value
+from support.programs import ROOT
 from support.render import tone
 
 PHONE = (360, 700)
@@ -112,3 +114,42 @@ def test_the_names_of_64_sources_do_not_collide_on_a_phone(site, page):
     assert max(page.driver.execute_script("""
         return [...document.querySelectorAll("header *, nav *, footer *")]
             .map((element) => element.getBoundingClientRect().right)""")) <= PHONE[0]
+
+
+def test_a_theatre_has_arrays_sends_and_names_and_warns_of_overload(site, page):
+    daemon = site.start(layout=json.loads((ROOT / "configs/layouts/theatre.json").read_text()),
+                        sources=[{"position": [0, 8, 2]}])
+    page.become(1024, 768)
+    page.open(site.url)
+    send = page.middle('[aria-label="Send to fills"]')
+    page.touch((send, send - 38))
+    wait_value(daemon, "/wfs/source/1/send/fills", [-6])
+    page.tap("#undo")
+    wait_value(daemon, "/wfs/source/1/send/fills", [0])
+
+    page.tap("#speakers-tab")
+    page.wait_text("#speaker-facts", "Truss 1 · main")
+    fader = page.middle('[aria-label="Gain of array balcony"]')
+    page.touch((fader, fader - 38))
+    wait_value(daemon, "/wfs/array/balcony/gain_db", [-6])
+    retype(page.one('[aria-label="Delay of array balcony"]'), "12.5")
+    wait_value(daemon, "/wfs/array/balcony/delay_ms", [12.5])
+    page.tap('[aria-label="Mute array fills"]')
+    wait_value(daemon, "/wfs/array/fills/mute", [1])
+
+    # The machine's own load must not decide, so the daemon's answers are changed on their way.
+    page.driver.execute_script("""
+        const read = Response.prototype.json;
+        Response.prototype.json = async function () {
+            const answer = await read.call(this);
+            Object.assign(answer.status ?? {}, window.health);
+            return answer;
+        };""")
+    places = []
+    for worst, near in ((12, False), (91, True)):
+        page.driver.execute_script("window.health = arguments[0]",
+                                   {"worst_block": worst, "overload_near": near})
+        page.wait_text("#worst-block", f"{worst} %")
+        wait_for(lambda: page.one("#overload").is_displayed() == near, "the warning")
+        places.append([page.middle(each) for each in ("#plan", "#speaker-test", "#master-mute")])
+    assert places[0] == places[1]

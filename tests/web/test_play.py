@@ -26,8 +26,10 @@ def band(feed, low, high):
     return spectra.max(axis=1), low + 2 * spectra.argmax(axis=1)
 
 
-def store(page, name, fade):
+def store(page, name, fade, fires=None):
     page.tap("#cues-tab")
+    if fires:
+        page.tap(f'[aria-label="The cue plays source {fires}"]')
     for box, text in (("#cue-name", name), ("#cue-fade", fade)):
         page.tap(box)
         page.one(box).clear()
@@ -60,9 +62,7 @@ def prepare(page, daemon):
     page.touch((page.pixel(1), 2 * page.pixel(2).real - page.pixel(1).conjugate()))
     wait_value(daemon, "/wfs/source/1/position", [3, 0, 0], 0.05)
     store(page, "2 Cross", "0.5")
-    page.tap('[aria-label="Play source 3"]')
-    store(page, "3 Thunder", "0")
-    page.tap('[aria-label="Play source 3"]')
+    store(page, "3 Thunder", "0", fires=3)
     store(page, "4 Calm", "0")
     page.tap('[aria-label="Play source 2"]')
     wait_value(daemon, "/wfs/source/2/play", [0])

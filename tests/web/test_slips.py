@@ -58,8 +58,17 @@ def test_no_touch_of_a_fader_is_loud(site, page):
     settle(page, daemon)
     assert daemon.ask(GAIN) == [0]
 
+    box = page.one('input[name="gain_db"]')
+    retype(box, "-2")
+    for _ in range(6):
+        page.driver.execute_cdp_cmd("Input.dispatchKeyEvent", {
+            "type": "rawKeyDown", "key": "ArrowUp", "windowsVirtualKeyCode": 38, "autoRepeat": True})
+    settle(page, daemon)
+    assert daemon.ask("/wfs/source/1/gain_db") == [0]
+    retype(box, "-20")
+
     # A lost minus sign.
-    retype(page.one('input[name="gain_db"]'), "20")
+    retype(box, "20")
     page.wait_text("#question", "to +20.0 dB?")
     page.tap("#question-no")
     settle(page, daemon)
