@@ -14,6 +14,7 @@
 
 struct SoundFile {
     int descriptor;
+    SoundFileId id;
     int channels;
     SoundHeader header;
     sf_count_t offset; /* in the view that the header asks for */
@@ -94,6 +95,8 @@ static bool open_bytes(SoundFile *file, const char *path, Error *error)
     if (file->descriptor < 0) {
         return cannot_open(path, errno, error);
     }
+    file->id = (SoundFileId){status.st_dev, status.st_ino, status.st_size,
+                             status.st_ctim.tv_sec * UINT64_C(1000000000) + status.st_ctim.tv_nsec};
     file->header = sound_header_read(file->descriptor, status.st_size);
     return true;
 }
@@ -170,6 +173,11 @@ bool sound_file_seek(SoundFile *file, uint64_t frame)
 {
     return file->mp3 ? mpg123_seek(file->mp3, (off_t)frame, SEEK_SET) >= 0
                      : sf_seek(file->decoder, (sf_count_t)frame, SEEK_SET) >= 0;
+}
+
+SoundFileId sound_file_id(const SoundFile *file)
+{
+    return file->id;
 }
 
 bool sound_file_is_cut(const SoundFile *file)

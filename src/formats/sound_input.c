@@ -1,7 +1,7 @@
 #include "formats/sound_input.h"
 
 #include "formats/builtin.h"
-#include "formats/sound_file.h"
+#include "formats/sound_share.h"
 
 #include <math.h>
 #include <samplerate.h>
@@ -21,6 +21,7 @@ struct SoundInput {
 
     char *path;
     SoundFile *file;
+    SoundShare *share; /* in place of `file`, for one channel of many */
     SF_INFO info;
     int channel;
     bool loop;
@@ -75,14 +76,22 @@ static void mix_down(const SoundInput *input, float *samples, size_t frames)
     }
 }
 
+static size_t read_own_file(SoundInput *input, uint64_t at, float *samples, size_t frames)
+{
+    const bool found = at == input->cursor || sound_file_seek(input->file, at);
+    const size_t count = found ? sound_file_read(input->file, input->interleaved, frames) : 0;
+    mix_down(input, samples, count);
+    return count;
+}
+
 /* Reads from one lap. A file that gives out early is taken to end there from now on. */
 static size_t read_lap(SoundInput *input, float *samples, size_t frames)
 {
     const uint64_t at = input->fed % input->length;
     const size_t wanted = smaller(smaller(frames, CHUNK), input->length - at);
-    const bool found = at == input->cursor || sound_file_seek(input->file, at);
-    const size_t count = found ? sound_file_read(input->file, input->interleaved, wanted) : 0;
-    mix_down(input, samples, count);
+    const size_t count = input->share
+                             ? sound_share_read(input->share, input->channel, at, samples, wanted)
+                             : read_own_file(input, at, samples, wanted);
     input->cursor = at + count;
     if (count < wanted) {
         if (input->length < LONGEST && !input->truncated) {
@@ -200,8 +209,14 @@ static bool open_file(SoundInput *input, const char *path, double rate, Error *e
                  info->channels, 20 * log10(info->channels));
     }
     input->path = strdup(path);
-    input->interleaved = malloc(sizeof(float) * CHUNK * (size_t)info->channels);
-    return (input->path && input->interleaved && prepare_converter(input, rate)) ||
+    if (input->channel > 0 && info->channels > STEREO) {
+        input->share = sound_share_join(input->file, info);
+        input->file = NULL;
+    } else {
+        input->interleaved = malloc(sizeof(float) * CHUNK * (size_t)info->channels);
+    }
+    return (input->path && (input->share || input->interleaved) &&
+            prepare_converter(input, rate)) ||
            error_at(error, path, 0, NULL, "out of memory");
 }
 
@@ -229,6 +244,7 @@ void sound_input_close(SoundInput *input)
         return;
     }
     sound_file_close(input->file);
+    sound_share_leave(input->share);
     src_delete(input->converter);
     builtin_free(input->builtin);
     free(input->interleaved);

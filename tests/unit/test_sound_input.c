@@ -98,6 +98,55 @@ static void channels_are_chosen_or_averaged(void **state)
     assert_non_null(strstr(error.text, "no channel 3"));
 }
 
+enum { MANY = 6 };
+
+/* One second, in which channel n is the tone times n times `gain`. */
+static void write_many_channels(double gain)
+{
+    SF_INFO info = {
+        .samplerate = RATE, .channels = MANY, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_24};
+    unlink("many.flac");
+    SNDFILE *file = sf_open("many.flac", SFM_WRITE, &info);
+    assert_non_null(file);
+    for (int i = 0; i < RATE; i++) {
+        double frame[MANY];
+        for (int channel = 0; channel < MANY; channel++) {
+            frame[channel] = (channel + 1) * gain * tone((double)i / RATE);
+        }
+        sf_writef_double(file, frame, 1);
+    }
+    sf_close(file);
+}
+
+static void readers_that_share_a_file_keep_their_own_channels_and_places(void **state)
+{
+    (void)state;
+    enum { STEP = 1500, APART = 7001 };
+    SoundInput *inputs[MANY];
+    write_many_channels(0.1);
+    for (int i = 0; i < MANY; i++) {
+        inputs[i] = sound_input_open("many.flac", i + 1, RATE, NULL);
+        sound_input_set_loop(inputs[i], true);
+        sound_input_seek(inputs[i], (uint64_t)i * APART);
+    }
+    write_many_channels(0.2);
+    SoundInput *newer = sound_input_open("many.flac", 1, RATE, NULL);
+    assert_int_equal(sound_input_read(newer, samples, LONG), RATE);
+    assert_tone(samples, RATE, 0, 0.2);
+    sound_input_close(newer);
+
+    for (int first = 0; first < MANY; first++) {
+        for (int step = 10 * first; step < 10 * (first + 1); step++) {
+            for (int i = first; i < MANY; i++) {
+                assert_int_equal(sound_input_read(inputs[i], samples, STEP), STEP);
+                assert_tone(samples, STEP, i * APART + step * STEP, 0.1 * (i + 1));
+            }
+        }
+        assert_null(sound_input_problem(inputs[first]));
+        sound_input_close(inputs[first]);
+    }
+}
+
 static void a_truncated_file_plays_what_it_has_and_says_so(void **state)
 {
     (void)state;
@@ -195,6 +244,7 @@ int main(void)
         cmocka_unit_test(resampling_keeps_time_and_length),
         cmocka_unit_test(loops_have_no_seam_and_seeks_land_on_their_frame),
         cmocka_unit_test(channels_are_chosen_or_averaged),
+        cmocka_unit_test(readers_that_share_a_file_keep_their_own_channels_and_places),
         cmocka_unit_test(a_truncated_file_plays_what_it_has_and_says_so),
         cmocka_unit_test(builtins_are_modest_and_repeat),
         cmocka_unit_test(a_sine_keeps_its_phase_for_years),
