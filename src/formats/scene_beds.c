@@ -50,6 +50,7 @@ static Source channel_settings(const Bed *bed, const BedChannel *channel)
     source.method = bed->channels.method;
     source.direction = vec_scale(vec_turn(channel->from, bed->rotation), -1);
     source.bed_channel = fmax(channel->bed_channel, source.bed_channel);
+    source.delay_ms = fmin(source.delay_ms + channel->delay_ms, source_params[KEY_DELAY_MS].high);
     if (source.gain_db > MIN_GAIN_DB) {
         source.gain_db = clamp(source.gain_db + channel->trim_db, MIN_GAIN_DB, MAX_GAIN_DB);
     }

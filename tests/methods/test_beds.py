@@ -126,6 +126,33 @@ def test_a_surround_bed_can_be_turned(tmp_path):
     assert field.degrees_between(heard_from(responses, RING[1]), around(np.array([75, 45, -65]))).max() < 2
 
 
+def first_wave(feeds, speakers, seat):
+    """Below 900 Hz: the direction from which the first 1.5 ms of sound come, and their share of the energy."""
+    tones = np.fft.rfftfreq(feeds.shape[1], 1 / RATE)
+    spectra = np.fft.rfft(feeds) * np.cos(np.pi / 2 * np.minimum(tones / 900, 1)) ** 2
+    step = 0.01
+    places = np.array(seat) + [[0, 0], [step, 0], [-step, 0], [0, step], [0, -step]]
+    here, right, left, front, back = np.fft.irfft(np.c_[np.zeros(5), field.pressure(spectra[:, 1:], tones[1:], speakers, places)])
+    start = np.argmax(np.abs(here) > 0.1 * np.abs(here).max())
+    early = slice(start, start + int(0.0015 * RATE))
+    rate = np.gradient(here)[early]
+    return np.array([rate @ (right - left)[early], rate @ (front - back)[early]]), (here[early] ** 2).sum() / (here ** 2).sum()
+
+
+@pytest.mark.parametrize("seat", [(-1.5, 0), (1.5, -1.5), (1, 1)])
+def test_a_centre_cluster_keeps_a_centred_voice_near_the_middle(tmp_path, seat):
+    """Fig. 4.8 of Verheijen 1997. A voice is heard where its first wave comes from."""
+    layout, speakers = LINE
+
+    def metres_from_the_middle(**keys):
+        towards_voice, share = first_wave(bed_responses(tmp_path, layout, {"format": "stereo", **keys}, [[1, 1]])[0], speakers, seat)
+        assert share > 0.1
+        return abs(seat[0] + (speakers[0, 1] - seat[1]) * towards_voice[0] / towards_voice[1])
+
+    assert metres_from_the_middle() > 2
+    assert metres_from_the_middle(center_db=-3) < 0.7
+
+
 @pytest.mark.parametrize("bed, channels, reason", [
     (AMBIX, 2, 'this file has 2; choose another "format"'),
     (AMBIX, 18, 'add "channels": 16'),
