@@ -12,7 +12,7 @@ _wfs_complete() {
     elif [[ ${1##*/} == wfs && $COMP_CWORD -eq 1 ]]; then
         choices=$("$1" --help 2>/dev/null | sed -n 's/^  \([a-z]\+\) .*/\1/p')
     elif [[ ${command[1]-} == plot && $COMP_CWORD -eq 2 ]]; then
-        choices='field error response wavefront layout'
+        choices='field error seats response wavefront layout'
     fi
     # With no choices, the shell completes file names.
     mapfile -t COMPREPLY < <(compgen -W "${choices-}" -- "$word")

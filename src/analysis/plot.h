@@ -31,6 +31,7 @@ typedef struct {
 
 bool plot_field(const Plot *plot, Error *error);
 bool plot_error(const Plot *plot, Error *error);
+bool plot_seats(const Plot *plot, Error *error);
 bool plot_response(const Plot *plot, Error *error);
 bool plot_wavefront(const Plot *plot, Error *error); /* takes no seats, or the line's two ends */
 bool plot_layout(const Plot *plot, Error *error);

@@ -24,6 +24,7 @@ typedef struct {
 static const Kind kinds[] = {
     {"field", plot_field, "--frequency --height --area --arrows"},
     {"error", plot_error, "--frequency --height --area"},
+    {"seats", plot_seats, "--height --area"},
     {"response", plot_response, "--height --seats --response"},
     {"wavefront", plot_wavefront, "--frequency --height --seats"},
     {"layout", plot_layout, "--area"},
@@ -33,6 +34,7 @@ static const char summary[] =
     "Draws what the loudspeakers would do in a free field, from the engine's impulse responses.\n\n"
     "  field       the wave at one frequency, and the loudspeakers that make it\n"
     "  error       level and direction error over the audience, in one octave\n"
+    "  seats       level and the direction of the first sound, at every seat\n"
     "  response    the spectrum at a few seats\n"
     "  wavefront   an impulse passing a row of seats, and its kx-k transform\n"
     "  layout      channels, facing, gaps, reference and subwoofers; needs no source\n\n"
@@ -60,7 +62,7 @@ static bool choose_kind(PlotCommand *command, const char *name, Error *error)
             return true;
         }
     }
-    error_set(error, "say which plot to draw: field, error, response, wavefront or layout");
+    error_set(error, "say which plot to draw: field, error, seats, response, wavefront or layout");
     return false;
 }
 

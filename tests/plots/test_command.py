@@ -7,7 +7,7 @@ import pytest
 
 from support.programs import LAYOUTS, wfs, write_json
 
-KINDS = ["field", "error", "response", "wavefront", "layout"]
+KINDS = ["field", "error", "seats", "response", "wavefront", "layout"]
 RING = LAYOUTS / "ring56.json"
 
 

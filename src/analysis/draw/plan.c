@@ -30,6 +30,15 @@ static void frame_venue(Panel *panel, const Plot *plot)
     for (int i = 0; i < plot->seat_count; i++) {
         include_point(panel, plot->seats[i]);
     }
+    if (layout->audience.origin.line > 0 || layout->array_count > 1) {
+        Vec corners[2];
+        audience_bounds(&layout->audience, &corners[0], &corners[1]);
+        include_point(panel, corners[0]);
+        include_point(panel, corners[1]);
+    }
+    for (int i = 0; layout->array_count > 1 && i < layout->array_count; i++) {
+        include_point(panel, layout->arrays[i].reference);
+    }
     /* The audience of an open array reaches past the reference. */
     include_point(panel, vec_mix(middle, layout->reference, layout->geometry.closed ? 1 : 1.7));
     if (plot->has_source && source->type == SOURCE_POINT &&
@@ -110,11 +119,12 @@ static void trace_speaker(const Panel *panel, const Speaker *speaker)
     cairo_restore(cr);
 }
 
-/* On a wall, several stand at one place in plan. The one with the greatest value shows. */
+/* On a wall or in tiers, several stand at one place in plan. The one with the greatest value shows.
+ */
 static bool is_covered(const Layout *layout, const double *values, int index)
 {
     const Speaker *speaker = &layout->speakers[index];
-    for (int i = 0; layout->geometry.surface && i < layout->speaker_count; i++) {
+    for (int i = 0; !layout_is_flat(layout) && i < layout->speaker_count; i++) {
         const Vec offset = vec_flat(vec_sub(layout->speakers[i].position, speaker->position));
         if (vec_length(offset) < speaker->spacing / 4 && !isnan(values[i]) &&
             !(values[i] <= values[index])) {

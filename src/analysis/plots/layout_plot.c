@@ -8,18 +8,39 @@ static const TextStyle label_style = {.size = 9.5, .align = ALIGN_CENTER};
 /* Labels that would overlap an earlier one are left out. */
 typedef struct {
     const Panel *panel;
+    const Layout *layout;
     int count;
     struct {
         Point at;
         double width;
-    } placed[MAX_SPEAKERS + MAX_SUBWOOFERS];
+    } placed[2 * MAX_SPEAKERS + MAX_SUBWOOFERS + 2 * MAX_ARRAYS];
 } Labels;
+
+/* Only where arrays stand side by side can a label fall on a loudspeaker. */
+static bool covers_speaker(const Labels *labels, Point at, double width)
+{
+    const double clearance = 11;
+    const Layout *layout = labels->layout;
+    for (int i = 0; layout->array_count > 1 && i < layout->speaker_count; i++) {
+        const Speaker *speaker = &layout->speakers[i];
+        const Point mouth = plan_point(labels->panel, speaker->position);
+        const Point middle = {mouth.x - 5 * speaker->facing.x, mouth.y + 5 * speaker->facing.y};
+        if (fabs(at.x - middle.x) < width / 2 + clearance / 2 &&
+            fabs(at.y - middle.y) < clearance) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* Sets the text clear of `anchor`, on the side that `towards` points to. */
 static bool place_label(Labels *labels, Point anchor, Vec towards, const char *text)
 {
     const double width = text_width(labels->panel->cr, label_style, text);
     const Point at = {anchor.x + towards.x * (18 + width / 2), anchor.y - towards.y * 22};
+    if (covers_speaker(labels, at, width)) {
+        return false;
+    }
     for (int i = 0; i < labels->count; i++) {
         if (fabs(at.x - labels->placed[i].at.x) < (width + labels->placed[i].width) / 2 + 4 &&
             fabs(at.y - labels->placed[i].at.y) < label_style.size + 1.5) {
@@ -39,7 +60,11 @@ static void label_speaker(Labels *labels, const Speaker *speaker)
     const bool end_on = fabs(speaker->facing.z) > 0.9;
     const Vec facing = end_on ? (Vec){0, -0.6, 0} : vec_unit(vec_flat(speaker->facing), (Vec){0});
     const Point at = plan_point(labels->panel, speaker->position);
-    if (place_label(labels, at, vec_scale(facing, -1), text) && !end_on) {
+    const Point behind = {at.x - 22 * facing.x, at.y + 22 * facing.y};
+    if (covers_speaker(labels, behind, text_width(labels->panel->cr, label_style, text))) {
+        place_label(labels, at, vec_scale(facing, 0.6), text);
+    } else if (place_label(labels, at, vec_scale(facing, -1), text) && !end_on &&
+               labels->layout->array_count == 1) {
         draw_arrow(labels->panel->cr, (Point){at.x + 2 * facing.x, at.y - 2 * facing.y},
                    (Point){at.x + 13 * facing.x, at.y - 13 * facing.y}, FAINT_INK, 0.8);
     }
@@ -47,7 +72,8 @@ static void label_speaker(Labels *labels, const Speaker *speaker)
 
 static bool is_free_end(const Layout *layout, const Speaker *speaker)
 {
-    return !layout->geometry.surface && (speaker->previous < 0 || speaker->next < 0);
+    return !layout->arrays[speaker->array].geometry.surface &&
+           (speaker->previous < 0 || speaker->next < 0);
 }
 
 /* Subwoofers and the ends of runs come first; then every loudspeaker, or every second, fourth…
@@ -68,13 +94,14 @@ static void draw_labels(Labels *labels, const Layout *layout)
             label_speaker(labels, &layout->speakers[i]);
         }
     }
-    const double pitch = layout->geometry.spacing * plan_points_per_metre(labels->panel);
     const double room = layout->geometry.channels < 100 ? 17 : 24;
-    int stride = 1;
-    while (stride * pitch < room && stride < MAX_SPEAKERS) {
-        stride *= 2;
-    }
     for (int i = 0; i < layout->speaker_count; i++) {
+        const double spacing = layout->arrays[layout->speakers[i].array].geometry.spacing;
+        int stride = 1;
+        while (stride * spacing * plan_points_per_metre(labels->panel) < room &&
+               stride < MAX_SPEAKERS) {
+            stride *= 2;
+        }
         if ((layout->speakers[i].channel - 1) % stride == 0) {
             label_speaker(labels, &layout->speakers[i]);
         }
@@ -84,9 +111,11 @@ static void draw_labels(Labels *labels, const Layout *layout)
 static void draw_gaps(Labels *labels, const Layout *layout)
 {
     const Panel *panel = labels->panel;
-    for (int i = 0; !layout->geometry.surface && i < layout->speaker_count; i++) {
+    for (int i = 0; i < layout->speaker_count; i++) {
         const Speaker *end = &layout->speakers[i];
-        const Speaker *start = end->next < 0 ? layout_across_gap(layout, end) : NULL;
+        const Speaker *start = layout->array_count == 1 && end->next < 0 && is_free_end(layout, end)
+                                   ? layout_across_gap(layout, end)
+                                   : NULL;
         if (!start) {
             continue;
         }
@@ -97,6 +126,28 @@ static void draw_gaps(Labels *labels, const Layout *layout)
         draw_line(panel->cr, plan_point(panel, end->position), plan_point(panel, start->position),
                   series_colour(1), 2);
         place_label(labels, plan_point(panel, middle), vec_scale(inward, 1.4), text);
+    }
+}
+
+/* An array's name and height stand in front of its middle loudspeaker, as near as there is room. */
+static void draw_array_names(Labels *labels, const Layout *layout)
+{
+    for (int i = 0; layout->array_count > 1 && i < layout->array_count; i++) {
+        const LayoutArray *array = &layout->arrays[i];
+        bool placed = false;
+        const Speaker *speaker = array->speakers[array->speaker_count / 2];
+        for (int step = 1; !placed && step < 8; step++) {
+            char text[LABEL_BYTES + NUMBER_BYTES];
+            snprintf(text, sizeof text, "%s, z %.1f", array->name, speaker->position.z);
+            placed = place_label(
+                labels, plan_point(labels->panel, speaker->position),
+                vec_scale(vec_unit(vec_flat(speaker->facing), (Vec){0, -1, 0}), 0.6 * step), text);
+        }
+        if (array->own_reference) {
+            const Point at = plan_point(labels->panel, array->reference);
+            draw_dot(labels->panel->cr, at, 2.5, INK);
+            place_label(labels, at, (Vec){0, -0.5, 0}, array->name);
+        }
     }
 }
 
@@ -141,16 +192,24 @@ static bool draw_layout(const Plot *plot, bool elevation, Error *error)
         return error_set(error, "out of memory");
     }
     labels->panel = &panel;
+    labels->layout = layout;
     if (elevation) {
         panel.x_label = "Along the wall (m)";
         panel.y_label = "z (m)";
         panel.caption = "Seen from the audience";
     }
     char note[256];
-    snprintf(note, sizeof note,
-             "Numbers: channels.  Arrows: facing.  Cross: the reference point.  Spacing %.3g m; "
-             "aliasing from %.0f Hz.",
-             layout->geometry.spacing, layout->geometry.aliasing_hz);
+    if (layout->array_count > 1) {
+        snprintf(
+            note, sizeof note,
+            "Numbers: channels.  Cross: the reference point.  Dots: those of fills and delays.");
+    } else {
+        snprintf(
+            note, sizeof note,
+            "Numbers: channels.  Arrows: facing.  Cross: the reference point.  Spacing %.3g m; "
+            "aliasing from %.0f Hz.",
+            layout->geometry.spacing, layout->geometry.aliasing_hz);
+    }
     panel.cr = figure_open(plot, AXIS_WIDTH + panel.width + BAR_WIDTH,
                            FIGURE_TOP + panel.height + FIGURE_BOTTOM, "Loudspeaker layout", note);
     panel_begin(&panel);
@@ -159,6 +218,7 @@ static bool draw_layout(const Plot *plot, bool elevation, Error *error)
     draw_channels(&panel, layout);
     plan_landmarks(&panel, plot);
     draw_labels(labels, layout);
+    draw_array_names(labels, layout);
     panel_end(&panel);
     free(labels);
     return figure_close(panel.cr, plot, error);
@@ -168,7 +228,8 @@ static bool draw_layout(const Plot *plot, bool elevation, Error *error)
 static Vec wall_normal(const Layout *layout)
 {
     Vec sum = {0};
-    for (int i = 0; layout->geometry.surface && i < layout->speaker_count; i++) {
+    for (int i = 0;
+         layout->geometry.surface && layout->array_count == 1 && i < layout->speaker_count; i++) {
         sum = vec_add(sum, vec_flat(layout->speakers[i].normal));
     }
     return vec_length(sum) > 0.7 * layout->speaker_count ? vec_unit(sum, sum) : (Vec){0};
