@@ -118,7 +118,7 @@ static void enter_array(Work *work, const Array *array, Drive *const *drives, in
     for (int i = 0; i < count; i++) {
         drives[i]->gain += array->first_lane;
         drives[i]->delay += array->first_lane;
-        drives[i]->uneven = drives[i]->depth = 0;
+        drives[i]->uneven = drives[i]->ahead = drives[i]->depth = 0;
         drives[i]->source = (Vec){0};
     }
 }

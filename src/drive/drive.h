@@ -60,6 +60,7 @@ typedef struct {
     /* From 0 to 1: how far the treble at the listener can differ from the sum of powers, as it does
      * in a shadow, in a focus, and from a few loudspeakers. */
     double uneven;
+    double ahead; /* from 0 to 1: how far it serves only the seats beyond a source in the room */
     double depth; /* metres behind the array; negative inside */
     Vec source;   /* where its wave spreads from, in the array's space */
     Filter filter;

@@ -30,6 +30,10 @@ static const float FAR_ENOUGH = 1.1F;
 /* The listener counts as this many seats of the audience, and so decides if no seat has a say. */
 static const float LISTENER_WEIGHT = 0.5F;
 
+/* Each group of seats hears other tones, a ninth of an octave apart, so that a ripple which all
+ * seats share is averaged over the octave too. */
+static const float DETUNES[SEAT_GROUPS] = {0, -0.0741F, 0.0801F};
+
 /* Keeps the logarithm of silence finite: 120 dB below the level that is wanted. */
 static const float FLOOR = 1e-12F;
 
@@ -82,7 +86,7 @@ INLINE float tone_power(const SeatPressure *heard, int tone, int band, int seat)
 /* Each octave's level around the listener, as a mean in power. */
 static VECTORISED void listen_close(const Fitting *fitting, int tones, float db[BANDS])
 {
-    const SeatQuery query = {&fitting->array->close, fitting->listener, tones, fitting->bands};
+    const SeatQuery query = {&fitting->array->close, fitting->listener, tones, .bands = fitting->bands};
     SeatPressure heard;
     seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     for (int band = 0; band < BANDS; band++) {
@@ -106,8 +110,8 @@ INLINE float step_between(float value, float from, float to)
     return t * t * (3 - 2 * t);
 }
 
-/* How much each seat counts. A focus is fitted to the seats in its beam, once it is far enough from
- * the array and from the listener to have one. */
+/* How much each seat counts. A source inside the array is fitted to the seats beyond it, which hear it
+ * from its own direction, once it is far enough from the array and from the listener. */
 INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weights)
 {
     const Drive *drive = fitting->drive;
@@ -115,7 +119,7 @@ INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weigh
     const Vec onward = vec_sub(fitting->listener, drive->source);
     const Vec axis = vec_unit(onward, (Vec){0});
     const float beam =
-        (float)(drive->focus * (1 - drive->nearest) * smoothstep(-drive->depth, zone, 3 * zone) *
+        (float)(drive->ahead * smoothstep(-drive->depth, zone, 3 * zone) *
                 smoothstep(vec_length(onward), 0, FAR_ENOUGH));
 #pragma omp simd
     for (int seat = 0; seat < SEATS; seat++) {
@@ -131,10 +135,10 @@ INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weigh
 }
 
 /* Adds each seat's octave levels to `sums`, weighted, and returns the sum of the weights. */
-static VECTORISED float listen_to_group(const Fitting *fitting, const Seats *seats,
-                                        float sums[BANDS])
+static VECTORISED float listen_to_group(const Fitting *fitting, int group, float sums[BANDS])
 {
-    const SeatQuery query = {.seats = seats, .tones = TONES, .bands = fitting->bands};
+    const Seats *seats = &fitting->array->audience[group];
+    const SeatQuery query = {.seats = seats, .tones = TONES, .detune = DETUNES[group], .bands = fitting->bands};
     SeatPressure heard;
     seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     float weights[SEATS];
@@ -179,7 +183,7 @@ static void take_audience_timbre(const Fitting *fitting, float db[BANDS])
         sums[band] = weight * db[band];
     }
     for (int group = 0; group < SEAT_GROUPS; group++) {
-        weight += listen_to_group(fitting, &fitting->array->audience[group], sums);
+        weight += listen_to_group(fitting, group, sums);
     }
     const float offset = broadband(db) - broadband(sums) / weight;
     for (int band = 0; band < BANDS; band++) {

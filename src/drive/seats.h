@@ -10,6 +10,7 @@ typedef struct {
     Vec shift; /* added to each seat */
     int tones; /* TONES, or 1 for a tone that differs from seat to seat */
     int bands; /* how many of the octaves, from the lowest */
+    float detune; /* the tones are this share of their frequency higher */
 } SeatQuery;
 
 /* Pressure before the beam's filter. */

@@ -205,6 +205,7 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
     const double clearance =
         pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
     judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), drive);
+    drive->ahead = array->focused ? inside * (1 - drive->nearest) : inside;
     drive->sense = (1 - drive->nearest) * (1 - inside - drive->focus);
     if (drive->nearest > 0) {
         hand_to_nearest(work, &listener, target->at, drive->nearest, &wave);

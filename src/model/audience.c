@@ -47,34 +47,66 @@ void audience_bounds(const Audience *audience, Vec *low, Vec *high)
     }
 }
 
-/* Roberts's R2 sequence fills a quarter of the bounds evenly. Each of its points is mirrored into
- * the other quarters, and the four are taken or left together. */
-int audience_seats(const Audience *audience, Vec *seats, int wanted)
+static int common_divisor(int a, int b)
 {
-    static const double PLASTIC_NUMBER = 1.324717957244746;
+    return b == 0 ? a : common_divisor(b, a % b);
+}
+
+/* The step near `count` over the golden ratio that reaches each of `count` places once. */
+static int lattice_step(int count)
+{
+    int step = (int)lround(count * (sqrt(5) - 1) / 2);
+    while (common_divisor(step, count) != 1) {
+        step++;
+    }
+    return step;
+}
+
+/* Lays a lattice of `points` over one quarter of the bounds, with one in each row and each column,
+ * and mirrors it into the others. Returns how many are inside, and writes them if `seats` is given.
+ * Those that follow one another lie far apart. */
+static int lay_seats(const Audience *audience, int points, Vec *seats)
+{
     Vec low;
     Vec high;
     audience_bounds(audience, &low, &high);
     const Vec middle = vec_mix(low, high, 0.5);
+    const int step = lattice_step(points);
     int count = 0;
-    for (int i = 0; i < MOST_TRIES && count < wanted; i++) {
-        const double x = (high.x - middle.x) * fmod(0.5 + i / PLASTIC_NUMBER, 1);
-        const double y = (high.y - middle.y) * fmod(0.5 + i / (PLASTIC_NUMBER * PLASTIC_NUMBER), 1);
-        Vec found[4];
-        int inside = 0;
+    for (int i = 0; i < points; i++) {
+        const int column = i * step % points;
+        const int row = (column * step + points / 2) % points;
+        const double x = (high.x - middle.x) * (column + 0.5) / points;
+        const double y = (high.y - middle.y) * (row + 0.5) / points;
         for (int quarter = 0; quarter < 4; quarter++) {
-            found[inside] = vec_add(middle, (Vec){quarter & 1 ? x : -x, quarter & 2 ? y : -y, 0});
-            inside += audience_contains(audience, found[inside]);
-        }
-        if (count + inside <= wanted) {
-            memcpy(seats + count, found, sizeof *found * inside);
+            const Vec seat = vec_add(middle, (Vec){quarter & 1 ? x : -x, quarter & 2 ? y : -y, 0});
+            const bool inside = audience_contains(audience, seat);
+            if (inside && seats) {
+                seats[count] = seat;
+            }
             count += inside;
         }
     }
-    if (count == 0) {
-        seats[count++] = middle;
-    }
     return count;
+}
+
+int audience_seats(const Audience *audience, Vec *seats, int wanted)
+{
+    enum { MOST_POINTS = 1024 }; /* enough for a thin, slanting area */
+    int best = 0;
+    int most = 0;
+    for (int points = wanted / 4; points <= MOST_POINTS && most < wanted; points += 1 + points / 32) {
+        const int count = lay_seats(audience, points, NULL);
+        if (count > most && count <= wanted) {
+            most = count;
+            best = points;
+        }
+    }
+    if (most == 0) {
+        seats[0] = audience->center;
+        return 1;
+    }
+    return lay_seats(audience, best, seats);
 }
 
 static void add_corner(Audience *audience, Vec corner)

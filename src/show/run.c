@@ -9,6 +9,7 @@
 #include "show/transport.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <syslog.h>
 
 /* Unless a command comes, the player may be this late for a timed change before the show takes it
@@ -86,6 +87,24 @@ void show_free(Show *show)
     free(show->unsent);
     free(show);
     streams_wait();
+}
+
+static void mark_channels(Show *show, const Speaker *speakers, int count)
+{
+    for (int i = 0; i < count; i++) {
+        show->has_channel[speakers[i].channel] = true;
+    }
+}
+
+void show_set_venue(Show *show, const Layout *layout, int sources)
+{
+    show->layout = layout;
+    show->source_count = (int)clamp(sources, 1, MAX_SOURCES);
+    show->judged = 0;
+    memset(show->has_channel, 0, sizeof show->has_channel);
+    mark_channels(show, layout->speakers, layout->speaker_count);
+    mark_channels(show, layout->subwoofers, layout->subwoofer_count);
+    arrays_follow_layout(show);
 }
 
 /* OSC refuses such a method, but a scene, a saved state or a new layout can bring one. */

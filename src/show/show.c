@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "formats/text.h"
 #include "model/axes.h"
-#include "show/arrays.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -198,24 +197,6 @@ void show_configure_groups(Show *show, const OscConfig *config)
         shared_drop(groups);
         show_follow_groups(show);
     }
-}
-
-static void mark_channels(Show *show, const Speaker *speakers, int count)
-{
-    for (int i = 0; i < count; i++) {
-        show->has_channel[speakers[i].channel] = true;
-    }
-}
-
-void show_set_venue(Show *show, const Layout *layout, int sources)
-{
-    show->layout = layout;
-    show->source_count = (int)clamp(sources, 1, MAX_SOURCES);
-    show->judged = 0;
-    memset(show->has_channel, 0, sizeof show->has_channel);
-    mark_channels(show, layout->speakers, layout->speaker_count);
-    mark_channels(show, layout->subwoofers, layout->subwoofer_count);
-    arrays_follow_layout(show);
 }
 
 /* --- Reading ------------------------------------------------------------------------------- */
