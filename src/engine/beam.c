@@ -79,16 +79,61 @@ typedef struct {
     int32_t changing; /* not zero if any delay or gain may change */
 } Ramp;
 
-/* Leaves `start` as an offset from the beam's base. Returns the active pairs. */
-INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp *ramp,
-                          bool halfway)
+/* A tile's ramps are laid in three short loops. In one long one, the processor could not overlap
+ * the rounds. */
+
+/* Moves the delays to the tick's end. Leaves in `was` where they started, and sets the steps. */
+INLINE void plan_delays(Beam *beam, const EngineTables *tables, int tile, const Ramp *ramp,
+                        bool halfway, float was[TILE])
 {
-    const int first = tile * TILE;
-    const float *aim_gain = beam->drive.gain + first;
-    const float *aim_delay = beam->drive.delay + first;
-    const float *fine = tables->fine_delay + first;
-    float *gain = beam->gain + first;
-    float *delay = beam->delay + first;
+    const float *aim_delay = beam->drive.delay + tile * TILE;
+    const float *fine = tables->fine_delay + tile * TILE;
+    const float *gain = beam->gain + tile * TILE;
+    float *delay = beam->delay + tile * TILE;
+    int32_t *step = beam->pairs[tile].step;
+    const Ramp r = *ramp;
+    INDEPENDENT
+    for (int i = 0; i < TILE; i++) {
+        /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
+         * its place in the signal, so a delay that changes too fast catches up later. */
+        const float aim = aim_delay[i] * r.frames_per_metre + fine[i];
+        const float afresh = greater(aim, r.earliest);
+        const float before = delay[i];
+        was[i] = gain[i] != 0 ? before : afresh;
+        float wanted = r.base_drift + (aim - was[i]);
+        if (halfway) {
+            /* On the parabola through the aim that carries on from the last tick. */
+            const float last = (float)step[i] * (-(float)TICK / (1 << PHASE_BITS));
+            const float curved = (wanted + (r.base_drift + last)) * (1.0F / 3);
+            wanted = gain[i] != 0 ? curved : wanted;
+        }
+        const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
+        delay[i] = !halfway && drift == wanted ? aim : was[i] + (drift - r.base_drift);
+        step[i] = (int32_t)(drift * (-(float)(1 << PHASE_BITS) / TICK));
+    }
+}
+
+/* Leaves `start` as an offset from the beam's base, and the last whole offset in `ends`. */
+INLINE void plan_reads(Pairs *pairs, float offset, const float was[TILE], int32_t ends[TILE])
+{
+    INDEPENDENT
+    for (int i = 0; i < TILE; i++) {
+        const float position = offset - was[i];
+        const float whole = floorf(position);
+        const int32_t phase = (int32_t)((position - whole) * (1 << PHASE_BITS));
+        const int32_t moved = (phase + (TICK - 1) * pairs->step[i]) >> PHASE_BITS;
+        const int32_t back = moved < 0 ? moved : 0;
+        pairs->start[i] = (int32_t)whole + back;
+        pairs->phase[i] = phase - back * (1 << PHASE_BITS);
+        ends[i] = (int32_t)whole + (moved - back);
+    }
+}
+
+/* Returns the active pairs. */
+INLINE uint32_t plan_gains(Beam *beam, int tile, Ramp *ramp, bool halfway, const int32_t ends[TILE])
+{
+    const float *aim_gain = beam->drive.gain + tile * TILE;
+    float *gain = beam->gain + tile * TILE;
     Pairs *pairs = &beam->pairs[tile];
     const Ramp r = *ramp;
     int32_t least = r.least;
@@ -97,44 +142,15 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
     int32_t changing = 0;
     INDEPENDENT
     for (int i = 0; i < TILE; i++) {
-        /* A pair that was silent starts where it is wanted. One that sounds cannot be torn from
-         * its place in the signal, so a delay that changes too fast catches up later. */
-        const float aim = aim_delay[i] * r.frames_per_metre + fine[i];
-        const float afresh = greater(aim, r.earliest);
-        const float before = delay[i];
-        const float was = gain[i] != 0 ? before : afresh;
-        float wanted = r.base_drift + (aim - was);
-        float next_gain = aim_gain[i];
-        if (halfway) {
-            /* On the parabola through the aim that carries on from the last tick. */
-            const float last = (float)pairs->step[i] * (-(float)TICK / (1 << PHASE_BITS));
-            const float curved = (wanted + r.base_drift + last) * (1.0F / 3);
-            wanted = gain[i] != 0 ? curved : wanted;
-            next_gain = (gain[i] + next_gain) / 2;
-        }
-        const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
-        delay[i] = !halfway && drift == wanted ? aim : was + (drift - r.base_drift);
-
-        const float position = r.offset - was;
-        const float whole = floorf(position);
-        const int32_t phase = (int32_t)((position - whole) * (1 << PHASE_BITS));
-        const int32_t step = (int32_t)(drift * (-(float)(1 << PHASE_BITS) / TICK));
-        const int32_t moved = (phase + (TICK - 1) * step) >> PHASE_BITS;
-        const int32_t back = moved < 0 ? moved : 0;
-        const int32_t start = (int32_t)whole + back;
-        const int32_t end = (int32_t)whole + (moved > 0 ? moved : 0);
-        pairs->start[i] = start;
-        pairs->phase[i] = phase - back * (1 << PHASE_BITS);
-        pairs->step[i] = step;
+        const float next_gain = halfway ? (gain[i] + aim_gain[i]) / 2 : aim_gain[i];
         pair_ramp(gain[i] * r.from, next_gain * r.to, &pairs->gain[i], &pairs->slope[i]);
-
         const int32_t on = -(int32_t)(fabsf(gain[i]) + fabsf(aim_gain[i]) > 0);
-        const int32_t low = (start & on) | (INT32_MAX & ~on);
-        const int32_t high = (end & on) | (INT32_MIN & ~on);
+        const int32_t low = (pairs->start[i] & on) | (INT32_MAX & ~on);
+        const int32_t high = (ends[i] & on) | (INT32_MIN & ~on);
         least = low < least ? low : least;
         most = high > most ? high : most;
         active |= (uint32_t)on & 1U << i;
-        changing |= on & step;
+        changing |= on & pairs->step[i];
         gain[i] = next_gain;
     }
     ramp->changing |= changing;
@@ -143,9 +159,20 @@ INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp
     return active;
 }
 
+INLINE uint32_t plan_tile(Beam *beam, const EngineTables *tables, int tile, Ramp *ramp,
+                          bool halfway)
+{
+    float was[TILE];
+    int32_t ends[TILE];
+    plan_delays(beam, tables, tile, ramp, halfway, was);
+    plan_reads(&beam->pairs[tile], ramp->offset, was, ends);
+    return plan_gains(beam, tile, ramp, halfway, ends);
+}
+
 INLINE bool is_idle(const Beam *beam, int tile)
 {
-    return !beam->active[tile] && lanes_peak(beam->drive.gain + tile * TILE, TILE) == 0;
+    return !beam->active[tile] &&
+           (!beam->driven || lanes_peak(beam->drive.gain + tile * TILE, TILE) == 0);
 }
 
 INLINE int ring_index(const EngineTables *tables, int64_t frame)
@@ -174,7 +201,7 @@ static void begin(Beam *beam, const EngineTables *tables)
     }
     memset(beam->active, 0, sizeof *beam->active * tables->tiles);
     beam->still = false;
-    beam->running = true;
+    beam->running = beam->driven = true;
 }
 
 static int64_t earlier(int64_t a, int64_t b)

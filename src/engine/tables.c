@@ -51,13 +51,29 @@ static int whole_ticks(double frames)
     return (int)ceil(frames / TICK) * TICK;
 }
 
+/* The least stride from `floats` on that puts the planes well apart within a page. The kernel reads
+ * them side by side, and is up to 70% slower when those reads fall into the same cache sets. */
+static int plane_stride(int floats)
+{
+    enum { PAGE = 4096 / sizeof(float), APART = TICK + LANES };
+    for (int stride = whole_lanes(floats + LANES - 1);; stride += LANES) {
+        bool apart = true;
+        for (int k = 1; k < PLANES; k++) {
+            const int offset = k * stride % PAGE;
+            apart = apart && offset >= APART && offset <= PAGE - APART;
+        }
+        if (apart) {
+            return stride;
+        }
+    }
+}
+
 static void set_sizes(EngineTables *tables)
 {
     const Venue *venue = tables->venue;
     const double span = venue->layout->geometry.span + venue->lift + 2 * venue->crossing;
     tables->ring = whole_ticks(1.25 * span * tables->frames_per_metre + TICK + 2 * MAX_DRIFT);
-    /* An odd number of cache lines keeps the planes out of one another's cache sets. */
-    tables->stride = (tables->ring + READ_SPAN) | LANES;
+    tables->stride = plane_stride(tables->ring + READ_SPAN);
     tables->history =
         whole_ticks((MAX_TRAVEL + venue->predelay + 2 * span) * tables->frames_per_metre) +
         2 * tables->ring;
