@@ -7,10 +7,13 @@ enum { FARROW_DELAY = 11, FARROW_HISTORY = 2 * FARROW_DELAY };
 
 typedef struct {
     float taps[PLANES][FARROW_DELAY + 1]; /* from the centre out; odd planes are antisymmetric */
+    bool coarse;
 } Farrow;
 
-/* The same at every rate: accurate to 0.4 of it. */
-void farrow_design(Farrow *farrow);
+/* The same at every rate: accurate to 0.4 of it. A coarse one is for reflections: it makes a
+ * quadratic with shorter filters, in half of the time, and errs by about 1% at a quarter of the
+ * rate. */
+void farrow_design(Farrow *farrow, bool coarse);
 
 /* Writes `frames` (a multiple of LANES) to each plane, so that the cubic of kernel.h at index i
  * and t is the signal at i - FARROW_DELAY + t. `signal` has FARROW_HISTORY older frames

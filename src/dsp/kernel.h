@@ -8,6 +8,7 @@
  *     i = start + n + whole,  t = u - whole - 1/2   whole = floor(u)
  *     sum[n] += (gain + n slope) (p0[i] + t (p1[i] + t (p2[i] + t p3[i])))
  *
+ * A coarse beam has no p3, which saves a quarter of the loads.
  * A slow pair takes `whole` from the middle of each group of frames (pair_group()). The cubic then
  * reaches up to 1/16 of a frame beyond its own, which costs little accuracy, and a group is plain
  * loads.
@@ -23,6 +24,7 @@ enum {
     TICK = 128, /* frames */
     TILE = 32,  /* loudspeakers whose sums stay in the first-level cache together */
     PLANES = 4,
+    COARSE_PLANES = 3,
     PHASE_BITS = 23,                   /* a float's mantissa, so that t needs no conversion */
     SLOW_STEP = 1 << (PHASE_BITS - 7), /* at most; 2.7 m/s */
     MAX_DRIFT = 64,                    /* frames by which a delay may change in a tick */
@@ -58,6 +60,7 @@ INLINE void pair_ramp(float from, float to, float *gain, float *slope)
 typedef struct {
     const float *planes; /* aligned to 64 bytes; plane k starts at k * stride */
     size_t stride;       /* a multiple of LANES */
+    bool coarse;
     const Pairs *pairs;
     uint32_t active;     /* a bit for each pair to render */
     int from, to;        /* frames of the tick; multiples of LANES */
@@ -65,16 +68,23 @@ typedef struct {
     /* What the next mix will read, which is fetched meanwhile: LANES more frames of each plane
      * with each pair, from `next` on, in a ring of `ring` frames. */
     const float *next_planes;
+    bool next_coarse;
     int next, ring;
 } Mix;
 
+INLINE int plane_count(bool coarse)
+{
+    return coarse ? COARSE_PLANES : PLANES;
+}
+
 typedef struct {
     const float *at[PLANES];
+    bool coarse;
 } Planes;
 
 INLINE Planes planes_from(const Mix *mix, int index)
 {
-    Planes planes = {{mix->planes + index}};
+    Planes planes = {{mix->planes + index}, mix->coarse};
     for (int k = 1; k < PLANES; k++) {
         planes.at[k] = planes.at[k - 1] + mix->stride;
         __asm__("" : "+r"(planes.at[k])); /* four bases and one index, not a sum for every load */
@@ -85,7 +95,8 @@ INLINE Planes planes_from(const Mix *mix, int index)
 INLINE void mix_fetch_next(Mix *mix)
 {
     for (int k = 0; k < PLANES; k++) {
-        __builtin_prefetch(mix->next_planes + k * mix->stride + mix->next);
+        const int plane = k < COARSE_PLANES ? k : k - mix->next_coarse;
+        __builtin_prefetch(mix->next_planes + plane * mix->stride + mix->next);
     }
     mix->next += LANES;
     mix->next = mix->next < mix->ring + TICK ? mix->next : mix->next - mix->ring;

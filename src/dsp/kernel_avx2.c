@@ -24,10 +24,12 @@ INLINE __m256 gains_from(const Pairs *pairs, int pair, int frame)
 
 INLINE void add_vector(float *sum, const Planes *planes, int64_t index, __m256 t, __m256 gain)
 {
-    __m256 sample = _mm256_loadu_ps(planes->at[PLANES - 1] + index);
-    for (int k = PLANES - 2; k >= 0; k--) {
-        sample = _mm256_fmadd_ps(sample, t, _mm256_loadu_ps(planes->at[k] + index));
+    __m256 sample = _mm256_loadu_ps(planes->at[2] + index);
+    if (!planes->coarse) {
+        sample = _mm256_fmadd_ps(_mm256_loadu_ps(planes->at[3] + index), t, sample);
     }
+    sample = _mm256_fmadd_ps(sample, t, _mm256_loadu_ps(planes->at[1] + index));
+    sample = _mm256_fmadd_ps(sample, t, _mm256_loadu_ps(planes->at[0] + index));
     _mm256_store_ps(sum, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum)));
 }
 
@@ -86,7 +88,7 @@ static void mix_fast_pair(const Mix *mix, int pair)
         const __m256 early =
             _mm256_castsi256_ps(_mm256_cmpeq_epi32(whole, _mm256_set1_epi32(first)));
         __m256 sample = _mm256_setzero_ps();
-        for (int k = PLANES - 1; k >= 0; k--) {
+        for (int k = plane_count(mix->coarse) - 1; k >= 0; k--) {
             const float *plane = mix->planes + k * mix->stride + pairs->start[pair] + n;
             const __m256 term = gather
                                     ? _mm256_i32gather_ps(plane, _mm256_add_epi32(lanes, whole), 4)
@@ -100,9 +102,10 @@ static void mix_fast_pair(const Mix *mix, int pair)
     }
 }
 
-INLINE void mix_pairs(const Mix *shared, int from, int to)
+INLINE void mix_pairs(const Mix *shared, bool coarse, int from, int to)
 {
     Mix mix = *shared; /* a copy that the stores cannot alias */
+    mix.coarse = coarse;
     for (uint32_t left = mix.active; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
         const int group = pair_group(mix.pairs, pair);
@@ -117,17 +120,26 @@ INLINE void mix_pairs(const Mix *shared, int from, int to)
     }
 }
 
+/* With constant bounds and a constant number of planes, the loops unroll. */
+INLINE void mix_stretch(const Mix *mix, bool coarse)
+{
+    if (mix->to - mix->from == TICK) {
+        mix_pairs(mix, coarse, 0, TICK);
+    } else if (mix->from == 0 && mix->to == TICK / 2) {
+        mix_pairs(mix, coarse, 0, TICK / 2);
+    } else if (mix->from == TICK / 2 && mix->to == TICK) {
+        mix_pairs(mix, coarse, TICK / 2, TICK);
+    } else {
+        mix_pairs(mix, coarse, mix->from, mix->to);
+    }
+}
+
 void mix_avx2(const Mix *mix)
 {
-    /* With constant bounds the loop unrolls. */
-    if (mix->to - mix->from == TICK) {
-        mix_pairs(mix, 0, TICK);
-    } else if (mix->from == 0 && mix->to == TICK / 2) {
-        mix_pairs(mix, 0, TICK / 2);
-    } else if (mix->from == TICK / 2 && mix->to == TICK) {
-        mix_pairs(mix, TICK / 2, TICK);
+    if (mix->coarse) {
+        mix_stretch(mix, true);
     } else {
-        mix_pairs(mix, mix->from, mix->to);
+        mix_stretch(mix, false);
     }
 }
 #endif

@@ -28,11 +28,12 @@ INLINE __m512 gains_from(const Pairs *pairs, int pair, int frame)
 
 INLINE __m512 cubic(const Planes *planes, int index, __m512 t)
 {
-    __m512 sample = _mm512_load_ps(planes->at[PLANES - 1] + index);
-    for (int k = PLANES - 2; k >= 0; k--) {
-        sample = _mm512_fmadd_ps(sample, t, _mm512_load_ps(planes->at[k] + index));
+    __m512 sample = _mm512_load_ps(planes->at[2] + index);
+    if (!planes->coarse) {
+        sample = _mm512_fmadd_ps(_mm512_load_ps(planes->at[3] + index), t, sample);
     }
-    return sample;
+    sample = _mm512_fmadd_ps(sample, t, _mm512_load_ps(planes->at[1] + index));
+    return _mm512_fmadd_ps(sample, t, _mm512_load_ps(planes->at[0] + index));
 }
 
 /* A bit for each steady pair, whose `whole` is 0 all through the tick. */
@@ -105,9 +106,10 @@ INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
     float *sum = mix->sums[pair];
     __asm__("" : "+r"(sum));
 
+    const int last = plane_count(mix->coarse) - 1;
     __m512 low[PLANES];
     for (int k = 0; k < PLANES; k++) {
-        low[k] = _mm512_loadu_ps(planes.at[k] + from);
+        low[k] = k > last ? _mm512_setzero_ps() : _mm512_loadu_ps(planes.at[k] + from);
     }
 #pragma GCC unroll 8
     for (int n = from; n < to; n += LANES) {
@@ -115,9 +117,12 @@ INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
         const __m512 t = _mm512_add_ps(fraction(u), spread);
         __m512 sample = _mm512_setzero_ps();
         for (int k = PLANES - 1; k >= 0; k--) {
+            if (k > last) {
+                continue;
+            }
             const __m512 high = _mm512_loadu_ps(planes.at[k] + n + LANES);
             const __m512 term = _mm512_permutex2var_ps(low[k], index, high);
-            sample = k == PLANES - 1 ? term : _mm512_fmadd_ps(sample, t, term);
+            sample = k == last ? term : _mm512_fmadd_ps(sample, t, term);
             low[k] = high;
         }
 
@@ -127,9 +132,10 @@ INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
     }
 }
 
-INLINE void mix_pairs(const Mix *shared, int from, int to)
+INLINE void mix_pairs(const Mix *shared, bool coarse, int from, int to)
 {
     Mix mix = *shared; /* a copy that the stores cannot alias */
+    mix.coarse = coarse;
     const Pairs *pairs = mix.pairs;
     const uint32_t steady = pairs_steady(pairs);
     for (uint32_t left = mix.active & steady; left; left &= left - 1) {
@@ -153,17 +159,26 @@ INLINE void mix_pairs(const Mix *shared, int from, int to)
     }
 }
 
+/* With constant bounds and a constant number of planes, the loops unroll. */
+INLINE void mix_stretch(const Mix *mix, bool coarse)
+{
+    if (mix->to - mix->from == TICK) {
+        mix_pairs(mix, coarse, 0, TICK);
+    } else if (mix->from == 0 && mix->to == TICK / 2) {
+        mix_pairs(mix, coarse, 0, TICK / 2);
+    } else if (mix->from == TICK / 2 && mix->to == TICK) {
+        mix_pairs(mix, coarse, TICK / 2, TICK);
+    } else {
+        mix_pairs(mix, coarse, mix->from, mix->to);
+    }
+}
+
 void mix_avx512(const Mix *mix)
 {
-    /* With constant bounds the loop unrolls. */
-    if (mix->to - mix->from == TICK) {
-        mix_pairs(mix, 0, TICK);
-    } else if (mix->from == 0 && mix->to == TICK / 2) {
-        mix_pairs(mix, 0, TICK / 2);
-    } else if (mix->from == TICK / 2 && mix->to == TICK) {
-        mix_pairs(mix, TICK / 2, TICK);
+    if (mix->coarse) {
+        mix_stretch(mix, true);
     } else {
-        mix_pairs(mix, mix->from, mix->to);
+        mix_stretch(mix, false);
     }
 }
 #endif

@@ -16,8 +16,9 @@ INLINE void mix_frames_at(const Mix *mix, int pair, int n, int32_t whole)
     const float32x4_t t =
         vcvtq_n_f32_s32(vmlaq_n_s32(before, frame, pairs->step[pair]), PHASE_BITS);
     const float *at = mix->planes + pairs->start[pair] + n + whole;
-    float32x4_t sample = vld1q_f32(at + (PLANES - 1) * mix->stride);
-    for (int k = PLANES - 2; k >= 0; k--) {
+    const int last = plane_count(mix->coarse) - 1;
+    float32x4_t sample = vld1q_f32(at + last * mix->stride);
+    for (int k = last - 1; k >= 0; k--) {
         sample = vfmaq_f32(vld1q_f32(at + k * mix->stride), sample, t);
     }
     const float32x4_t gain =

@@ -11,7 +11,8 @@ void mix_frames(const Mix *mix, int pair, int from, int to)
         const int32_t whole = (pairs->phase[pair] + anchor * pairs->step[pair]) >> PHASE_BITS;
         const float *p = mix->planes + pairs->start[pair] + n + whole;
         const float t = (float)(u - whole * (1 << PHASE_BITS)) / (1 << PHASE_BITS) - 0.5F;
-        const float sample = p[0] + t * (p[stride] + t * (p[2 * stride] + t * p[3 * stride]));
+        const float cubic = mix->coarse ? 0 : p[3 * stride];
+        const float sample = p[0] + t * (p[stride] + t * (p[2 * stride] + t * cubic));
         mix->sums[pair][n] += (pairs->gain[pair] + (float)n * pairs->slope[pair]) * sample;
     }
 }

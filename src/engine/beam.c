@@ -317,7 +317,7 @@ VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, const BeamTick 
 INLINE void repeat_start(Beam *beam, const EngineTables *tables, int index, int count)
 {
     for (int n = index; n < index + count && n < READ_SPAN; n += LANES) {
-        for (int k = 0; k < PLANES; k++) {
+        for (int k = 0; k < plane_count(beam->coarse); k++) {
             float *at = beam->planes + k * tables->stride + n;
             lanes_copy(at + tables->ring, at);
         }
@@ -329,7 +329,7 @@ INLINE void fill_silence(Beam *beam, const EngineTables *tables, int64_t end)
     while (beam->head < end) {
         const int index = ring_index(tables, beam->head);
         const int count = (int)earlier(end - beam->head, tables->ring - index);
-        for (int k = 0; k < PLANES; k++) {
+        for (int k = 0; k < plane_count(beam->coarse); k++) {
             memset(beam->planes + k * tables->stride + index, 0, sizeof(float) * count);
         }
         repeat_start(beam, tables, index, count);
@@ -344,6 +344,7 @@ VECTORISED void beam_fill(Beam *beam, const EngineTables *tables, const Input *i
     }
     const int64_t end = group_after(beam->newest + frames);
     fill_silence(beam, tables, earlier(end, beam->onset));
+    const Farrow *farrow = beam->coarse ? &tables->coarse_farrow : &tables->farrow;
     _Alignas(64) float filtered[BEAM_KEPT + TICK];
     float *piece = filtered + BEAM_KEPT;
     while (beam->head < end) {
@@ -354,7 +355,7 @@ VECTORISED void beam_fill(Beam *beam, const EngineTables *tables, const Input *i
             lanes_copy(filtered + n, beam->filtered + n);
         }
         beam_filter_run(&beam->filter, &tables->bank, signal, piece, count);
-        farrow_run(&tables->farrow, piece, count, beam->planes + index, tables->stride);
+        farrow_run(farrow, piece, count, beam->planes + index, tables->stride);
         for (int n = 0; n < BEAM_KEPT; n += LANES) {
             lanes_copy(beam->filtered + n, filtered + count + n);
         }
@@ -382,7 +383,7 @@ void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Inpu
     const size_t bytes = sizeof(float) * frames;
     prefetch(input_history(input, beam->head, &frames), bytes);
     const float *planes = beam->planes + ring_index(tables, beam->head);
-    for (int k = 0; k < PLANES; k++) {
+    for (int k = 0; k < plane_count(beam->coarse); k++) {
         prefetch(planes + k * tables->stride, bytes);
     }
     for (int tile = 0; tables->tiles <= FEW_TILES && tile < tables->tiles; tile++) {

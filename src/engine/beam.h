@@ -34,6 +34,7 @@ typedef struct {
     int64_t newest;
 
     float *planes;
+    bool coarse;         /* as in kernel.h */
     bool filling;        /* the planes are kept up to date */
     int64_t valid, head; /* they hold the frames between these, as far as they fit */
     int64_t onset;       /* the source is silent before this frame */

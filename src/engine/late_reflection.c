@@ -137,8 +137,9 @@ void late_render(LateReflection *late, const EngineTables *tables, const Input *
     float copy[SIGNAL_FRAMES];
     const float *signal =
         input_window(input, late->start + from - FARROW_HISTORY, frames + FARROW_HISTORY, copy);
-    _Alignas(64) float planes[PLANES * PLANE_FRAMES];
-    farrow_run(&tables->farrow, signal + FARROW_HISTORY, frames, planes + from, PLANE_FRAMES);
+    _Alignas(64) float planes[COARSE_PLANES * PLANE_FRAMES];
+    farrow_run(&tables->coarse_farrow, signal + FARROW_HISTORY, frames, planes + from,
+               PLANE_FRAMES);
 
     _Alignas(64) float delayed[1][TICK] = {0};
     Pairs pairs = {.phase = {late->phase},
@@ -147,12 +148,14 @@ void late_render(LateReflection *late, const EngineTables *tables, const Input *
                    .slope = {late->slope}};
     tables->kernel->mix(&(Mix){.planes = planes,
                                .stride = PLANE_FRAMES,
+                               .coarse = true,
                                .pairs = &pairs,
                                .active = 1,
                                .from = from,
                                .to = to,
                                .sums = delayed,
-                               .next_planes = planes});
+                               .next_planes = planes,
+                               .next_coarse = true});
     shaper_run(&late->shaper, &tables->bank, from, TICK, delayed[0] + from, late->signal + from,
                to - from);
 }

@@ -94,9 +94,11 @@ static void sum_tile(const Engine *engine, int tile, Scratch *scratch)
         }
         const Beam *next = beams[i + 1 < count ? i + 1 : i];
         mix.next_planes = next->planes + mix.from;
+        mix.next_coarse = next->coarse;
         mix.next = beam_first_read(next, tables, tile);
         mix.active = beams[i]->active[tile] & tables->rendered[tile];
         mix.planes = beams[i]->planes;
+        mix.coarse = beams[i]->coarse;
         mix.pairs = &beams[i]->pairs[tile];
         tables->kernel->mix(&mix);
     }

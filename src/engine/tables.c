@@ -116,7 +116,8 @@ EngineTables *tables_new(const Layout *layout, double rate, const Kernel *kernel
         }
     }
     set_sizes(tables);
-    farrow_design(&tables->farrow);
+    farrow_design(&tables->farrow, false);
+    farrow_design(&tables->coarse_farrow, true);
     shaper_bank_design(&tables->bank, rate);
     return tables;
 }

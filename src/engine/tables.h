@@ -15,7 +15,7 @@ typedef struct {
     double frames_per_metre;
     int tiles;
     const Kernel *kernel;
-    Farrow farrow;
+    Farrow farrow, coarse_farrow;
     ShaperBank bank;
 
     Response *prefilter; /* the layout's own, or NULL */

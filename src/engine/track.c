@@ -16,6 +16,9 @@ void track_fix(Track *track, const Steering *steering, VoiceScratch *scratch, co
     track->fixed = true;
     /* It keeps its beams for good, so it takes none of those that the sources share. */
     voice_begin(voice, steering, pose, steering->pool->least);
+    for (int i = 0; i < voice->plan.count; i++) {
+        voice->beams[i]->coarse = true;
+    }
     voice_design(voice, scratch);
     voice_pause(voice);
 }

@@ -26,7 +26,8 @@ typedef struct {
     Voice voices[VOICES];
 } Track;
 
-/* Before the engine runs: gives a track its one pose, and designs its filters. */
+/* Before the engine runs: gives a wave of the room's sound its one pose, and designs its filters.
+ */
 void track_fix(Track *track, const Steering *steering, VoiceScratch *scratch, const Pose *pose);
 
 /* At the start of each tick: takes the pose for its end. */

@@ -4,8 +4,8 @@
 static const double INTERVAL_SECONDS = 0.021;
 
 enum {
-    LONGEST_STRIDE = 16, /* intervals between the designs of a source that moves little */
-    MOST_STEPS = 8,      /* intervals to reach a design; a filter costs less once it rests */
+    LONGEST_STRIDE = 32, /* intervals between the designs of a source that moves little */
+    MOST_STEPS = 4,      /* intervals to reach a design; a filter costs less once it rests */
     SETTINGS_STRIDE = 4, /* intervals over which the sources take up a change of the air */
 };
 
@@ -58,6 +58,7 @@ void voice_begin(Voice *voice, const Steering *steering, const Pose *pose, int m
     pool_take(pool, voice->beams, voice->plan.count);
     for (int i = 0; i < voice->plan.count; i++) {
         voice->drives[i] = &voice->beams[i]->drive;
+        voice->beams[i]->coarse = beams_part_of(venue, &voice->plan, i) == BEAMS_MIRRORS;
     }
     for (int part = 0; part < BEAM_PARTS; part++) {
         voice->designs[part] = (PartDesign){.stride = 1, .leeway = MAX_TRAVEL};

@@ -46,11 +46,6 @@ static Mix mix_of(const Pairs *pairs, uint32_t active, int from, int to, float (
                  .ring = LENGTH};
 }
 
-static void run(void (*kernel)(const Mix *), Mix mix)
-{
-    kernel(&mix);
-}
-
 /* With these planes the cubic is x^3 at x = index + t, wherever it is read. */
 static bool scalar_gives_known_answers(void)
 {
@@ -67,7 +62,8 @@ static bool scalar_gives_known_answers(void)
                          .gain = {2, 0},
                          .slope = {0, 0.5F}};
     fill(got, 1);
-    run(mix_scalar, mix_of(&pairs, 3, 0, TICK, got));
+    const Mix mix = mix_of(&pairs, 3, 0, TICK, got);
+    mix_scalar(&mix);
     bool right = true;
     for (int n = 0; n < TICK; n++) {
         const double first = 1 + 2 * pow(3 + 0.25 + n * 1.0625 - 0.5, 3);
@@ -99,6 +95,7 @@ static bool agrees_once(const Kernel *kernel, int round)
     Pairs pairs;
     random_pairs(&pairs);
     Mix mix = mix_of(&pairs, random_below(UINT32_MAX), 0, TICK, expected);
+    mix.coarse = round % 3 == 0;
     if (round % 2) {
         mix.from = LANES * (int)random_below(TICK / LANES);
         mix.to = mix.from + LANES * (1 + (int)random_below((TICK - mix.from) / LANES));
@@ -124,9 +121,13 @@ static bool agrees_once(const Kernel *kernel, int round)
     fill(expected, 0);
     fill(got, 0);
     const int cut = LANES * (1 + round % (TICK / LANES - 1));
-    run(kernel->mix, mix_of(&pairs, mix.active, 0, TICK, expected));
-    run(kernel->mix, mix_of(&pairs, mix.active, 0, cut, got));
-    run(kernel->mix, mix_of(&pairs, mix.active, cut, TICK, got));
+    Mix parts[] = {mix_of(&pairs, mix.active, 0, TICK, expected),
+                   mix_of(&pairs, mix.active, 0, cut, got),
+                   mix_of(&pairs, mix.active, cut, TICK, got)};
+    for (int i = 0; i < 3; i++) {
+        parts[i].coarse = mix.coarse;
+        kernel->mix(&parts[i]);
+    }
     for (int i = 0; i < TILE * TICK; i++) {
         agrees = agrees && got[i / TICK][i % TICK] == expected[i / TICK][i % TICK];
     }

@@ -21,16 +21,19 @@ static void sine(double hz, double amplitude)
     }
 }
 
-static void the_cubic_gives_a_sine_between_its_samples(void **state)
+static void the_planes_give_a_sine_between_its_samples(void **state)
 {
     (void)state;
     static const struct {
+        bool coarse;
         double hz, worst_db;
-    } cases[] = {{100, -100}, {1000, -100}, {4000, -84}, {12000, -47}, {18000, -33}};
-    static float planes[PLANES * TICK];
-    Farrow farrow;
-    farrow_design(&farrow);
+    } cases[] = {{false, 100, -100},  {false, 1000, -100}, {false, 4000, -84}, {false, 12000, -47},
+                 {false, 18000, -33}, {true, 100, -85},    {true, 1000, -70},  {true, 4000, -55},
+                 {true, 12000, -28},  {true, 16000, -20}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        float planes[PLANES * TICK] = {0};
+        Farrow farrow;
+        farrow_design(&farrow, cases[k].coarse);
         sine(cases[k].hz, 1);
         farrow_run(&farrow, in + TICK, TICK, planes, TICK);
         for (int i = 0; i < TICK; i++) {
@@ -148,7 +151,7 @@ static void the_limiter_stops_spikes_and_recovers(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_cubic_gives_a_sine_between_its_samples),
+        cmocka_unit_test(the_planes_give_a_sine_between_its_samples),
         cmocka_unit_test(the_shaper_makes_a_half_derivative),
         cmocka_unit_test(a_flat_shaper_is_a_gain),
         cmocka_unit_test(below_its_ceiling_the_limiter_is_a_delay),
