@@ -170,6 +170,9 @@ static void print_text(const Load *load, const Result *result)
                    1e3 * worst, 100 * worst / result->period, CUES[cue].label);
         }
     }
+    if (timing->shortages > 0) {
+        printf("Beams       too few: some sources went without reflections or width\n");
+    }
     printf("Memory      %.0f MB, ready in %.2f s\n", result->megabytes, timing->build);
     if (result->capacity >= 0) {
         printf("Carries     %s%d sources, with the worst block within %.0f%% of the period\n",
@@ -192,6 +195,7 @@ static void print_json(const Load *load, const Result *result)
     cJSON_AddNumberToObject(root, "worst_ms", 1e3 * timing->worst);
     cJSON_AddNumberToObject(root, "cpu_percent", 100 * timing->cpu / result->period);
     cJSON_AddNumberToObject(root, "pair_ns", pair_nanoseconds(load, timing));
+    cJSON_AddNumberToObject(root, "shortages", (double)timing->shortages);
     cJSON_AddNumberToObject(root, "memory_mb", result->megabytes);
     cJSON_AddNumberToObject(root, "ready_ms", 1e3 * timing->build);
     cJSON *stages = cJSON_AddObjectToObject(root, "stages_percent");

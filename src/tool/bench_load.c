@@ -199,7 +199,7 @@ static bool set_cue(Run *run, LoadCue cue, bool fired, int periods)
 static bool measure_cue(Run *run, LoadCue cue, CueTiming *timing)
 {
     const int periods = cue_periods(run->load);
-    double(*times)[CUE_REPEATS] = calloc(periods, sizeof *times);
+    double *times = calloc(periods, sizeof *times);
     bool sent = times;
     for (int repeat = 0; sent && repeat < CUE_REPEATS; repeat++) {
         run->path_zero = engine_frames(run->engine);
@@ -211,13 +211,13 @@ static bool measure_cue(Run *run, LoadCue cue, CueTiming *timing)
         for (int i = 0; i < periods; i++) {
             /* What it takes beyond its CPU time, it has spent waiting for another program. */
             const PeriodTime time = run_period(run);
-            times[i][repeat] = fmin(time.elapsed, time.cpu);
+            const double own = fmin(time.elapsed, time.cpu);
+            times[i] = repeat == 0 ? own : fmin(times[i], own);
         }
     }
     for (int i = 0; sent && i < periods; i++) {
-        qsort(times[i], CUE_REPEATS, sizeof(double), by_time);
-        timing->mean += times[i][CUE_REPEATS / 2] / periods;
-        timing->worst = fmax(timing->worst, times[i][CUE_REPEATS / 2]);
+        timing->mean += times[i] / periods;
+        timing->worst = fmax(timing->worst, times[i]);
     }
     free(times);
     return sent;
@@ -248,6 +248,7 @@ bool load_time(const Load *load, Timing *timing, Error *error)
         run.last_update = -1;
         measure(&run, periods, timing);
         ready = !load->cues || measure_cues(&run, timing);
+        timing->shortages = engine_counters(run.engine).shortages;
     }
     engine_free(run.engine);
     free(run.noise);

@@ -34,7 +34,7 @@ typedef enum {
 } LoadCue;
 
 /* Seconds for a period, from a cue until its sound has settled. Each cue is repeated, and each
- * block counts with its median time, which leaves out the interruptions by other programs. */
+ * block counts with its least time, which leaves out the interruptions by other programs. */
 typedef struct {
     double mean, worst; /* 0 if the cue was not timed */
 } CueTiming;
@@ -46,6 +46,7 @@ typedef struct {
     double cpu;                 /* seconds for a period, over all threads */
     double pairs;               /* active at a time, on average */
     double stages[STAGE_COUNT]; /* shares of the time, if engine.profile is set */
+    uint64_t shortages; /* as in EngineCounters */
     CueTiming cues[CUE_COUNT];
 } Timing;
 
