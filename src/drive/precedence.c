@@ -41,27 +41,25 @@ VECTORISED void precedence_set_delays(const Array *array, const Pose *pose, cons
                                       Drive *drive)
 {
     float *delay = drive->delay;
-    const float *gain = drive->gain;
     set_true_delays(array, pose, target, delay);
 
-    /* Means that all but ignore the later loudspeakers, and unlike a minimum have no corners. */
+    /* Means that all but ignore the later loudspeakers, and unlike a minimum have no corners. They
+     * leave the gains aside, which can change hands within centimetres: that would be a chirp. */
     float weights = FLT_MIN;
     float late = 0;
-    float powers = FLT_MIN;
     float start = 0;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float detour = greater(delay[i] + array->reach[i], 0);
         const float closeness = LATE_SCALE / (detour + LATE_SCALE);
         const float cube = closeness * closeness * closeness;
-        const float power = gain[i] * gain[i];
-        weights += power * cube * cube;
-        late += power * cube * cube * detour;
-        powers += power * power;
-        start += power * power * (delay[i] - (array->range[i] - array->reach[i]));
+        const float weight = array->present[i] * cube * cube;
+        weights += weight;
+        late += weight * detour;
+        start += weight * (delay[i] - (array->range[i] - array->reach[i]));
     }
     /* Were several loudspeakers held back to the same earliest time, none would be first. */
-    const double room = target->base + start / powers - array->geometry->spacing / 2;
+    const double room = target->base + start / weights - array->geometry->spacing / 2;
     const double wanted = late / weights;
     const float sooner = (float)soft_positive(wanted - soft_positive(wanted - room, KNEE), KNEE);
     INDEPENDENT

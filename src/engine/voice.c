@@ -4,7 +4,7 @@
 static const double INTERVAL_SECONDS = 0.021;
 
 enum {
-    LONGEST_STRIDE = 32, /* intervals between the designs of a source that moves little */
+    LONGEST_STRIDE = 16, /* intervals between the designs of a source that moves little */
     MOST_STEPS = 4,      /* intervals to reach a design; a filter costs less once it rests */
     SETTINGS_STRIDE = 4, /* intervals over which the sources take up a change of the air */
 };

@@ -8,6 +8,8 @@
 static const double DENT_METRES = 0.1;
 static const double DENT_SHARE = 0.003;
 
+static const double TANGENT_SLACK = 0.01; /* metres */
+
 /* A stage lip may bow towards the listeners until it is this many times as long as its chord, as
  * an arc of 130 degrees is. No loudspeaker may stand further out than this share of the distance
  * between its two neighbours. */
@@ -18,6 +20,9 @@ static const double SHARPEST_BOW = 0.15;
  * the reference, its loudspeakers must then lie within the second angle of that plane. */
 static const double OVERHEAD = 65 * DEGREE;
 static const double PLANE_TOLERANCE = 6 * DEGREE;
+
+/* Above this a loudspeaker has no direction in plan. */
+static const double ZENITH = 82 * DEGREE;
 
 /* The default taper at a free end: this share of the run, up to this length. A longer one softens
  * the edge wave further, but narrows the area in which slanting waves are right. */
@@ -132,6 +137,25 @@ static Vec normal_at(const Geometry *geometry, const Outline *outline, int index
     return normal;
 }
 
+/* Turns a normal until no loudspeaker lies further behind its tangent than the contour's dent
+ * explains. One degree of error would else put a source at the far end of the wall behind it. */
+static Vec within_outline(const Outline *outline, int index, Vec normal, double dent)
+{
+    const double allowed = dent + TANGENT_SLACK;
+    const Vec here = outline_at(outline, index)->at;
+    for (int i = 0; i < outline->count; i++) {
+        const Vec step = vec_sub(outline->corners[i].at, here);
+        if (vec_dot(step, normal) < -allowed) {
+            const Vec along = vec_unit(step, (Vec){0});
+            const Vec across =
+                vec_unit(vec_sub(normal, vec_scale(along, vec_dot(normal, along))), normal);
+            const double sine = allowed / vec_length(step);
+            normal = vec_sub(vec_scale(across, sqrt(1 - sine * sine)), vec_scale(along, sine));
+        }
+    }
+    return normal;
+}
+
 static void set_weights(LayoutArray *array, const Outline *outline)
 {
     double spacings[MAX_SPEAKERS];
@@ -153,7 +177,10 @@ static void set_weights(LayoutArray *array, const Outline *outline)
     array->geometry.spacing = shape_median(spacings, outline->count);
     array->geometry.sparse = array->geometry.spacing > SPARSE_SPACING;
     for (int i = 0; i < outline->count; i++) {
-        const Vec normal = normal_at(&array->geometry, outline, i);
+        Vec normal = normal_at(&array->geometry, outline, i);
+        if (!array->geometry.concave) {
+            normal = within_outline(outline, i, normal, array->geometry.concavity);
+        }
         const Vec *axes = array->geometry.axes;
         outline_at(outline, i)->speaker->normal =
             array->geometry.tilted
@@ -297,14 +324,15 @@ static Vec direction_of(const LayoutArray *array, int index)
     return vec_unit(vec_sub(array->speakers[index]->position, array->reference), (Vec){0});
 }
 
-static bool passes_overhead(const LayoutArray *array)
+/* A loudspeaker that the reference sees above this elevation, or as far below; or NULL. */
+static const Speaker *steeper_than(const LayoutArray *array, double elevation)
 {
     for (int i = 0; i < array->speaker_count; i++) {
-        if (fabs(direction_of(array, i).z) > sin(OVERHEAD)) {
-            return true;
+        if (fabs(direction_of(array, i).z) > sin(elevation)) {
+            return array->speakers[i];
         }
     }
-    return false;
+    return NULL;
 }
 
 /* The direction of the loudspeaker that lies furthest off the line along `direction`. */
@@ -344,11 +372,18 @@ bool contour_fit(const Layout *layout, LayoutArray *array, Error *error)
     array->geometry = (Geometry){0};
     outline_from(outline, array, array->reference);
     const bool upright =
-        passes_overhead(array) || is_stacked(array, outline) || is_seen_edge_on(outline);
+        steeper_than(array, OVERHEAD) || is_stacked(array, outline) || is_seen_edge_on(outline);
     bool fits = upright && find_tilted_plane(array) && fit(layout, array, outline, NULL);
     if (!fits) {
         array->geometry = (Geometry){0};
         fits = fit(layout, array, outline, error);
+        const Speaker *top = steeper_than(array, ZENITH);
+        if (fits && top) {
+            fits = error_at(error, layout->file, top->origin.line, top->origin.key,
+                            "channel %d is right above or below the reference, and so in no row "
+                            "around it; give it its own entry of \"arrays\"",
+                            top->channel);
+        }
     }
     free(outline);
     return fits;
