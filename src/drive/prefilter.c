@@ -86,7 +86,8 @@ INLINE float tone_power(const SeatPressure *heard, int tone, int band, int seat)
 /* Each octave's level around the listener, as a mean in power. */
 static VECTORISED void listen_close(const Fitting *fitting, int tones, float db[BANDS])
 {
-    const SeatQuery query = {&fitting->array->close, fitting->listener, tones, .bands = fitting->bands};
+    const SeatQuery query = {&fitting->array->close, fitting->listener, tones,
+                             .bands = fitting->bands};
     SeatPressure heard;
     seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     for (int band = 0; band < BANDS; band++) {
@@ -110,17 +111,16 @@ INLINE float step_between(float value, float from, float to)
     return t * t * (3 - 2 * t);
 }
 
-/* How much each seat counts. A source inside the array is fitted to the seats beyond it, which hear it
- * from its own direction, once it is far enough from the array and from the listener. */
+/* How much each seat counts. A source inside the array is fitted to the seats beyond it, which hear
+ * it from its own direction, once it is far enough from the array and from the listener. */
 INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weights)
 {
     const Drive *drive = fitting->drive;
     const double zone = fitting->array->crossing;
     const Vec onward = vec_sub(fitting->listener, drive->source);
     const Vec axis = vec_unit(onward, (Vec){0});
-    const float beam =
-        (float)(drive->ahead * smoothstep(-drive->depth, zone, 3 * zone) *
-                smoothstep(vec_length(onward), 0, FAR_ENOUGH));
+    const float beam = (float)(drive->ahead * smoothstep(-drive->depth, zone, 3 * zone) *
+                               smoothstep(vec_length(onward), 0, FAR_ENOUGH));
 #pragma omp simd
     for (int seat = 0; seat < SEATS; seat++) {
         const float x = seats->x[seat] - (float)drive->source.x;
@@ -138,7 +138,8 @@ INLINE void weigh_seats(const Fitting *fitting, const Seats *seats, float *weigh
 static VECTORISED float listen_to_group(const Fitting *fitting, int group, float sums[BANDS])
 {
     const Seats *seats = &fitting->array->audience[group];
-    const SeatQuery query = {.seats = seats, .tones = TONES, .detune = DETUNES[group], .bands = fitting->bands};
+    const SeatQuery query = {
+        .seats = seats, .tones = TONES, .detune = DETUNES[group], .bands = fitting->bands};
     SeatPressure heard;
     seats_listen(fitting->array, fitting->drive->gain, fitting->drive->delay, &query, &heard);
     float weights[SEATS];

@@ -88,7 +88,8 @@ INLINE void reach_seats(const Array *array, const SeatQuery *query, LaneFeed fee
                         SpeakerModel model, float *pressure, float *turns)
 {
     const Seats *seats = query->seats;
-    const float turns_per_metre = (1 + query->detune) * (float)(LOWEST_BAND_HZ / array->layout->speed_of_sound);
+    const float turns_per_metre =
+        (1 + query->detune) * (float)(LOWEST_BAND_HZ / array->layout->speed_of_sound);
     const float x = array->x[feed.lane] - (float)query->shift.x;
     const float y = array->y[feed.lane] - (float)query->shift.y;
     const float z = array->height[feed.lane] - (float)query->shift.z;
@@ -160,7 +161,8 @@ INLINE void add_diaphragm(const Array *array, const SeatQuery *query, LaneFeed f
                           SeatPressure *sums)
 {
     const Diaphragm diaphragm = diaphragm_of(array->layout, array->listed);
-    const double turns_per_metre = (1 + query->detune) * LOWEST_BAND_HZ / array->layout->speed_of_sound;
+    const double turns_per_metre =
+        (1 + query->detune) * LOWEST_BAND_HZ / array->layout->speed_of_sound;
     float pressure[SEATS];
     float turns[SEATS];
     float sines[SEATS];

@@ -7,9 +7,9 @@ enum { TONES = 3 }; /* in each octave, a third of an octave apart */
 
 typedef struct {
     const Seats *seats;
-    Vec shift; /* added to each seat */
-    int tones; /* TONES, or 1 for a tone that differs from seat to seat */
-    int bands; /* how many of the octaves, from the lowest */
+    Vec shift;    /* added to each seat */
+    int tones;    /* TONES, or 1 for a tone that differs from seat to seat */
+    int bands;    /* how many of the octaves, from the lowest */
     float detune; /* the tones are this share of their frequency higher */
 } SeatQuery;
 

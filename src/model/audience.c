@@ -95,7 +95,8 @@ int audience_seats(const Audience *audience, Vec *seats, int wanted)
     enum { MOST_POINTS = 1024 }; /* enough for a thin, slanting area */
     int best = 0;
     int most = 0;
-    for (int points = wanted / 4; points <= MOST_POINTS && most < wanted; points += 1 + points / 32) {
+    for (int points = wanted / 4; points <= MOST_POINTS && most < wanted;
+         points += 1 + points / 32) {
         const int count = lay_seats(audience, points, NULL);
         if (count > most && count <= wanted) {
             most = count;

@@ -46,7 +46,7 @@ typedef struct {
     double cpu;                 /* seconds for a period, over all threads */
     double pairs;               /* active at a time, on average */
     double stages[STAGE_COUNT]; /* shares of the time, if engine.profile is set */
-    uint64_t shortages; /* as in EngineCounters */
+    uint64_t shortages;         /* as in EngineCounters */
     CueTiming cues[CUE_COUNT];
 } Timing;
 
