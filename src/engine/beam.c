@@ -102,10 +102,11 @@ INLINE void plan_delays(Beam *beam, const EngineTables *tables, int tile, const 
         was[i] = gain[i] != 0 ? before : afresh;
         float wanted = r.base_drift + (aim - was[i]);
         if (halfway) {
-            /* On the parabola through the aim that carries on from the last tick. */
+            /* On the parabola through the aim that carries on from the last tick, but never into
+             * the future. */
             const float last = (float)step[i] * (-(float)TICK / (1 << PHASE_BITS));
             const float curved = (wanted + (r.base_drift + last)) * (1.0F / 3);
-            wanted = gain[i] != 0 ? curved : wanted;
+            wanted = greater(gain[i] != 0 ? curved : wanted, r.earliest - was[i]);
         }
         const float drift = greater(lesser(wanted, MAX_DRIFT), -MAX_DRIFT);
         delay[i] = !halfway && drift == wanted ? aim : was[i] + (drift - r.base_drift);
@@ -287,6 +288,12 @@ VECTORISED int beam_plan(Beam *beam, const EngineTables *tables, const BeamTick 
         beam->still && !beam->driven && tick->from == beam->fade && tick->to == beam->fade;
     if (!unchanged) {
         lay_ramps(beam, tables, tick);
+    }
+    /* While the filter has a lead, a loudspeaker that joins may want frames that the ring has lost.
+     * It is still faint, so it plays later ones until then, and the others go on undisturbed. */
+    if (beam->filling && origin + beam->least < beam->head - tables->ring) {
+        beam->least = (int32_t)earlier(beam->head - tables->ring - origin, beam->most);
+        beam->still = false;
     }
     beam->oldest = origin + beam->least;
     /* Pairs that are not laid anew only move on by a tick. */
