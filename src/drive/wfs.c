@@ -15,23 +15,22 @@
 #include <float.h>
 
 /* A source passes through the array over this many times `crossing` on each side of it. Meanwhile
- * the point stays this share of that distance behind the array, and the focus as far inside. */
-static const double CROSSING_ZONE = 1.5;
-static const double HELD_OFF = 0.6;
+ * the point stays that far behind the array, and the focus as far inside. */
+static const double CROSSING_ZONE = 1.8;
 
 /* In a blend, a loudspeaker whose delay has further to go than this many times `crossing` is faded
  * out on the way, because so fast a change of delay would be heard as a chirp. */
-static const double LONGEST_SWEEP = 2;
+static const double LONGEST_SWEEP = 1.2;
 
 /* Detours, in metres, over which the nearest loudspeakers take over. */
 static const double SHADOW_FROM = 0.03;
-static const double SHADOW_TO = 0.3;
+static const double SHADOW_TO = 0.41;
 
 /* A focus that passes the listener of an open array gains detour at twice its speed. So between
  * these distances from the listener, in metres, its takeover shortens from this longer detour. */
 static const double PASSING_FROM = 1.2;
 static const double PASSING_TO = 3;
-static const double PASSING_SHADOW_TO = 2.1;
+static const double PASSING_SHADOW_TO = 2.9;
 
 /* Between two loudspeakers s apart, a source d behind them has a detour of up to this times
  * s^2 / hypot(s, d). That is no shadow. */
@@ -64,16 +63,41 @@ static double scale_of(const Wave *wave)
     return 1 / sqrt(wave->power + NO_POWER * ENOUGH_POWER);
 }
 
+/* The square of a delay's way in a blend, as a share of the longest. A sparse array's delays are
+ * set afterwards, and do not sweep. */
+INLINE float sweep_of(const Array *array, float from, float to)
+{
+    const float per_metre =
+        array->geometry->sparse ? 0 : (float)(1 / (LONGEST_SWEEP * array->crossing));
+    return (to - from) * per_metre * (to - from) * per_metre;
+}
+
+/* Before a crossing's blend, fades out the loudspeakers whose delays have far to go, by `share`.
+ * Fading each only while it goes would drop them abruptly, where one wave's edge passes over them.
+ */
+static VECTORISED void fade_distant(const Array *array, const Wave *outer, const Wave *inner,
+                                    double share)
+{
+    const Wave a = *outer;
+    const Wave b = *inner;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
+        const float sweep = sweep_of(array, a.delay[i], b.delay[i]);
+        const float kept = 1 - (float)share * sweep / (1 + sweep);
+        a.gain[i] *= kept * kept;
+        b.gain[i] *= kept * kept;
+    }
+}
+
 /* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. Each
- * loudspeaker keeps close to the delay of the wave that it mostly plays. */
+ * loudspeaker keeps close to the delay of the wave that it mostly plays. With `fade_sweeps`, one
+ * whose delay has far to go is faded out while it goes. */
 static VECTORISED void blend(const Array *array, const Listener *listener, Wave *wave,
-                             const Wave *other, double share)
+                             const Wave *other, double share, bool fade_sweeps)
 {
     const float own_scale = (float)((1 - share) * scale_of(wave));
     const float other_scale = (float)(share * scale_of(other));
-    /* A sparse array's delays are set afterwards, and do not sweep. */
-    const float per_metre =
-        array->geometry->sparse ? 0 : (float)(1 / (LONGEST_SWEEP * array->crossing));
+    const float depth = fade_sweeps ? 4 : 0;
 
     float power = 0;
     const Wave a = *wave;
@@ -85,10 +109,9 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
         const float added = b.gain[i] * other_scale;
         const float both = a.gain[i] * own_scale + added;
         const float pull = added / (both + FLT_MIN);
-        const float way = b.delay[i] - a.delay[i];
-        const float sweep = 4 * pull * (1 - pull) * (way * per_metre) * (way * per_metre);
+        const float sweep = depth * pull * (1 - pull) * sweep_of(array, a.delay[i], b.delay[i]);
         const float gain = both / (1 + sweep * sweep);
-        a.delay[i] += pull * way;
+        a.delay[i] += pull * (b.delay[i] - a.delay[i]);
         a.gain[i] = gain;
         power += gain * gain / (reach[i] * reach[i]);
     }
@@ -124,17 +147,16 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
                            work->columns[0]);
     }
 
-    const Vec outward =
-        fabs(depth) < (HELD_OFF + 0.5) * zone ? wave_outward(array, target->at) : (Vec){0};
+    const Vec outward = fabs(depth) < 1.5 * zone ? wave_outward(array, target->at) : (Vec){0};
     Wave within = {.gain = work->columns[1], .delay = work->columns[2]};
     if (inside < 1) {
-        const double push = soft_positive(HELD_OFF * zone - depth, zone / 2);
+        const double push = soft_positive(zone - depth, zone / 2);
         const Vec point = vec_add(target->at, vec_scale(outward, push));
         wave_point(array, listener, point, wave);
         radiator_adapt(array, listener, point, wave);
     }
     if (inside > 0 && focused) {
-        const double push = soft_positive(HELD_OFF * zone + depth, zone / 2);
+        const double push = soft_positive(zone + depth, zone / 2);
         const Vec focus = vec_sub(target->at, vec_scale(outward, push));
         wave_focus(array, listener, focus, inside < 1 ? &within : wave);
         radiator_adapt(array, listener, focus, inside < 1 ? &within : wave);
@@ -142,7 +164,8 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
         wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
     }
     if (inside > 0 && inside < 1) {
-        blend(array, listener, wave, &within, inside);
+        fade_distant(array, wave, &within, 1 - smoothstep(fabs(depth), zone / 2, zone));
+        blend(array, listener, wave, &within, inside, false);
     }
     return inside;
 }
@@ -158,9 +181,9 @@ static void judge_path(const Array *array, const Wave *wave, double clearance, d
         SPACING_DETOUR * spacing * spacing / sqrt(spacing * spacing + clearance * clearance);
     const double passing = drive->focus * (1 - smoothstep(to_listener, PASSING_FROM, PASSING_TO));
     const double shadow_to = SHADOW_TO + passing * (PASSING_SHADOW_TO - SHADOW_TO);
-    const double covered = (1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to)) *
-                           smoothstep(wave->power, NO_POWER, ENOUGH_POWER);
-    drive->nearest = 1 - covered;
+    /* Squared, so that the last of the wave leaves gently. */
+    const double lit = 1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to);
+    drive->nearest = 1 - lit * lit * smoothstep(wave->power, NO_POWER, ENOUGH_POWER);
 
     const double in_shadow = fmax(smoothstep(wave->detour, UNEVEN_FROM, UNEVEN_TO), drive->nearest);
     const double on_array = 1 - smoothstep(clearance, array->crossing, 2 * array->crossing);
@@ -182,7 +205,7 @@ static void hand_to_nearest(Work *work, const Listener *listener, Vec source, do
         wave->delay[i] -= sooner;
     }
     wave_nearest(array, listener, source, &nearest);
-    blend(array, listener, wave, &nearest, share);
+    blend(array, listener, wave, &nearest, share, true);
 }
 
 Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const ReferenceCurve *curve,

@@ -62,9 +62,21 @@ static int lattice_step(int count)
     return step;
 }
 
+/* Puts a seat among the `count` before it, which are in the order of their distance from `center`.
+ */
+static void insert_seat(Vec *seats, int count, Vec seat, Vec center)
+{
+    for (; count > 0 && vec_distance(seats[count - 1], center) > vec_distance(seat, center);
+         count--) {
+        seats[count] = seats[count - 1];
+    }
+    seats[count] = seat;
+}
+
 /* Lays a lattice of `points` over one quarter of the bounds, with one in each row and each column,
  * and mirrors it into the others. Returns how many are inside, and writes them if `seats` is given.
- * Those that follow one another lie far apart. */
+ * Those that follow one another lie far apart, and a mirrored audience has them in the same order.
+ */
 static int lay_seats(const Audience *audience, int points, Vec *seats)
 {
     Vec low;
@@ -78,11 +90,12 @@ static int lay_seats(const Audience *audience, int points, Vec *seats)
         const int row = (column * step + points / 2) % points;
         const double x = (high.x - middle.x) * (column + 0.5) / points;
         const double y = (high.y - middle.y) * (row + 0.5) / points;
+        const int first = count;
         for (int quarter = 0; quarter < 4; quarter++) {
             const Vec seat = vec_add(middle, (Vec){quarter & 1 ? x : -x, quarter & 2 ? y : -y, 0});
             const bool inside = audience_contains(audience, seat);
             if (inside && seats) {
-                seats[count] = seat;
+                insert_seat(seats + first, count - first, seat, audience->center);
             }
             count += inside;
         }
