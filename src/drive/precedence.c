@@ -59,9 +59,12 @@ VECTORISED void precedence_set_delays(const Array *array, const Pose *pose, cons
         start += weight * (delay[i] - (array->range[i] - array->reach[i]));
     }
     /* Were several loudspeakers held back to the same earliest time, none would be first. */
-    const double room = target->base + start / weights - array->geometry->spacing / 2;
+    const double room =
+        soft_positive(target->base + start / weights - array->geometry->spacing / 2, KNEE);
     const double wanted = late / weights;
-    const float sooner = (float)soft_positive(wanted - soft_positive(wanted - room, KNEE), KNEE);
+    /* The lesser of the two, without a corner. */
+    const double squares = hypot(wanted * wanted, room * room);
+    const float sooner = (float)(wanted * room / sqrt(squares + FLT_MIN));
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         delay[i] -= sooner;

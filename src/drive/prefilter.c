@@ -45,6 +45,9 @@ typedef struct {
     float scale;       /* of squared pressure, to 1 for the level that is wanted */
     int bands;         /* in which phase counts at all */
     float fade[BANDS]; /* the share of an octave's power that is taken without phase */
+    /* How far an octave's tones are as good as random. From the few loudspeakers of an uneven drive
+     * they lie on one slope, until well above the aliasing frequency. */
+    float chance[BANDS];
 } Fitting;
 
 static Fitting start_fitting(const Work *work, Vec listener, double level, PhaseFade phase,
@@ -55,8 +58,9 @@ static Fitting start_fitting(const Work *work, Vec listener, double level, Phase
     Fitting fitting = {work->array, drive, listener,
                        .scale = (float)(1 / fmax(level * level, 1e-30))};
     for (int band = 0; band < BANDS; band++) {
-        fitting.fade[band] =
-            (float)((1 - uneven) * smoothstep(band - aliasing_band, phase.from, phase.to));
+        const double aliased = smoothstep(band - aliasing_band, phase.from, phase.to);
+        fitting.fade[band] = (float)((1 - uneven) * aliased);
+        fitting.chance[band] = (float)(1 - uneven * (1 - aliased));
         fitting.bands += fitting.fade[band] < 1;
     }
     return fitting;
@@ -146,17 +150,19 @@ static VECTORISED float listen_to_group(const Fitting *fitting, int group, float
     weigh_seats(fitting, seats, weights);
     for (int band = 0; band < BANDS; band++) {
         const float fade = fitting->fade[band];
+        const float bias = fitting->chance[band] * (float)(5 / M_LN10);
+        const int top_tone = band < BANDS - 1 ? 2 : 0; /* few people hear 20 kHz */
         float levels[SEATS];
 #pragma omp simd
         for (int seat = 0; seat < SEATS; seat++) {
             const float a = tone_power(&heard, 0, band, seat) * fitting->scale;
             const float b = tone_power(&heard, 1, band, seat) * fitting->scale;
-            const float c = tone_power(&heard, 2, band, seat) * fitting->scale;
+            const float c = tone_power(&heard, top_tone, band, seat) * fitting->scale;
             const float mean = (a + b + c) / TONES + FLOOR;
             /* The logarithm of a mean of few tones is too low by half its relative variance. */
             const float spread =
                 ((a * a + b * b + c * c) / (TONES * mean * mean) - 1) / (TONES - 1);
-            const float with_phase = decibels(mean) + (float)(5 / M_LN10) * spread;
+            const float with_phase = decibels(mean) + bias * spread;
             const float without_phase =
                 decibels(heard.without_phase[band][seat] * fitting->scale + FLOOR);
             levels[seat] = weights[seat] * (with_phase + fade * (without_phase - with_phase));

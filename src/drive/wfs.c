@@ -84,8 +84,8 @@ static VECTORISED void fade_distant(const Array *array, const Wave *outer, const
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         const float sweep = sweep_of(array, a.delay[i], b.delay[i]);
         const float kept = 1 - (float)share * sweep / (1 + sweep);
-        a.gain[i] *= kept * kept;
-        b.gain[i] *= kept * kept;
+        a.gain[i] *= kept * kept * kept;
+        b.gain[i] *= kept * kept * kept;
     }
 }
 

@@ -58,7 +58,7 @@ def test_verheijen_fig_5_5_level_beyond_a_focus(tmp_path):
                                     {"type": "plane", "direction": [0.2, -1, 0.1]}])
 def test_spors_fig_2_a_planar_array_at_500_hz(tmp_path, source):
     side = (np.arange(32) - 15.5) * 0.2
-    array = arrays.Array(np.array([[x, 1.5, z] for z in side for x in side]))
+    array = arrays.Array(np.array([[x, 1.5, z] for z in side for x in side])).for_one_listener()
     seats = np.random.default_rng(0).uniform(-0.6, 0.6, (60, 3))
     heard = array.pressure(array.response(tmp_path, source), [500], seats)[:, 0]
 

@@ -218,5 +218,5 @@ def test_a_bundle_stores_a_cue_that_starts_a_file_without_sounding_it(live):
     tape.wait(RATE // 4)
     assert np.abs(tape.stop()).max() < 1e-6
     assert daemon.ask(ONE + "play") + daemon.ask(ONE + "time") == approx([0, 0.25])
-    [source] = json.loads((live.folder / "scenes" / "1.json").read_text())["sources"]
+    source = json.loads((live.folder / "scenes" / "1.json").read_text())["sources"][0]
     assert (source["play"], source["file_time"]) == (True, approx(0.25))

@@ -41,7 +41,7 @@ def test_arrows_are_drawn_on_request(tmp_path):
 
 @pytest.mark.parametrize("arguments, message", [
     ("--position 0,3", "say which plot"),
-    ("feild --position 0,3", "field, error, response"),
+    ("feild --position 0,3", "field, error, seats, response"),
     ("field", "needs a source"),
     ("field --position 0,3 --plane 0,-1", "--position or --plane"),
     ("field --plane 0,0", "needs a direction"),

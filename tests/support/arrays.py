@@ -4,6 +4,8 @@ from dataclasses import dataclass, field as default
 
 import numpy as np
 from scipy.signal import hilbert
+from scipy.spatial import ConvexHull
+from scipy.stats import qmc
 
 from support import field
 from support.render import RATE, impulse, render
@@ -47,6 +49,23 @@ class Array:
         heard = self.pressure(feeds, tones.ravel(), field.disc(center, radius, 24), rate)
         return 10 * np.log10((np.abs(heard) ** 2).reshape(24, *tones.shape).mean(axis=(0, 2)))
 
+    def audience(self, count=150):
+        """Seats all over the default audience: the enclosed area, or a row and its mirror image."""
+        outline = self.positions[:, :2]
+        if np.ptp(outline[:, 1]) == 0:
+            outline = np.r_[outline, outline * [1, -1]]
+        margin = min(1.5, np.linalg.norm(self.positions, axis=1).min() / 3)
+        seats = qmc.Halton(2, scramble=False).random(4 * count) * np.ptp(outline, axis=0) + outline.min(axis=0)
+        sides = ConvexHull(outline).equations
+        return seats[(seats @ sides[:, :2].T + sides[:, 2] < -margin).all(axis=1)][:count]
+
+    def colour(self, feeds, seats):
+        """dB by which each octave is louder than the others, as a mean over the seats."""
+        tones = np.minimum(np.outer(OCTAVES, 2 ** np.linspace(-0.42, 0.42, 6)), 17000)
+        power = np.abs(self.pressure(feeds, tones.ravel(), seats)) ** 2
+        levels = 10 * np.log10(power.reshape(-1, *tones.shape).mean(axis=2))
+        return levels.mean(axis=0) - levels.mean()
+
     def travel(self, feeds, seats):
         tones = np.linspace(300, 700, 9)
         return field.travel(field.spectra(feeds, tones), tones, self.positions, seats)
@@ -69,6 +88,13 @@ class Array:
 
 def law_db(position, near=0.5):
     return -field.db(max(np.linalg.norm(position), near))
+
+
+def served(seats, position, focused):
+    """The seats that are not right beside a source, and within 45 degrees of the axis of a focus."""
+    rays = field.xyz(seats) - field.xyz([position])
+    within = field.degrees_between(rays, -field.xyz([position])) < (45 if focused else 181)
+    return seats[within & (np.linalg.norm(rays, axis=1) > 0.8)]
 
 
 def ring(count=56, radius=1.5):
