@@ -10,18 +10,8 @@ from support import arrays, field
 from support.render import RATE, render, tone
 
 
-def place(array, kind, rng):
-    """On a ray through the middle half of a line, or through any part of a closed array."""
-    count = len(array.positions)
-    open_array = np.ptp(array.positions[:, 1]) == 0
-    edge = array.positions[rng.integers(count // 4, 3 * count // 4) if open_array else rng.integers(count)]
-    reach = np.linalg.norm(edge)
-    beyond = {"crossing": rng.uniform(-0.3, 0.3), "focused": -rng.uniform(0.4, max(reach - 1, 0.5))}
-    return edge * (1 + beyond.get(kind, np.exp(rng.uniform(np.log(0.6), np.log(25)))) / reach)
-
-
 def errors(folder, array, kind, rng):
-    position = place(array, kind, rng)
+    position = arrays.place(array, kind, rng)
     distances = np.linalg.norm(array.positions, axis=1)
     seats = field.disc([0, 0], distances.min() / 2, 40)
     source, wanted, level = position, seats - position, arrays.law_db(position)
@@ -32,7 +22,8 @@ def errors(folder, array, kind, rng):
     if kind in ("crossing", "focused"):
         served = (np.linalg.norm(wanted, axis=1) > 0.8) & (field.degrees_between(wanted, -position) < 30)
     feeds = array.response(folder, source)
-    return (array.octaves(feeds) - level,
+    audience = array.audience() if kind == "plane" else arrays.served(array.audience(), position, kind == "focused")
+    return (array.colour(feeds, audience), array.octaves(feeds).mean() - level,
             field.degrees_between(array.travel(feeds, seats[served]), wanted[served]).mean())
 
 
@@ -49,19 +40,20 @@ def main(folder):
     parser.add_argument("--count", type=int, default=10, help="sources of each kind in each venue")
     options = parser.parse_args()
     rng = np.random.default_rng(options.seed)
-    print("| On a ring, a line, a rectangle and an uneven pentagon | Level, rms | Level, worst | Direction, mean |")
-    print("|---|---|---|---|")
+    print("| Source | Timbre, rms | Timbre, worst | Level, worst | Direction, mean |")
+    print("|---|---|---|---|---|")
     for kind in "behind", "plane", "crossing", "focused":
-        levels, directions = zip(*(errors(folder, venue(), kind, rng)
-                                   for venue in arrays.VENUES.values() for _ in range(options.count)))
-        print(f"| {kind.capitalize()} | {np.sqrt(np.mean(np.square(levels))):.2f} dB "
-              f"| {np.abs(levels).max():.1f} dB | {np.mean(directions):.2f}° |")
+        colours, levels, directions = zip(*(errors(folder, venue(), kind, rng)
+                                            for venue in arrays.VENUES.values() for _ in range(options.count)))
+        print(f"| {kind.capitalize()} | {np.sqrt(np.mean(np.square(colours))):.2f} dB "
+              f"| {np.abs(colours).max():.1f} dB | {np.abs(levels).max():.1f} dB | {np.mean(directions):.2f}° |")
     print("\n| A tone on the ring | Spurious energy |\n|---|---|")
     for hz in 1000, 4000, 12000:
         print(f"| {hz // 1000} kHz, passing behind at 2 m/s "
               f"| {spurious(folder, [-3, 4], [3, 4], 2, hz):.0f} dB, beyond 60 Hz |")
-    walk = spurious(folder, [0.4, 3.5], [-0.4, -3.5], 1.5, 1000, 200, 2048)
-    print(f"| 1 kHz, through array and reference at 1.5 m/s | {walk:.0f} dB, beyond 200 Hz |")
+    for hz, speed in (1000, 1.5), (4000, 1.5), (4000, 5):
+        walk = spurious(folder, [0.6, 5], [-0.4, -3.5], speed, hz, 200, 2048)
+        print(f"| {hz // 1000} kHz, through array and reference at {speed} m/s | {walk:.0f} dB, beyond 200 Hz |")
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ def test_array_and_subwoofers_are_flat_through_the_crossover(tmp_path, array, cr
     edge = array.positions[len(array.positions) * 3 // 5]
     reach = np.linalg.norm(edge)
     subwoofers = np.array([[reach, reach, -1], [-reach, 0.8 * reach, -1]])
-    array = array.having(subwoofers=[{"position": p.tolist()} for p in subwoofers],
-                         crossover_hz=crossover)
+    array = array.for_one_listener().having(subwoofers=[{"position": p.tolist()} for p in subwoofers],
+                                            crossover_hz=crossover)
     feeds = array.response(tmp_path, share * edge)
     tones = crossover * 2 ** np.linspace(-1.5, 1, 16)
     whole = arrays.Array(np.r_[array.positions, subwoofers])

@@ -5,6 +5,7 @@ import pytest
 from scipy.special import hankel2, spherical_jn, spherical_yn
 
 from support import field
+from support.arrays import ONE_LISTENER
 from support.methods import (LINE, RING, around, band, direction_error, dome, drive, error_db, ideal, line_of,
                              misfit_db, plane, point, relative_field, responses, ripple_db, shipped, spiral,
                              venue_of)
@@ -118,7 +119,7 @@ def test_sdm_is_exact_on_the_reference_line(tmp_path, degrees):
     """Eq. 32.163 of "Sound Field Synthesis", on a line long enough to pass for endless."""
     layout, speakers = LONG
     source = plane(*-around(degrees))
-    feeds = responses(tmp_path, layout, {**source, "method": "sdm"})
+    feeds = responses(tmp_path, {**layout, **ONE_LISTENER}, {**source, "method": "sdm"})
     level = 1 / np.linalg.norm(speakers, axis=1).mean()
     frequencies = np.array([63, 125, 250, 500, 1000])
     spectra = field.spectra(feeds, frequencies)

@@ -133,3 +133,13 @@ def doorway():
 
 
 VENUES = {"ring": ring, "line": line, "rectangle": rectangle, "pentagon": pentagon}
+
+
+def place(array, kind, rng):
+    """On a ray through the middle half of a line, or through any part of a closed array."""
+    count = len(array.positions)
+    open_array = np.ptp(array.positions[:, 1]) == 0
+    edge = array.positions[rng.integers(count // 4, 3 * count // 4) if open_array else rng.integers(count)]
+    reach = np.linalg.norm(edge)
+    beyond = {"crossing": rng.uniform(-0.3, 0.3), "focused": -rng.uniform(0.4, max(reach - 1, 0.5))}
+    return edge * (1 + beyond.get(kind, np.exp(rng.uniform(np.log(0.6), np.log(25)))) / reach)
