@@ -312,6 +312,7 @@ int backend_priority(const Backend *backend)
 BackendState backend_state(const Backend *backend)
 {
     return (BackendState){.lost = backend->lost,
+                          .freewheeling = backend->freewheeling,
                           .rate = backend->rate,
                           .period = backend->period,
                           .frame = backend->lost ? 0 : jack_last_frame_time(backend->client),

@@ -11,6 +11,7 @@ typedef struct Backend Backend;
 
 typedef struct {
     bool lost; /* the server has gone, or has thrown us out */
+    bool freewheeling;
     int rate, period;
     unsigned frame; /* grows with each of the server's cycles, and wraps */
     unsigned xruns;

@@ -126,6 +126,10 @@ static void learn(const Pass *pass, int number)
 static bool set_connected(const Pass *pass, const jack_port_t *port, const Connection *connection,
                           bool wanted)
 {
+    /* JACK unplugs the interface while it freewheels, and hangs if someone plugs it in again. */
+    if (backend_state(pass->backend).freewheeling) {
+        return false;
+    }
     const char *from = side_is_input(pass->side) ? connection->peer : jack_port_name(port);
     const char *to = side_is_input(pass->side) ? jack_port_name(port) : connection->peer;
     return (wanted ? jack_connect : jack_disconnect)(pass->client, from, to) == 0;

@@ -223,7 +223,8 @@ static void watch_jack(Session *session, double now)
     session->jack = is;
     session->xruns += is.xruns - was.xruns;
     session->ports_changed = session->ports_changed || is.port_changes != was.port_changes;
-    if (is.port_changes != was.port_changes || is.connection_changes != was.connection_changes) {
+    if (is.port_changes != was.port_changes || is.connection_changes != was.connection_changes ||
+        is.freewheeling != was.freewheeling) {
         session->patch_at = fmin(session->patch_at, now + PATCH_SECONDS);
     }
     if (is.lost && !was.lost) {
@@ -254,7 +255,7 @@ static void step_without_jack(Session *session, double now)
 static void step_with_jack(Session *session, double now)
 {
     const Renderer *renderer = session->renderer;
-    if (renderer && now >= session->patch_at) {
+    if (renderer && now >= session->patch_at && !session->jack.freewheeling) {
         start_job(session, JOB_PATCH, session->setup);
     } else if (session->audio->settled_renderer != renderer) {
         return;

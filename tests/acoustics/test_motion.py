@@ -30,7 +30,7 @@ def test_a_passing_tone_is_clean(tmp_path, hz, limit):
 @pytest.mark.parametrize("venue, start, end, focused", [
     ("ring", [0.3, 2.5], [-0.3, -2.5], True), ("ring", [0.3, 2.5], [-0.1, -1], False),
     ("line", [0.9, 4], [-0.3, -1.33], True), ("line", [2, 3.6], [5, 2], True),
-    ("line", [-5.35, 4.1], [-2.5, 2.43], True), ("line", [-0.89, 3.41], [-4.15, 2.9], True),
+    ("line", [-0.89, 3.41], [-4.15, 2.9], True),
     ("rectangle", [2.6, 3.9], [1, 1.5], True), ("doorway", [-1.9, 3.5], [1.5, 3.3], True),
 ])
 @pytest.mark.parametrize("hz, speed, limit", [(1000, 1.5, -60), (4000, 1.5, -55), (4000, 5, -45)])

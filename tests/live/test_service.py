@@ -59,7 +59,7 @@ def test_the_watchdog_starves_when_the_audio_thread_hangs(venue, preload):
     daemon = venue.start(environment={**manager.environment, **preload("faults", FAULT_HANG=hold)})
     hold.touch()
     try:
-        manager.expect("STATUS=Stalled: wfsd itself")
+        manager.expect("STATUS=Stalled: wfsd has stalled")
         assert manager.next(1.2) is None
     finally:
         hold.unlink()

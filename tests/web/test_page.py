@@ -6,6 +6,8 @@ from selenium.webdriver import ActionChains, Keys
 from support.live import wait_for
 from support.page import RING, retype, wait_value
 
+DENSE = {"speakers": [{"ring": {"center": [0, 0], "radius": 2, "count": 32}}]}  # enough to focus
+
 
 def pixels_per_metre(page):
     """Sources 1 and 2 start 2.5 m apart in x."""
@@ -13,7 +15,7 @@ def pixels_per_metre(page):
 
 
 def test_mouse_touch_and_keyboard_move_a_source(site, page):
-    daemon = site.start()
+    daemon = site.start(layout=DENSE)
     page.open(site.url)
     metre = pixels_per_metre(page)
     address = "/wfs/source/2/position"
@@ -35,7 +37,7 @@ def test_mouse_touch_and_keyboard_move_a_source(site, page):
 
 
 def test_an_osc_move_appears(site, page):
-    daemon = site.start()
+    daemon = site.start(layout=DENSE)
     page.open(site.url)
     expected = page.pixel(1) + (-1 + 2j) * pixels_per_metre(page)
     daemon.set("/wfs/source/1/position", -1, 1)
