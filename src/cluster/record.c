@@ -85,6 +85,7 @@ static const RecordMember source_state[] = {
     {MEMBER(SourceState, pose.diffusion), TYPE_BOOL, 0, 1},
     {MEMBER(SourceState, pose.reflects), TYPE_BOOL, 0, 1},
     {MEMBER(SourceState, pose.epoch), TYPE_SHORT, 0, UINT16_MAX},
+    {MEMBER(SourceState, pose.design_lead), TYPE_SHORT, 0, UINT16_MAX},
     {MEMBER(SourceState, beams), TYPE_INT, 0, UINT16_MAX},
 };
 

@@ -30,6 +30,9 @@ typedef struct {
     bool diffusion;
     bool reflects;
     unsigned short epoch;
+    /* Ticks added to the engine's clock in timing its filters' designs. It follows the transport
+     * while the source is silent, so that every pass through a piece gives the same samples. */
+    unsigned short design_lead;
 } Pose;
 
 /* H(s) = (high s^2 + band s + low) / (s^2 + damping s + 1), with s = j at `hz`. */

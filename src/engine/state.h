@@ -55,7 +55,7 @@ struct Engine {
     struct {
         double seconds; /* at `frame` of the caller */
         int64_t frame;
-        int64_t lead; /* as in Steering */
+        unsigned short lead; /* as in Pose */
         bool rolling, located;
     } transport;
 
@@ -92,6 +92,5 @@ REALTIME static inline Steering engine_steering(Engine *engine, int64_t tick_sta
                       .settings_serial = engine->settings_serial,
                       .delays = &engine->delays,
                       .pool = &engine->pool,
-                      .tick_start = tick_start,
-                      .transport_lead = engine->transport.lead};
+                      .tick_start = tick_start};
 }

@@ -31,12 +31,14 @@ static void move_sources(Engine *engine, int64_t start)
     engine->transport.located = false;
     engine->reverberant = reverb_begin(engine->reverb, start);
     for (int i = 0; i < engine->info.sources; i++) {
-        const Pose *pose = &engine->motions[i].pose;
+        Pose *pose = &engine->motions[i].pose;
+        const Track *track = &engine->tracks[i];
         if (i + AHEAD < engine->info.sources) {
             prefetch(&engine->motions[i + AHEAD], offsetof(Motion, sends.aims));
         }
-        track_prefetch_steer(&engine->tracks[i]);
+        track_prefetch_steer(track);
         motion_advance(&engine->motions[i], &tick);
+        pose->design_lead = track->awake ? track->design_lead : engine->transport.lead;
         filtering_steer(engine->filtering, i, &engine->tracks[i].input, start);
         if (engine->reverberant) {
             reverb_steer(engine->reverb, i, pose, &engine->tracks[i].input, start);
@@ -128,8 +130,9 @@ void engine_transport(Engine *engine, double seconds, bool rolling)
     engine->transport.seconds = seconds;
     engine->transport.frame = frame;
     engine->transport.rolling = rolling;
-    /* The machines of a cluster must count alike, and only the leader knows the transport. */
-    if (rolling && engine->info.role == ROLE_ALONE) {
-        engine->transport.lead = llround((seconds * engine->info.rate - (double)frame) / TICK);
+    if (rolling) {
+        const int64_t ticks = llround((seconds * engine->info.rate - (double)frame) / TICK);
+        const int cycle = voice_design_cycle(engine->tables);
+        engine->transport.lead = (unsigned short)((ticks % cycle + cycle) % cycle);
     }
 }

@@ -58,8 +58,8 @@ static bool needs_new_voice(const Voice *voice, const Steering *steering, const 
 
 void track_steer(Track *track, const Steering *steering, const Pose *pose)
 {
+    track->design_lead = pose->design_lead;
     if (!track->awake) {
-        track->transport_lead = steering->transport_lead;
         return;
     }
     if (steering->tick_start >= track_end(track, steering->tables)) {
@@ -126,8 +126,7 @@ static void plan_tick(Track *track, VoiceScratch *scratch, int64_t tick_start)
     for (int v = 0; v < VOICES; v++) {
         if (voice_is_used(&track->voices[v])) {
             const VoiceTick tick = {.start = tick_start,
-                                    .turn =
-                                        tick_start / TICK + track->transport_lead + track->number,
+                                    .turn = tick_start / TICK + track->design_lead + track->number,
                                     .onset = track->onset,
                                     .from = fade_gain(track, scratch->tables, v, track->fade - 1),
                                     .to = fade_gain(track, scratch->tables, v, track->fade)};

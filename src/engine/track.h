@@ -10,10 +10,8 @@ enum { VOICES = 2 };
 
 typedef struct {
     Input input;
-    int number; /* spreads the tracks' filter designs over the ticks */
-    /* Designs are timed by the transport as it ran when the track woke, so every pass through a
-     * piece gives the same samples. */
-    int64_t transport_lead;
+    int number;                 /* spreads the tracks' filter designs over the ticks */
+    unsigned short design_lead; /* its pose's */
     bool awake;
     bool fixed;      /* its pose never changes, so it keeps its voice while it sleeps */
     int64_t onset;   /* the first frame of sound since it last slept */

@@ -166,6 +166,11 @@ static int stride_for(const Voice *voice, const EngineTables *tables, double lee
     return stride;
 }
 
+int voice_design_cycle(const EngineTables *tables)
+{
+    return LONGEST_STRIDE * tables_ticks(tables, INTERVAL_SECONDS);
+}
+
 typedef enum { DESIGN_NONE, DESIGN_QUICK, DESIGN_FULL } DesignKind;
 
 static int part_count(const Voice *voice)

@@ -20,7 +20,6 @@ typedef struct {
     const ArrayDelays *delays;
     Pool *pool;
     int64_t tick_start;
-    int64_t transport_lead; /* ticks by which a rolling transport is ahead of the engine */
 } Steering;
 
 /* What one thread needs to render voices. */
@@ -114,3 +113,6 @@ REALTIME int64_t voice_plan(Voice *voice, VoiceScratch *scratch, const VoiceTick
 
 /* Filters the source for a stretch, once the input has taken it. */
 REALTIME void voice_fill(Voice *voice, VoiceScratch *scratch, const Input *input, int from, int to);
+
+/* The ticks after which the timing of designs repeats. */
+REALTIME int voice_design_cycle(const EngineTables *tables);

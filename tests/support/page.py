@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import socket
+import time
 
 import pytest
 from selenium import webdriver
@@ -141,6 +142,7 @@ class Page:
         for step in range(1, steps + 1):
             self.fingers("touchMove", *[start + step / steps * (end - start)
                                         for start, end in fingers])
+        time.sleep(0.1)  # after a fling, the browser would take the next tap as only stopping it
         self.fingers("touchEnd")
 
     def tap(self, selector):
