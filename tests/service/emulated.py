@@ -111,7 +111,7 @@ def test_sound_returns_with_a_lost_interface(service):
 def test_the_first_interface_may_come_after_the_start(service):
     """Until a machine has met one, its kernel has not loaded ALSA at all."""
     machine = service.machine
-    machine.run("systemctl stop wfsd wfsd-jack; modprobe --remove snd-aloop")
+    machine.run("systemctl stop wfsd wfsd-jack; rmmod $(grep -o '^snd[^ ]*' /proc/modules)")
     assert "alsa" not in machine.run("cat /proc/devices")
     machine.run("systemctl start wfsd")
     service.wait_error("the interface hw:Loopback is not there")
