@@ -25,6 +25,7 @@ typedef struct {
     const Flags *flags;
     int signals, wake;
     int sources; /* for a config that does not say */
+    bool stopping;
     Show *show;
     Servers servers;
     Session session;
@@ -33,12 +34,11 @@ typedef struct {
     LastGood last_good;
     Error fallback;         /* logged while the last good files play */
     bool may_fall_back;     /* nothing has played yet, and they have not been tried */
-    BackgroundJob *reading; /* of the files, after a SIGHUP */
-    bool read_again;        /* another SIGHUP has come */
-    Setup *next_setup;      /* has been read, and waits for the reload before it */
     bool reload_awaited;    /* by the sender of a SIGHUP */
+    bool read_again;        /* another SIGHUP has come */
+    BackgroundJob *reading; /* of the files, after a SIGHUP */
+    Setup *next_setup;      /* has been read, and waits for the reload before it */
     double reload_at;       /* not before */
-    bool stopping;
 } Daemon;
 
 /* --- Reloading ----------------------------------------------------------------------------- */

@@ -25,7 +25,7 @@ static void cancel_end(const Array *array, int end, int inner, double share, Dri
                        Drive *edge)
 {
     const Layout *layout = array->layout;
-    const double step = hypot(array->x[inner] - array->x[end], array->y[inner] - array->y[end]);
+    const double step = hypotf(array->x[inner] - array->x[end], array->y[inner] - array->y[end]);
     const double leaving = (wave->delay[inner] - wave->delay[end]) / step;
     const double density = wave->gain[end] / array->speakers[end]->weight;
     const double corner_k = 2 * M_PI * CORNER_HZ / layout->speed_of_sound;

@@ -39,7 +39,7 @@ static bool preview_pose(Work *work, const Pose *pose, Preview *preview)
     const BeamPlan plan = beams_plan(venue, pose, &(Space){0}, MAX_BEAMS);
     Drive *drives = calloc(plan.count, sizeof *drives);
     float *columns = lanes_alloc((size_t)2 * plan.count * venue->all_lanes, sizeof *columns);
-    const bool ready = drives && columns;
+    const bool ready = plan.count > 0 && drives && columns;
     if (ready) {
         Drive *pointers[MAX_BEAMS];
         for (int i = 0; i < plan.count; i++) {

@@ -6,7 +6,7 @@ static void add_sharing(Venue *venue, int index)
     double lowest = venue->lowest_slope;
     for (int lane = 0; lane < array->count; lane++) {
         lowest =
-            fmin(lowest, array->uz[lane] / fmax(hypot(array->ux[lane], array->uy[lane]), 0.01));
+            fmin(lowest, array->uz[lane] / fmax(hypotf(array->ux[lane], array->uy[lane]), 0.01));
     }
     venue->lowest_slope = lowest;
     venue->sharing[venue->sharing_count++] = index;

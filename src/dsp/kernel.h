@@ -60,8 +60,8 @@ INLINE void pair_ramp(float from, float to, float *gain, float *slope)
 typedef struct {
     const float *planes; /* aligned to 64 bytes; plane k starts at k * stride */
     size_t stride;       /* a multiple of LANES */
-    bool coarse;
     const Pairs *pairs;
+    bool coarse;
     uint32_t active;     /* a bit for each pair to render */
     int from, to;        /* frames of the tick; multiples of LANES */
     float (*sums)[TICK]; /* one row for each pair, aligned to 64 bytes */

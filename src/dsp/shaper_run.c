@@ -154,7 +154,7 @@ INLINE void run_blocks(Shaper *shaper, const ShaperBank *bank, Progress progress
     for (; b + TOGETHER / 2 <= blocks; b += TOGETHER / 2) {
         pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES,
                     TOGETHER / 2, moving);
-        progress.done += TOGETHER / 2 * LANES;
+        progress.done += TOGETHER * LANES / 2.0F;
     }
     for (; b < blocks; b++) {
         pass_output(shaper, bank, in + b * LANES, weighed + b, progress, out + b * LANES, 1,

@@ -354,7 +354,7 @@ void filtering_take(Filtering *filtering, int index, Input *input, const Stretch
     const int64_t frame = stretch->tick_start + stretch->from;
     const int frames = stretch->to - stretch->from;
     float *history = input->history + frame % input->length;
-    float rising[TICK];
+    float rising[TICK] = {0};
     split(source, frame, frames, history, rising);
     for (int i = 0; i < SETS; i++) {
         const float *signal = i == source->to ? rising : i == source->from ? history : silence;

@@ -227,8 +227,10 @@ bool show_from_json(Show *show, const Scene *scene, JsonNode top, double later)
         return false;
     }
     Show *saved = show_new_at(scene, seconds, show->source_count, NULL);
-    const bool valid = (saved || json_fail(top, "out of memory")) &&
-                       read_cue(json_member(top, "cue"), saved) &&
+    if (!saved) {
+        return json_fail(top, "out of memory");
+    }
+    const bool valid = read_cue(json_member(top, "cue"), saved) &&
                        json_object(master, JSON_KEYS("gain_db", "mute")) &&
                        read_trim(master, saved, CHANGE_MASTER_GAIN_DB, 0) &&
                        read_speakers(json_member(top, "speakers"), saved) &&

@@ -38,7 +38,7 @@ int main(int argc, char **argv)
         for (int n = 0; n < FRAMES; n++) {
             peak = fabsf(feeds[i][n]) > fabsf(feeds[i][peak]) ? n : peak;
         }
-        printf("%g %d\n", fabs(feeds[i][peak]), peak - wfs_latency(renderer));
+        printf("%g %d\n", fabsf(feeds[i][peak]), peak - wfs_latency(renderer));
     }
     wfs_free(renderer);
     return 0;

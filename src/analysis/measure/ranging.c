@@ -319,7 +319,7 @@ static void take_chain(const Ranging *ranging, int start, const int *likeliest, 
 void ranging_find_swaps(const Ranging *ranging, int *plays_at)
 {
     const int count = ranging->speakers;
-    bool open[MAX_FILE_CHANNELS];
+    bool open[MAX_FILE_CHANNELS] = {0};
     for (int i = 0; i < count; i++) {
         plays_at[i] = i;
         open[i] = heard_count(ranging, i) == 0 || place_cost(ranging, i, i) > UNLIKELY;
