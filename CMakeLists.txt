@@ -7,6 +7,7 @@ endif()
 option(WFS_WERROR "Treat compiler warnings as errors" OFF)
 option(WFS_TESTS "Build the unit tests (needs cmocka)" OFF)
 option(WFS_FUZZ "Link the fuzz targets (needs clang; see scripts/fuzz)" OFF)
+option(WFS_AVX512 "Use AVX-512 where there is any; OFF times a processor without it" ON)
 set(WFS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 include(GNUInstallDirs)

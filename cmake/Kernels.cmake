@@ -5,11 +5,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
                               "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
 endif()
 
+if(NOT WFS_AVX512)
+  target_compile_definitions(wfs_base PUBLIC WFS_WITHOUT_AVX512)
+endif()
+
 # wfs_widen(LAYER FILE...) builds a layer's files a second time, as src/base/widened.h describes.
 # Sanitized builds leave that out, so tests on an AVX-512 machine cover both forms.
 function(wfs_widen layer)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_C_COMPILER_ID STREQUAL "GNU"
-     AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 12 AND NOT WFS_SANITIZE)
+     AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 12 AND NOT WFS_SANITIZE AND WFS_AVX512)
     add_library(${layer}_wide OBJECT ${ARGN})
     target_include_directories(${layer}_wide PRIVATE src include)
     target_compile_options(${layer}_wide PRIVATE -march=x86-64-v4 -DWFS_WIDE)

@@ -21,7 +21,7 @@ import jack  # type: ignore[import]
 import liblo  # type: ignore[import]
 import numpy as np
 
-WFSD = Path(__file__).resolve().parents[1] / "build/wfsd"
+WFSD = Path(__file__).resolve().parents[1] / os.environ.get("WFS_BUILD", "build") / "wfsd"
 PREFILTER = "/usr/share/ssr/impulse_responses/wfs_prefilters/wfs_prefilter_100_1300_48000.wav"
 SPACING = 0.125
 UPDATES_PER_SECOND = 100

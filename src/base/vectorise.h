@@ -7,10 +7,12 @@
 
 /* Compiles a function once for each x86 level; the loader picks. Sanitizers start too late for
  * that choice, and older compilers cannot make it. */
-#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(WFS_SANITIZED)
-#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
+#if !defined(__x86_64__) || defined(__clang__) || __GNUC__ < 12 || defined(WFS_SANITIZED)
 #define VECTORISED
+#elif defined(WFS_WITHOUT_AVX512)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #endif
 
 /* For the helpers of a VECTORISED function, which must be compiled as part of it. */

@@ -13,8 +13,12 @@ static bool has_avx2(void)
 
 static bool has_avx512(void)
 {
+#ifdef WFS_WITHOUT_AVX512
+    return false;
+#else
     return has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
            __builtin_cpu_supports("avx512vl");
+#endif
 }
 #endif
 
