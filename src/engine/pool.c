@@ -2,32 +2,43 @@
 
 #include "drive/beams.h"
 
-/* The reserve of beams is as large as all three limits allow. */
+/* The reserve of beams is as large as all three limits allow, less the memory of the plain voices
+ * and late reflections. Those take at most half of it. */
 static const size_t SPARE_BYTES = (size_t)64 << 20;
 static const size_t MOST_SPARE = 4096;
 static const size_t SPARE_FOR_A_VOICE = 16; /* and all that one source can want */
 
 /* 256 sources in a room of the second order, while all of them jump. */
-static const int MOST_LATE = 4096;
+static const size_t MOST_LATE = 4096;
 
-static size_t spare_beams(const EngineTables *tables, int voices)
+static size_t fewer(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static int spare_beams(const EngineTables *tables, int voices, size_t taken_bytes)
 {
     const size_t convolver = tables->prefilter ? 10 * response_length(tables->prefilter) : 0;
-    const size_t useful = MAX_BEAMS + (size_t)voices * SPARE_FOR_A_VOICE;
-    size_t spare = SPARE_BYTES / (beam_size(tables) + convolver);
-    spare = spare < MOST_SPARE ? spare : MOST_SPARE;
-    return spare < useful ? spare : useful;
+    const size_t bytes = beam_size(tables) + convolver;
+    const size_t wanted = (size_t)voices * SPARE_FOR_A_VOICE;
+    const size_t spare = fewer(fewer(SPARE_BYTES / bytes, MOST_SPARE), MAX_BEAMS + wanted);
+    return (int)(spare - fewer(taken_bytes / bytes, fewer(spare, wanted) / 2));
 }
 
 bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices)
 {
-    *pool = (Pool){.least = beams_least(tables->venue), .spare = (int)spare_beams(tables, voices)};
-    const int wanted = (voices + plain_voices) * pool->least + pool->spare;
-    const int late = voices * MAX_REFLECTIONS < MOST_LATE ? voices * MAX_REFLECTIONS : MOST_LATE;
+    const int least = beams_least(tables->venue);
+    const int late = space_has_height(tables->venue)
+                         ? 0
+                         : (int)fewer((size_t)voices * MAX_REFLECTIONS, MOST_LATE);
+    const size_t late_bytes = late * arena_room(sizeof(LateReflection));
+    const size_t plain_bytes = (size_t)plain_voices * least * beam_size(tables);
+    *pool = (Pool){.least = least, .spare = spare_beams(tables, voices, plain_bytes + late_bytes)};
+    const int wanted = (voices + plain_voices) * least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));
-    pool->idle_late = calloc(late, sizeof(LateReflection *));
-    const size_t bytes = wanted * beam_size(tables) + late * arena_room(sizeof(LateReflection));
+    pool->idle_late = calloc(late + 1, sizeof(LateReflection *));
+    const size_t bytes = wanted * beam_size(tables) + late_bytes;
     if (!pool->all || !pool->idle || !pool->idle_late || !arena_init(&pool->arena, bytes)) {
         return false;
     }
