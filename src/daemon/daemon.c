@@ -68,6 +68,7 @@ static bool read_setup(BackgroundJob *job)
 static void take_setup(BackgroundJob *job)
 {
     Daemon *daemon = job->context;
+    daemon->session.files_bad = !job->ok;
     if (!job->ok) {
         session_refuse_reload(&daemon->session, &job->error);
         return;

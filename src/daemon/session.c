@@ -111,7 +111,9 @@ static bool adopt_candidate(Session *session)
     session->setup = session->candidate;
     session->candidate = NULL;
     session->reloads++;
-    log_over(&session->refusal);
+    if (!session->files_bad) {
+        log_over(&session->refusal);
+    }
     log_forget_error();
     show_set_venue(session->show, session->setup->layout, session->setup->config.sources);
     log_line(LOG_NOTICE, "reloaded; the layout is %s", session->setup->config.layout);

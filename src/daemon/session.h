@@ -33,8 +33,9 @@ typedef struct {
     SessionJob job;
     double retry_at, patch_at;
     bool ports_changed;
-    Error trouble; /* why there is no sound; empty if there is */
-    Error refusal; /* of the last reload; empty if it was done */
+    Error trouble;  /* why there is no sound; empty if there is */
+    Error refusal;  /* of the last reload; empty if it was done */
+    bool files_bad; /* when last read; a reload of earlier ones does not end that refusal */
 
     BackendState jack; /* as last seen */
     bool tried;        /* the first attempt to make sound is over */

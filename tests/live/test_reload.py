@@ -10,7 +10,7 @@ import pytest
 from support.live import free_port, wait_for
 from support.render import RATE
 from support.tones import assert_unbroken, envelope, loudest, steady, write_tone
-from support.venue import FRONT, LEFT, ring, wait_reloaded
+from support.venue import FRONT, LEFT, ring, stalled, wait_reloaded
 
 
 def hang_up(daemon):
@@ -101,7 +101,8 @@ def test_what_is_bad_is_refused_and_the_old_plays_on(venue):
         venue.layout({"speakers": [{"positon": [0, 1]}]})
         ask_by_osc(daemon)
         wait_for(lambda: daemon.receive() and daemon.errors, "/wfs/error")
-        refused('did you mean "position"')
+        venue.layout({"speakers": [{"position": [0, 1], "gain_bd": 0}]})
+        refused('did you mean "gain_db"')
         venue.layout(ring(12))
         venue.config(limiter={"ceiling_db": 6})
         refused("limiter.ceiling_db")
@@ -113,6 +114,23 @@ def test_what_is_bad_is_refused_and_the_old_plays_on(venue):
     assert "layout.json" in str(daemon.errors[0])
     assert daemon.status()["reloads"] == 0
     assert daemon.port("out_9") not in daemon.server.connections()
+
+
+def test_a_refusal_outlasts_the_reload_before_it(venue):
+    daemon = venue.start()
+    with stalled(daemon.server):
+        venue.layout(ring(12))
+        ask_by_osc(daemon)
+        daemon.ask("/wfs/master/mute")  # answered once the files are read
+        venue.config(limiter={"ceiling_db": 6})
+        hang_up(daemon)
+        daemon.wait_status(lambda status: "limiter.ceiling_db" in status["last_error"])
+        assert daemon.status()["reloads"] == 0
+    wait_reloaded(daemon)
+    assert "limiter.ceiling_db" in daemon.status()["last_error"]
+    venue.config()
+    reload_and_wait(daemon, count=2)
+    assert daemon.status()["last_error"] == ""
 
 
 def test_a_reload_without_jack_holds_when_it_comes(venue, live):
