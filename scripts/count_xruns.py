@@ -8,7 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,16 +20,6 @@ from compare_ssr import GOLDEN, WFSD, cpu_seconds, radius_of, retry, running
 
 RECALL_SECONDS = 0.5
 MOST_SOURCES = 256
-
-
-def sources_for_half_load(options: argparse.Namespace) -> int:
-    sources = 64
-    for _ in range(2):
-        result = json.loads(subprocess.check_output(
-            [WFSD.with_name("wfs"), *f"bench --json --paced --steady --seconds 2 --sources {sources} "
-             f"--ring {options.ring} --period {options.period}".split()]))
-        sources = min(max(round(sources * 0.5 * result["period_ms"] / result["mean_ms"]), 1), MOST_SOURCES)
-    return sources
 
 
 def write_show(options: argparse.Namespace, sources: int, folder: Path) -> None:
@@ -75,6 +66,45 @@ def recall(number: int) -> None:
     liblo.send(liblo.Address("127.0.0.1", 4001), "/wfs/scene/recall", str(number % 2))
 
 
+@contextmanager
+def playing(options: argparse.Namespace, sources: int, folder: Path, counter: Counter) -> Iterator[int]:
+    write_show(options, sources, folder)
+    with running(WFSD, "--layout", folder / "ring.json", "--scene", folder / "0.json",
+                 "--sources", sources, "--name", "renderer", "--no-connect") as pid:
+        retry("wfsd's ports", partial(counter.feed, sources))
+        yield pid
+
+
+def without_recalls(pid: int, counter: Counter, seconds: float) -> tuple[int, float]:
+    """The xruns, and the audio thread's share of a core."""
+    start, used = time.monotonic(), cpu_seconds(pid)[0]
+    xruns = counter.during(seconds, lambda _: None)
+    load = (cpu_seconds(pid)[0] - used) / (time.monotonic() - start)
+    if load == 0:
+        sys.exit("count-xruns: wfsd was refused real-time priority")
+    return xruns, load
+
+
+def sources_for_half_load(options: argparse.Namespace, folder: Path, counter: Counter) -> int:
+    sources = 64
+    for _ in range(2):
+        with playing(options, sources, folder, counter) as pid:
+            _, load = without_recalls(pid, counter, 5)
+        sources = min(max(round(sources * 0.5 / load), 1), MOST_SOURCES)
+    return sources
+
+
+def count_round(options: argparse.Namespace, sources: int, folder: Path, counter: Counter) -> list[float]:
+    idle = counter.during(options.seconds, lambda _: None)
+    with playing(options, sources, folder, counter) as pid:
+        steady, load = without_recalls(pid, counter, options.seconds)
+        recalling = counter.during(options.seconds, recall)
+        cue = subprocess.check_output([WFSD.with_name("wfs"), "ctl", "/wfs/scene/recall"], text=True)
+    if not cue.strip().strip('"').endswith(("0", "1")):
+        sys.exit("count-xruns: wfsd took no recall")
+    return [idle, steady, recalling, load]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser("scripts/count-xruns")
     for name, default in dict(ring=832, period=256, seconds=20, rounds=3).items():
@@ -83,30 +113,18 @@ def main() -> None:
     server = f"xruns-{os.getpid()}"
     os.environ.update(JACK_DEFAULT_SERVER=server, JACK_NO_AUDIO_RESERVATION="1", JACK_NO_START_SERVER="1")
     jack.set_error_function(lambda message: None)
-    sources = sources_for_half_load(options)
-    print(f"{sources} moving sources, ring of {options.ring}, period {options.period}; "
-          f"xruns in {options.seconds} s")
-    print(f"{'idle client':>12}{'wfsd':>8}{'with recalls':>14}{'load':>8}")
 
     with tempfile.TemporaryDirectory() as name, running(
             "jackd", "-n", server, "-R", "-p", 2048, "-d", "dummy", "-r", 48000, "-p", options.period):
-        folder = Path(name)
-        write_show(options, sources, folder)
         counter = Counter()
         rows = []
         with running("jack_simple_client", "idle"):
+            sources = sources_for_half_load(options, Path(name), counter)
+            print(f"{sources} moving sources, ring of {options.ring}, period {options.period}; "
+                  f"xruns in {options.seconds} s")
+            print(f"{'idle client':>12}{'wfsd':>8}{'with recalls':>14}{'load':>8}")
             for _ in range(options.rounds):
-                idle = counter.during(options.seconds, lambda _: None)
-                with running(WFSD, "--layout", folder / "ring.json", "--scene", folder / "0.json",
-                             "--sources", sources, "--name", "renderer", "--no-connect") as pid:
-                    retry("wfsd's ports", partial(counter.feed, sources))
-                    start, used = time.monotonic(), cpu_seconds(pid)[0]
-                    steady = counter.during(options.seconds, lambda _: None)
-                    load = (cpu_seconds(pid)[0] - used) / (time.monotonic() - start)
-                    rows.append((idle, steady, counter.during(options.seconds, recall), load))
-                    cue = subprocess.check_output([WFSD.with_name("wfs"), "ctl", "/wfs/scene/recall"], text=True)
-                if load == 0 or not cue.strip().strip('"').endswith(("0", "1")):
-                    sys.exit("count-xruns: wfsd was refused real-time priority, or took no recall")
+                rows.append(count_round(options, sources, Path(name), counter))
                 print("{:12}{:8}{:14}{:8.0%}".format(*rows[-1]), flush=True)
         counter.client.close()
     print("{:12}{:8}{:14}{:8.0%}  median".format(*map(statistics.median, zip(*rows))))
