@@ -22,6 +22,8 @@ RING = RADIUS * np.c_[-np.sin(ANGLES), np.cos(ANGLES)]
 FOLLOWER_CHANNELS = 128
 # snd-aloop moves in steps of 4 ms, so two periods of 256 frames run dry.
 PERIODS = 4
+# Opening 128 channels can make the one processor miss a cycle. Seconds for the follower to rejoin:
+SETTLING = 1
 
 
 @pytest.fixture(scope="module")
@@ -164,13 +166,14 @@ def test_a_follower_plays_128_channels(service):
     service.edit("/etc/wfsd/wfsd.json", '"sources": 32', '"sources": 2')
     service.edit(JACK_ENV, "-d hw:0 -r 48000 -p 256 -c 80",
                  f"-d wide -r 48000 -p 256 -n {PERIODS} -c {FOLLOWER_CHANNELS}")
+    machine.never_idle()
     service.start_leading_peer(256, "129-160", 2)
     service.cluster.follow("Starting a follower")
     service.wait_playing(FOLLOWER_CHANNELS)
     reached = np.zeros(FOLLOWER_CHANNELS, bool)
     for corner in "20 20", "-20 -20":
         machine.run(service.peer_ctl(f"/wfs/source/1/position {corner}") + "; sleep 2")
-        on_card = listen_to_follower(service, 1)
+        on_card = listen_to_follower(service, SETTLING + 3)[:, SETTLING * RATE:]
         levels = on_card.std(axis=1)
         impurity = impurity_db(on_card[levels.argmax()])
         print(f"{(levels > 0).sum()} channels sound; {impurity:.0f} dB lies off the chord")
@@ -183,8 +186,8 @@ def test_a_follower_plays_128_channels(service):
 
 def test_a_follower_falls_silent_when_its_link_is_pulled(service):
     """The moment is found by ALSA's own count of the frames that have been recorded."""
-    feeds = listen_to_follower(service, 4, during="""
-        sleep 0.5
+    feeds = listen_to_follower(service, 4, during=f"""
+        sleep {SETTLING}
         grep hw_ptr /proc/asound/Loopback/pcm1c/sub0/status >/tmp/pulled
         ip link set cable down""")
     pulled = int(service.machine.run("cat /tmp/pulled").split()[-1])
@@ -194,7 +197,7 @@ def test_a_follower_falls_silent_when_its_link_is_pulled(service):
     assert np.abs(feeds[:, last - 20:]).max() < 0.05 * np.abs(feeds).max(), "it fades"
     service.machine.run("ip link set cable up")
     service.wait_status(lambda status: status["cluster"]["state"] == "following")
-    assert listen_to_follower(service, 0.2, before="sleep 2").any()
+    assert listen_to_follower(service, SETTLING, before="sleep 2").any()
 
 
 def test_a_follower_returns_with_its_interface(service):
@@ -202,4 +205,4 @@ def test_a_follower_returns_with_its_interface(service):
     service.wait_error("the interface wide is not there")
     service.machine.run(f"echo snd_aloop.0 >{DRIVER}/bind")
     service.wait_playing(FOLLOWER_CHANNELS)
-    assert listen_to_follower(service, 0.2, before="sleep 1").any()
+    assert listen_to_follower(service, SETTLING, before="sleep 1").any()

@@ -143,7 +143,7 @@ class Installed:
                     -p TimeoutStopSec=1 -E JACK_DEFAULT_SERVER=peer -E JACK_NO_START_SERVER=1 \\
                     -E JACK_NO_AUDIO_RESERVATION=1 "${{@:2}}"
             }}
-            peer peer-jack jackd --name peer {jackd}
+            peer peer-jack jackd --name peer --realtime-priority 80 {jackd}
             peer peer-wfsd wfsd --config /tmp/peer.json
             {then}""")
 

@@ -168,7 +168,8 @@ class Container(Machine):
 class Emulated(Machine):
     """Runs Debian's kernel, and so has ALSA, real-time priority and a disk that can lose power.
 
-    Its clock counts instructions. It thus meets its deadlines however slowly it is emulated.
+    Its clock counts instructions. It thus meets its deadlines however slowly it is emulated,
+    unless the host stalls while it is idle.
     """
 
     CHANNEL = "/dev/virtio-ports/agent"
@@ -201,6 +202,10 @@ class Emulated(Machine):
                 "-virtfs", f"local,path={self.shared},mount_tag=shared,security_model=none",
                 "-chardev", f"pipe,id=agent,path={self.shared}/agent", "-device", "virtio-serial",
                 "-device", "virtserialport,chardev=agent,name=agent"]
+
+    def never_idle(self):
+        """Keeps the host's stalls out of its clock, and makes it several times slower."""
+        self.run("systemd-run --quiet chrt --idle 0 sh -c 'while :; do :; done'")
 
     def cut_power(self):
         self.process.kill()
