@@ -2,7 +2,7 @@
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/dsp/kernel_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(src/dsp/kernel_avx512.c PROPERTIES COMPILE_OPTIONS
-                              "-mavx512f;-mavx512dq;-mavx512vl;-mfma")
+                              "-mavx512f;-mavx512dq;-mavx512vl;-mfma;-mprefer-vector-width=512")
 endif()
 
 if(NOT WFS_AVX512)

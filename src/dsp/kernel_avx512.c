@@ -36,35 +36,57 @@ INLINE __m512 cubic(const Planes *planes, int index, __m512 t)
     return _mm512_fmadd_ps(sample, t, _mm512_load_ps(planes->at[0] + index));
 }
 
-/* A bit for each steady pair, whose `whole` is 0 all through the tick. */
-INLINE uint32_t pairs_steady(const Pairs *pairs)
+/* What the pairs' loops start from. Worked out for all pairs at once, it costs little, and no loop
+ * has to wait for it. */
+typedef struct {
+    _Alignas(64) int32_t skip[TILE]; /* from the first frame that is loaded to `start` */
+    int32_t u[TILE], advance[TILE];  /* of a pair that is not steady, with `skip` as a whole part */
+    float t[TILE], t_step[TILE];     /* of a steady pair, from the first frame that is loaded */
+    float rate[TILE], gain_step[TILE];
+    uint32_t steady; /* a bit for each pair whose `whole` is 0 all through the tick */
+    uint32_t slow;   /* for each whose groups are whole vectors */
+    uint32_t far;    /* for each that reaches beyond two vectors */
+} Starts;
+
+INLINE void find_starts(const Pairs *pairs, int from, Starts *starts)
 {
+    const float unit = 1.0F / (1 << PHASE_BITS);
     uint32_t steady = 0;
+    uint32_t slow = 0;
+    uint32_t far = 0;
+    INDEPENDENT
     for (int i = 0; i < TILE; i++) {
-        const int32_t both = pairs->phase[i] | (pairs->phase[i] + (TICK - 1) * pairs->step[i]);
-        steady |= -(uint32_t)(both < 1 << PHASE_BITS) & 1U << i;
+        const int32_t phase = pairs->phase[i];
+        const int32_t step = pairs->step[i];
+        const int32_t reach = (phase + (step > 0 ? step : 0) * (TICK - 1)) >> PHASE_BITS;
+        const int32_t misalignment = pairs->start[i] & (LANES - 1);
+        const int32_t skip = misalignment + reach <= LANES ? misalignment : 0;
+        starts->skip[i] = skip;
+        starts->u[i] = phase + from * step + (skip << PHASE_BITS);
+        starts->advance[i] = LANES * step;
+        starts->t[i] = (float)(phase + (from - skip) * step - (1 << (PHASE_BITS - 1))) * unit;
+        starts->rate[i] = (float)step * unit;
+        starts->t_step[i] = starts->rate[i] * LANES;
+        starts->gain_step[i] = pairs->slope[i] * LANES;
+        steady |= -(uint32_t)(reach == 0) & 1U << i;
+        slow |= -(uint32_t)(abs(step) <= SLOW_STEP) & 1U << i;
+        far |= -(uint32_t)(reach > LANES) & 1U << i;
     }
-    return steady;
+    starts->steady = steady;
+    starts->slow = slow;
+    starts->far = far;
 }
 
 /* Every t is a whole number of the phase's units, so its sums are exact. */
-INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
+INLINE void mix_steady_pair(const Mix *mix, const Starts *starts, int pair, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const int skip = pairs->start[pair] & (LANES - 1);
-    const Planes planes = planes_from(mix, pairs->start[pair] - skip);
-    const __m512i index = _mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(skip));
-    const __m512 unit = _mm512_set1_ps(1.0F / (1 << PHASE_BITS));
-    const __m512 rate =
-        _mm512_mul_ps(_mm512_cvtepi32_ps(_mm512_set1_epi32(pairs->step[pair])), unit);
-    const __m512 t_step = _mm512_mul_ps(rate, _mm512_set1_ps(LANES));
-    const __m512 frames =
-        _mm512_cvtepi32_ps(_mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(from - skip)));
-    __m512 t = _mm512_fmadd_ps(
-        frames, rate,
-        _mm512_sub_ps(fraction(_mm512_set1_epi32(pairs->phase[pair])), _mm512_set1_ps(1.5F)));
-    const __m512 gain_step =
-        _mm512_mul_ps(_mm512_set1_ps(pairs->slope[pair]), _mm512_set1_ps(LANES));
+    const Planes planes = planes_from(mix, pairs->start[pair] & -LANES);
+    const __m512i index = _mm512_add_epi32(lane_numbers(), _mm512_set1_epi32(starts->skip[pair]));
+    const __m512 t_step = _mm512_set1_ps(starts->t_step[pair]);
+    __m512 t = _mm512_fmadd_ps(_mm512_cvtepi32_ps(lane_numbers()),
+                               _mm512_set1_ps(starts->rate[pair]), _mm512_set1_ps(starts->t[pair]));
+    const __m512 gain_step = _mm512_set1_ps(starts->gain_step[pair]);
     __m512 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
     __asm__("" : "+r"(sum));
@@ -82,26 +104,23 @@ INLINE void mix_steady_pair(const Mix *mix, int pair, int from, int to)
 }
 
 /* The pair's samples lie `skip` to LANES further on than `start - skip`, throughout the tick. */
-INLINE void mix_pair(const Mix *mix, int pair, int skip, int from, int to)
+INLINE void mix_pair(const Mix *mix, const Starts *starts, int pair, int group, int from, int to)
 {
     const Pairs *pairs = mix->pairs;
-    const Planes planes = planes_from(mix, pairs->start[pair] - skip);
-    const int32_t step = pairs->step[pair];
-    const int group = pair_group(pairs, pair);
+    const Planes planes = planes_from(mix, pairs->start[pair] - starts->skip[pair]);
     const __m512i lanes = lane_numbers();
     const __m512i middles = _mm512_add_epi32(_mm512_and_si512(lanes, _mm512_set1_epi32(-group)),
                                              _mm512_set1_epi32(group / 2));
     const __m512 from_middle = _mm512_cvtepi32_ps(_mm512_sub_epi32(lanes, middles));
 
     /* The whole part of u holds each lane's place in the two vectors. */
-    const __m512i advance = _mm512_set1_epi32(LANES * step);
+    const __m512i advance = _mm512_set1_epi32(starts->advance[pair]);
     __m512i u = _mm512_add_epi32(
-        _mm512_add_epi32(_mm512_set1_epi32(pairs->phase[pair] + from * step + (skip << PHASE_BITS)),
-                         _mm512_slli_epi32(lanes, PHASE_BITS)),
-        _mm512_mullo_epi32(middles, _mm512_set1_epi32(step)));
-    const __m512 spread = _mm512_fmadd_ps(
-        from_middle, _mm512_set1_ps((float)step / (1 << PHASE_BITS)), _mm512_set1_ps(-1.5F));
-    const __m512 gain_step = _mm512_set1_ps(pairs->slope[pair] * LANES);
+        _mm512_add_epi32(_mm512_set1_epi32(starts->u[pair]), _mm512_slli_epi32(lanes, PHASE_BITS)),
+        _mm512_mullo_epi32(middles, _mm512_set1_epi32(pairs->step[pair])));
+    const __m512 spread =
+        _mm512_fmadd_ps(from_middle, _mm512_set1_ps(starts->rate[pair]), _mm512_set1_ps(-1.5F));
+    const __m512 gain_step = _mm512_set1_ps(starts->gain_step[pair]);
     __m512 gain = gains_from(pairs, pair, from);
     float *sum = mix->sums[pair];
     __asm__("" : "+r"(sum));
@@ -136,26 +155,25 @@ INLINE void mix_pairs(const Mix *shared, bool coarse, int from, int to)
 {
     Mix mix = *shared; /* a copy that the stores cannot alias */
     mix.coarse = coarse;
-    const Pairs *pairs = mix.pairs;
-    const uint32_t steady = pairs_steady(pairs);
-    for (uint32_t left = mix.active & steady; left; left &= left - 1) {
+    Starts starts;
+    find_starts(mix.pairs, from, &starts);
+    for (uint32_t left = mix.active & starts.steady; left; left &= left - 1) {
         mix_fetch_next(&mix);
-        mix_steady_pair(&mix, __builtin_ctz(left), from, to);
+        mix_steady_pair(&mix, &starts, __builtin_ctz(left), from, to);
     }
-    for (uint32_t left = mix.active & ~steady; left; left &= left - 1) {
+    for (uint32_t left = mix.active & ~starts.steady & ~starts.far; left; left &= left - 1) {
         const int pair = __builtin_ctz(left);
         mix_fetch_next(&mix);
-        const int32_t rise = pairs->step[pair] > 0 ? pairs->step[pair] * (TICK - 1) : 0;
-        const int reach = (pairs->phase[pair] + rise) >> PHASE_BITS;
-        if (__builtin_expect(reach > LANES, 0)) {
-            Mix alone = mix;
-            alone.active = 1U << pair;
-            mix_avx2(&alone);
-            continue;
+        if (__builtin_expect(starts.slow >> pair & 1, 1)) {
+            mix_pair(&mix, &starts, pair, LANES, from, to);
+        } else {
+            mix_pair(&mix, &starts, pair, pair_group(mix.pairs, pair), from, to);
         }
-        const int misalignment = pairs->start[pair] & (LANES - 1);
-        const int skip = misalignment + reach <= LANES ? misalignment : 0;
-        mix_pair(&mix, pair, skip, from, to);
+    }
+    if (__builtin_expect((mix.active & starts.far) != 0, 0)) {
+        Mix rest = *shared;
+        rest.active &= starts.far;
+        mix_avx2(&rest);
     }
 }
 
