@@ -72,33 +72,54 @@ INLINE void mix_slow_pair(const Mix *mix, int pair, int group, int from, int to)
 }
 
 /* Up to a frame in each vector, its lanes have one of two delays. Beyond that they are gathered. */
-static void mix_fast_pair(const Mix *mix, int pair)
+INLINE void mix_fast_frames(const Mix *mix, int pair, bool coarse, bool gather)
 {
     const Pairs *pairs = mix->pairs;
-    const int32_t step = pairs->step[pair];
+    const Planes planes = planes_from(mix, pairs->start[pair]);
+    const int to = mix->to;
+    const int64_t step = pairs->step[pair];
+    int64_t phase = pairs->phase[pair] + mix->from * step;
     const __m256i lanes = _mm256_cvtps_epi32(lane_numbers());
-    const __m256i spread = _mm256_mullo_epi32(lanes, _mm256_set1_epi32(step));
-    const bool gather = abs(step) > (1 << PHASE_BITS) / OCTET;
-    for (int n = mix->from; n < mix->to; n += OCTET) {
-        const int32_t phase = pairs->phase[pair] + n * step;
-        const int first = phase >> PHASE_BITS;
-        const int last = (phase + (OCTET - 1) * step) >> PHASE_BITS;
-        const __m256i u = _mm256_add_epi32(_mm256_set1_epi32(phase), spread);
+    const __m256i steps = _mm256_set1_epi32(pairs->step[pair]);
+    const __m256i advance = _mm256_slli_epi32(steps, __builtin_ctz(OCTET));
+    __m256i u =
+        _mm256_add_epi32(_mm256_set1_epi32((int32_t)phase), _mm256_mullo_epi32(lanes, steps));
+    const __m256 gain_step = _mm256_set1_ps(pairs->slope[pair]) * OCTET;
+    __m256 gain = gains_from(pairs, pair, mix->from);
+    float *sum = mix->sums[pair];
+
+    for (int n = mix->from; n < to; n += OCTET) {
+        const int64_t first = n + (phase >> PHASE_BITS);
+        const int64_t last = n + ((phase + (OCTET - 1) * step) >> PHASE_BITS);
         const __m256i whole = _mm256_srli_epi32(u, PHASE_BITS);
-        const __m256 early =
-            _mm256_castsi256_ps(_mm256_cmpeq_epi32(whole, _mm256_set1_epi32(first)));
+        const __m256 early = _mm256_castsi256_ps(
+            _mm256_cmpeq_epi32(whole, _mm256_broadcastd_epi32(_mm256_castsi256_si128(whole))));
+        const __m256 t = fraction(u) - 1.5F;
         __m256 sample = _mm256_setzero_ps();
-        for (int k = plane_count(mix->coarse) - 1; k >= 0; k--) {
-            const float *plane = mix->planes + k * mix->stride + pairs->start[pair] + n;
-            const __m256 term = gather
-                                    ? _mm256_i32gather_ps(plane, _mm256_add_epi32(lanes, whole), 4)
-                                    : _mm256_blendv_ps(_mm256_loadu_ps(plane + last),
-                                                       _mm256_loadu_ps(plane + first), early);
-            sample = _mm256_fmadd_ps(sample, fraction(u) - 1.5F, term);
+#pragma GCC unroll 4
+        for (int k = plane_count(coarse) - 1; k >= 0; k--) {
+            const float *plane = planes.at[k];
+            const __m256 term =
+                gather ? _mm256_i32gather_ps(plane + n, _mm256_add_epi32(lanes, whole), 4)
+                       : _mm256_blendv_ps(_mm256_loadu_ps(plane + last),
+                                          _mm256_loadu_ps(plane + first), early);
+            sample = k == plane_count(coarse) - 1 ? term : _mm256_fmadd_ps(sample, t, term);
         }
-        float *sum = mix->sums[pair] + n;
-        _mm256_store_ps(sum,
-                        _mm256_fmadd_ps(sample, gains_from(pairs, pair, n), _mm256_load_ps(sum)));
+        _mm256_store_ps(sum + n, _mm256_fmadd_ps(sample, gain, _mm256_load_ps(sum + n)));
+        phase += OCTET * step;
+        u = _mm256_add_epi32(u, advance);
+        gain += gain_step;
+    }
+}
+
+static void mix_fast_pair(const Mix *mix, int pair)
+{
+    if (abs(mix->pairs->step[pair]) > (1 << PHASE_BITS) / OCTET) {
+        mix_fast_frames(mix, pair, mix->coarse, true);
+    } else if (mix->coarse) {
+        mix_fast_frames(mix, pair, true, false);
+    } else {
+        mix_fast_frames(mix, pair, false, false);
     }
 }
 
