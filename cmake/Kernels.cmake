@@ -21,7 +21,7 @@ function(wfs_widen layer)
     target_compile_definitions(${layer} PRIVATE WFS_HAS_WIDE)
   endif()
 endfunction()
-wfs_widen(wfs_dsp src/dsp/shaper_run.c)
+wfs_widen(wfs_dsp src/dsp/farrow_run.c src/dsp/shaper_run.c)
 wfs_widen(wfs_drive src/drive/seats.c)
 
 # The waves see only checked, finite numbers. Told so, the compiler vectorises their sums and minima.

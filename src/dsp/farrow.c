@@ -6,16 +6,6 @@
 
 enum { HALF = FARROW_DELAY + 1, FREQUENCIES = 256, SERIES = 10 };
 
-/* A term's taps, from the centre out. Only the slope needs many: the other terms are smooth over
- * frequency, or small. */
-INLINE int term_length(int term, bool coarse)
-{
-    if (coarse) {
-        return term == 1 ? 7 : 4;
-    }
-    return term == 1 ? HALF : 7;
-}
-
 /* Over t from -1/2 to 1/2, the terms 1, t, t^2 - SQUARE and t^3 - CUBE t are orthogonal (Legendre).
  * So each has a filter fitted on its own, and none has to make up for another's error. */
 static const double SQUARE = 1.0 / 12;
@@ -69,51 +59,12 @@ void farrow_design(Farrow *farrow, bool coarse)
     farrow->coarse = coarse;
     double terms[PLANES][HALF] = {{0}};
     for (int term = 0; term < plane_count(coarse); term++) {
-        design_term(term, term_length(term, coarse), terms[term]);
+        design_term(term, farrow_term_length(term, coarse), terms[term]);
     }
     for (int m = 0; m < HALF; m++) {
         farrow->taps[0][m] = (float)(terms[0][m] - SQUARE * terms[2][m]);
         farrow->taps[1][m] = (float)(terms[1][m] - CUBE * terms[3][m]);
         farrow->taps[2][m] = (float)terms[2][m];
         farrow->taps[3][m] = (float)terms[3][m];
-    }
-}
-
-/* Two vectors at a time share each tap, and give sums that do not wait for each other. */
-INLINE void run_group(const Farrow *farrow, bool coarse, const float *centre, float *planes,
-                      size_t stride)
-{
-    Octet c[2][PLANES] = {{{0}}};
-    for (int half = 0; half < 2; half++) {
-        c[half][0] = octet_load(centre + OCTET * half) * farrow->taps[0][0];
-        c[half][2] = octet_load(centre + OCTET * half) * farrow->taps[2][0];
-    }
-#pragma GCC unroll 16
-    for (int m = 1; m < term_length(1, coarse); m++) {
-        for (int half = 0; half < 2; half++) {
-            const Octet later = octet_load(centre + OCTET * half + m);
-            const Octet earlier = octet_load(centre + OCTET * half - m);
-#pragma GCC unroll 4
-            for (int k = 0; k < plane_count(coarse); k++) {
-                if (m < term_length(k, coarse)) {
-                    c[half][k] += (k % 2 ? later - earlier : later + earlier) * farrow->taps[k][m];
-                }
-            }
-        }
-    }
-    for (int k = 0; k < plane_count(coarse); k++) {
-        octet_store(planes + k * stride, c[0][k]);
-        octet_store(planes + k * stride + OCTET, c[1][k]);
-    }
-}
-
-VECTORISED void farrow_run(const Farrow *farrow, const float *signal, int frames, float *planes,
-                           size_t stride)
-{
-    for (int n = 0; farrow->coarse && n < frames; n += LANES) {
-        run_group(farrow, true, signal + n - FARROW_DELAY, planes + n, stride);
-    }
-    for (int n = 0; !farrow->coarse && n < frames; n += LANES) {
-        run_group(farrow, false, signal + n - FARROW_DELAY, planes + n, stride);
     }
 }

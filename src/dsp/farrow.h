@@ -10,6 +10,16 @@ typedef struct {
     bool coarse;
 } Farrow;
 
+/* A term's taps, from the centre out. Only the slope needs many: the other terms are smooth over
+ * frequency, or small. */
+INLINE int farrow_term_length(int term, bool coarse)
+{
+    if (coarse) {
+        return term == 1 ? 7 : 4;
+    }
+    return term == 1 ? FARROW_DELAY + 1 : 7;
+}
+
 /* The same at every rate: accurate to 0.4 of it. A coarse one is for reflections: it makes a
  * quadratic with shorter filters, in half of the time, and errs by about 1% at a quarter of the
  * rate. */
