@@ -112,6 +112,7 @@ def test_what_is_bad_is_refused_and_the_old_plays_on(venue):
 
     assert_unbroken(record_around(daemon, try_each))
     assert "layout.json" in str(daemon.errors[0])
+    assert 'did you mean "position"' in str(daemon.errors[0])
     assert daemon.status()["reloads"] == 0
     assert daemon.port("out_9") not in daemon.server.connections()
 
