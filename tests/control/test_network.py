@@ -1,6 +1,5 @@
 """Ports, TCP, the allow-list and floods."""
 
-import json
 import os
 import random
 import socket
@@ -209,27 +208,34 @@ def check_multicast(live):
         write_json(live.folder / "config.json", {"layout": "ring.json", "osc": {
             "listen": ["%s:%d" % GROUP, daemon.osc_port, *listen], "allow": ["192.0.2.0/25"]}})
 
-    def heard(own_host, x, interface="lo"):
+    def move(own_host, x, interface="lo"):
         """With the values that osc-kreuz sends."""
         send_to_group(own_host, message("/WONDER/source/position", 0, float(x), 3.0, 0.05), interface)
-        daemon.status()
+
+    def is_at(x):
         return position(daemon) == [x, 3, 0]
 
+    # A query to another port can overtake what was sent to the group, so each effect is awaited.
     configure()
     daemon.start("waiting")
-    assert heard("192.0.2.100", 1) and not heard("192.0.2.200", 2)
+    move("192.0.2.100", 1)
+    wait_for(lambda: is_at(1), "the move")
+    move("192.0.2.200", 2)
+    daemon.wait_status(lambda status: status["osc"]["refused"] == 1)
+    assert is_at(1)
 
     configure("0.0.0.0:58100")
     daemon.send("/wfs/reload")
     with Listener(58100) as direct:
-        before = json.loads(direct.ask("/wfs/status")[0])["osc"]["refused"]
-    send_to_group("192.0.2.100", message("/unknown"))
-    assert heard("192.0.2.100", 3)
-    assert daemon.status()["osc"]["refused"] == before + 1, "each packet arrives once"
+        before = direct.status()["osc"]["refused"]
+        send_to_group("192.0.2.100", message("/unknown"))
+        move("192.0.2.100", 3)
+        wait_for(lambda: is_at(3), "the move after the reload")
+        assert direct.status()["osc"]["refused"] == before + 1, "each packet arrives once"
 
     subprocess.run(["sh", "-c", "ip link add late up type veth peer name far && ip link set far up && "
                     "ip addr add 192.0.2.50/32 dev late"], check=True)
-    wait_for(lambda: heard("192.0.2.50", 4, "late"), "the group on a new interface")
+    wait_for(lambda: move("192.0.2.50", 4, "late") or is_at(4), "the group on a new interface")
 
 
 def test_a_multicast_group_is_heard_on_every_interface(live, request):
