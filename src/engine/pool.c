@@ -2,11 +2,11 @@
 
 #include "drive/beams.h"
 
-/* The reserve of beams is as large as all three limits allow, less the memory of the plain voices
- * and late reflections. Those take at most half of it. */
-static const size_t SPARE_BYTES = (size_t)64 << 20;
+/* The reserve of beams is as large as all three limits allow. With lower ones, stored scenes that
+ * use it up would lose their methods. */
+static const size_t SPARE_BYTES = (size_t)80 << 20;
 static const size_t MOST_SPARE = 4096;
-static const size_t SPARE_FOR_A_VOICE = 16; /* and all that one source can want */
+static const size_t SPARE_FOR_A_VOICE = 32; /* and all that one source can want */
 
 /* 256 sources in a room of the second order, while all of them jump. */
 static const size_t MOST_LATE = 4096;
@@ -16,13 +16,12 @@ static size_t fewer(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-static int spare_beams(const EngineTables *tables, int voices, size_t taken_bytes)
+static int spare_beams(const EngineTables *tables, int voices)
 {
     const size_t convolver = tables->prefilter ? 10 * response_length(tables->prefilter) : 0;
     const size_t bytes = beam_size(tables) + convolver;
     const size_t wanted = (size_t)voices * SPARE_FOR_A_VOICE;
-    const size_t spare = fewer(fewer(SPARE_BYTES / bytes, MOST_SPARE), MAX_BEAMS + wanted);
-    return (int)(spare - fewer(taken_bytes / bytes, fewer(spare, wanted) / 2));
+    return (int)fewer(fewer(SPARE_BYTES / bytes, MOST_SPARE), MAX_BEAMS + wanted);
 }
 
 bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voices)
@@ -32,8 +31,7 @@ bool pool_init(Pool *pool, const EngineTables *tables, int voices, int plain_voi
                          ? 0
                          : (int)fewer((size_t)voices * MAX_REFLECTIONS, MOST_LATE);
     const size_t late_bytes = late * arena_room(sizeof(LateReflection));
-    const size_t plain_bytes = (size_t)plain_voices * least * beam_size(tables);
-    *pool = (Pool){.least = least, .spare = spare_beams(tables, voices, plain_bytes + late_bytes)};
+    *pool = (Pool){.least = least, .spare = spare_beams(tables, voices)};
     const int wanted = (voices + plain_voices) * least + pool->spare;
     pool->all = calloc(wanted, sizeof(Beam *));
     pool->idle = calloc(wanted, sizeof(Beam *));

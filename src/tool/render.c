@@ -177,8 +177,7 @@ static void print_warnings(const Render *render)
     }
     if (counters.shortages) {
         fputs("wfs: warning: some sources went without reflections, width or their method, for "
-              "lack of "
-              "spare beams; lower the room's order or reflections\n",
+              "lack of spare beams; use fewer of these at a time\n",
               stderr);
     }
     if (counters.nonfinite) {
