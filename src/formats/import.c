@@ -51,9 +51,24 @@ static bool read_root(Import *import, const xmlNode *root)
                        (const char *)root->name);
 }
 
+static const char *skip_space(const char *text)
+{
+    return text + strspn(text, " \t\n");
+}
+
+/* In a table, a fence passes for a title. */
+static bool is_fenced_document(const char *text)
+{
+    const char inside = *skip_space(text + strcspn(text, "\n"));
+    return strncmp(text, "```", 3) == 0 && (inside == '{' || inside == '<');
+}
+
 static bool read_text(Import *import, char *text)
 {
-    const char first = text[strspn(text, " \t\n")];
+    if (is_fenced_document(skip_space(text))) {
+        return import_fail(import, 0, NULL, "it is inside a Markdown fence; delete the ``` lines");
+    }
+    const char first = *skip_space(text);
     if (first == '<') {
         xmlDoc *document = xml_parse(text, import->file, import->error);
         const bool ok = document && read_root(import, xmlDocGetRootElement(document));

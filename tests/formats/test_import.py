@@ -210,6 +210,8 @@ def test_what_is_no_array_is_written_and_explained(tmp_path):
     ("az,el\n0,135\n", "part0:2: elevation: found 135"),
     ("0,0,2\n120,0,2\n330,0,2\n", "millimetres or angles"),
     ('{"speakers": []}', "needs no import"),
+    ('```json\n{"LoudspeakerLayout": {}}\n```\n', "Markdown fence"),
+    (f"```xml\n{WONDER}\n```\n", "Markdown fence"),
     ('{"Decoder": {}}', "no LoudspeakerLayout"),
     ('{"LoudspeakerLayout": {"Loudspeakers": [\n{"Elevation": 0}]}}',
      "part0:2: LoudspeakerLayout.Loudspeakers[0].Azimuth: missing"),
