@@ -4,6 +4,7 @@
 #include "show/arrays.h"
 #include "show/delivery.h"
 #include "show/filter_files.h"
+#include "show/played.h"
 #include "show/recall.h"
 #include "show/sounds.h"
 #include "show/transport.h"
@@ -72,7 +73,7 @@ void show_free(Show *show)
     show->observer = (ShowObserver){0};
     show_detach(show);
     if (!TAILQ_EMPTY(&show->timed)) {
-        delivery_collect(show, INFINITY);
+        played_collect(show, INFINITY);
         delivery_send(show);
     }
     for (int i = 0; show->deliveries && i < show->settings.used_count; i++) {
@@ -123,12 +124,12 @@ static void warn_of_unsuited_methods(Show *show)
 
 void show_catch_up(Show *show)
 {
-    delivery_collect(show, clock_wall());
+    played_collect(show, clock_wall());
 }
 
 void show_run(Show *show)
 {
-    delivery_collect(show, clock_wall() - GRACE_SECONDS);
+    played_collect(show, clock_wall() - GRACE_SECONDS);
     transport_follow(show);
     filter_files_run(show, false);
     delivery_send(show);
