@@ -17,6 +17,7 @@ include(cmake/Layers.cmake)
 
 # Each layer links only to those above it in this list.
 wfs_layer(base)
+wfs_layer(client PkgConfig::JACK)
 wfs_layer(dsp wfs_base PkgConfig::FFTW PkgConfig::SAMPLERATE)
 wfs_layer(model wfs_base)
 wfs_layer(drive wfs_model)
@@ -30,9 +31,9 @@ wfs_layer(osc wfs_show PkgConfig::LIBLO)
 wfs_layer(analysis wfs_engine PkgConfig::CAIRO PkgConfig::LAPACK PkgConfig::BLAS)
 wfs_layer(web wfs_osc PkgConfig::MICROHTTPD)
 
-wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural PkgConfig::JACK PkgConfig::SYSTEMD)
-wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural PkgConfig::JACK)
-wfs_program(wfsd-service service wfs_formats PkgConfig::ALSA PkgConfig::JACK PkgConfig::SYSTEMD
+wfs_program(wfsd daemon wfs_web wfs_cluster wfs_binaural wfs_client PkgConfig::SYSTEMD)
+wfs_program(wfs tool wfs_osc wfs_analysis wfs_binaural wfs_client)
+wfs_program(wfsd-service service wfs_formats wfs_client PkgConfig::ALSA PkgConfig::SYSTEMD
             Threads::Threads)
 
 include(cmake/Kernels.cmake)

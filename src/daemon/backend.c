@@ -1,7 +1,7 @@
 #include "daemon/backend.h"
 
 #include "base/clock.h"
-#include "base/port_advice.h"
+#include "client/libjack.h"
 
 #include <jack/jack.h>
 #include <jack/thread.h>
@@ -159,13 +159,6 @@ static void on_latency(jack_latency_callback_mode_t mode, void *context)
     pthread_mutex_unlock(&backend->ports_lock);
 }
 
-/* The library prints five lines for each attempt to reach a server, and some from the audio
- * thread. What matters is logged in our own words. */
-static void ignore_message(const char *message)
-{
-    (void)message;
-}
-
 static bool activate(Backend *backend)
 {
     jack_client_t *client = backend->client;
@@ -193,8 +186,7 @@ Backend *backend_open(const char *name, Audio *audio, Error *error)
     }
     backend->audio = audio;
     pthread_mutex_init(&backend->ports_lock, NULL);
-    jack_set_error_function(ignore_message);
-    jack_set_info_function(ignore_message);
+    libjack_prepare();
 
     /* Asked for an exact name, JACK reports one that is taken as it does a hung server. */
     jack_status_t status = 0;
@@ -234,7 +226,7 @@ static bool refuse_port(const char *name, Error *error)
 {
     return error_set(error,
                      "JACK has no room for the port %s; %s, or render a share with --channels",
-                     name, port_advice(jack_get_version_string()));
+                     name, libjack_port_advice());
 }
 
 static bool add_ports(Backend *backend, Side side, int first, int count, void **ports, Error *error)

@@ -114,12 +114,29 @@ static void *open_client(void *context)
     return NULL;
 }
 
+/* A jackd that ended may have left its database of metadata damaged, as client/libjack.c tells. No
+ * later one could then start. It holds nothing that outlasts a server. */
+static void remove_metadata(void)
+{
+    static const char *const files[] = {"__db.001", "__db.002", "__db.003", "metadata.db"};
+    char name[64];
+    snprintf(name, sizeof name, "/dev/shm/jack_db-%u", (unsigned)getuid());
+    const int folder = open(name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (folder >= 0) {
+        for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+            unlinkat(folder, files[i], 0);
+        }
+        close(folder);
+    }
+}
+
 static bool start_jackd(Supervisor *supervisor, char **words)
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0) {
         return false;
     }
+    remove_metadata();
     supervisor->jackd = fork();
     if (supervisor->jackd == 0) {
         become_jackd(words, ends[1]);

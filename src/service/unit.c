@@ -1,5 +1,7 @@
 #include "service/unit.h"
 
+#include "client/libjack.h"
+
 #include <jack/jack.h>
 #include <math.h>
 #include <signal.h>
@@ -18,11 +20,6 @@ static struct timespec read_options_time(void)
     return about.st_ctim;
 }
 
-static void ignore_message(const char *message)
-{
-    (void)message;
-}
-
 void unit_start(void)
 {
     options_time = read_options_time();
@@ -31,8 +28,7 @@ void unit_start(void)
     sigaddset(&stop_signals, SIGTERM);
     sigprocmask(SIG_BLOCK, &stop_signals, NULL);
     signal(SIGPIPE, SIG_IGN);
-    jack_set_error_function(ignore_message);
-    jack_set_info_function(ignore_message);
+    libjack_prepare();
 }
 
 bool unit_pause(double seconds)

@@ -1,7 +1,7 @@
 #include "tool/measure_jack.h"
 
 #include "base/clock.h"
-#include "base/port_advice.h"
+#include "client/libjack.h"
 #include "model/bounds.h"
 #include "tool/interrupt.h"
 
@@ -95,11 +95,6 @@ static int on_xrun(void *context)
     return 0;
 }
 
-static void ignore_message(const char *message)
-{
-    (void)message;
-}
-
 /* --- Ports --------------------------------------------------------------------------------- */
 
 /* `flag` is JackPortIsOutput for a port to record from, and JackPortIsInput for one to play to. */
@@ -185,7 +180,7 @@ static bool add_ports(MeasureJack *jack, const MeasurePorts *ports, Error *error
            error_set(
                error,
                "JACK has run out of ports; stop wfsd, %s, or measure in parts with --channels",
-               port_advice(jack_get_version_string()));
+               libjack_port_advice());
 }
 
 static bool connect_port(MeasureJack *jack, const jack_port_t *port, const char *peer, Error *error)
@@ -241,8 +236,7 @@ MeasureJack *measure_jack_open(const MeasurePorts *ports, bool *misnamed, Error 
         error_set(error, "out of memory");
         return NULL;
     }
-    jack_set_error_function(ignore_message);
-    jack_set_info_function(ignore_message);
+    libjack_prepare();
     jack->channels = ports->channels;
     jack->client = jack_client_open("wfs-measure", JackNoStartServer, NULL);
     if (!jack->client) {

@@ -28,6 +28,18 @@ def test_it_waits_for_jack_and_takes_control_meanwhile(venue, live):
     assert daemon.log().count("waiting for JACK") == 1
 
 
+def test_waiting_keeps_out_of_jacks_database(venue):
+    """A client that opens it just as jackd ends can leave it so damaged that `jack_lsp` crashes."""
+    daemon = venue.start(state="waiting")
+    daemon.stop()
+    script = """mount -t tmpfs tmpfs /dev/shm || exit
+        jack_lsp; truncate --size=0 /dev/shm/jack_db-0/__db.002
+        jack_lsp; [ "$(kill -l $?)" = BUS ] && exec "$@" """
+    daemon.command[:0] = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    daemon.start("waiting")
+    daemon.wait_status(lambda status: "no JACK server" in status["last_error"])
+
+
 @pytest.mark.parametrize("death", ["kill", "stop"])
 def test_connections_and_sources_outlive_the_server(venue, live, death):
     write_tone(venue.folder / "tone.wav")

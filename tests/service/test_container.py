@@ -112,6 +112,15 @@ def test_sound_returns_after_jackd_is_lost(service, signal, cause):
     assert service.pid() == pid and service.status()["last_error"] == ""
 
 
+def test_sound_returns_after_jackd_leaves_a_damaged_database(service):
+    connections = service.status()["jack"]["connections"]
+    service.machine.run(f"""kill -STOP {JACKD}
+        cd /dev/shm/jack_db-$(id -u wfsd) && rm __db.002 && install -o wfsd /dev/null __db.002""")
+    service.wait_status(lambda status: status["jack"]["connections"] != connections and
+                        status["state"] == "running")
+    service.hear()
+
+
 def test_sound_returns_after_wfsd_is_killed(service):
     pid = service.pid()
     service.machine.run(f"kill -9 {pid}")
