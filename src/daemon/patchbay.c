@@ -1,18 +1,21 @@
 #include "daemon/patchbay.h"
 
 #include <jack/jack.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Clients that come with a new name each time must not fill the memory. */
 enum { MAX_ABSENT_CONNECTIONS = 4096 };
+enum { PEER_CLIENT_BYTES = 256 }; /* more than JACK2 or PipeWire allows */
 
 typedef struct Connection {
     struct Connection *next;
-    bool by_rule; /* otherwise by hand */
-    bool ruled;   /* a rule asks for it in this update */
-    bool made;    /* it was in place at the last update */
-    bool broken;  /* by hand */
+    bool by_rule;      /* otherwise by hand */
+    bool ruled;        /* a rule asks for it in this update */
+    bool made;         /* it was in place at the last update */
+    bool broken;       /* by hand */
+    jack_uuid_t owner; /* of the peer, when it was made */
     char peer[];
 } Connection;
 
@@ -135,6 +138,31 @@ static bool set_connected(const Pass *pass, const jack_port_t *port, const Conne
     return (wanted ? jack_connect : jack_disconnect)(pass->client, from, to) == 0;
 }
 
+/* Tells a client from an earlier one of the same name. 0 if JACK does not know it. */
+static jack_uuid_t owner_of(const Pass *pass, const char *port)
+{
+    char client[PEER_CLIENT_BYTES];
+    snprintf(client, sizeof client, "%.*s", (int)strcspn(port, ":"), port);
+    char *text = jack_get_uuid_for_client_name(pass->client, client);
+    const jack_uuid_t owner = text ? strtoull(text, NULL, 10) : 0;
+    jack_free(text);
+    return owner;
+}
+
+static void note_made(const Pass *pass, Connection *connection)
+{
+    connection->made = true;
+    connection->broken = false;
+    connection->owner = owner_of(pass, connection->peer);
+}
+
+/* For a connection that is missing. Its peer may have gone and come back between two updates. */
+static bool was_broken_by_hand(const Pass *pass, const Connection *connection)
+{
+    return (connection->broken || (connection->made && !pass->ports_changed)) &&
+           owner_of(pass, connection->peer) == connection->owner;
+}
+
 /* False if the connection is to be forgotten. */
 static bool mend(Pass *pass, const jack_port_t *port, Connection *connection)
 {
@@ -147,12 +175,15 @@ static bool mend(Pass *pass, const jack_port_t *port, Connection *connection)
         return false;
     }
     if (jack_port_connected_to(port, connection->peer)) {
-        connection->made = true;
-        connection->broken = false;
-    } else if (connection->broken || (connection->made && !pass->ports_changed)) {
+        if (!connection->made || connection->broken) {
+            note_made(pass, connection);
+        }
+    } else if (was_broken_by_hand(pass, connection)) {
         connection->broken = true;
+    } else if (set_connected(pass, port, connection, true)) {
+        note_made(pass, connection);
     } else {
-        connection->made = set_connected(pass, port, connection, true);
+        connection->made = connection->broken = false;
     }
     connection->ruled = false;
     return connection->by_rule || !connection->broken;

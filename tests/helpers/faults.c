@@ -3,6 +3,7 @@
  *   FAULT_WRAP_IN=N   JACK's 32-bit frame counters wrap N frames after the first cycle, and the
  *                     transport's N frames after its zero
  *   FAULT_HANG=FILE   the audio thread stands still for as long as FILE exists
+ *   FAULT_LIST=FILE   listing the ports waits for as long as FILE exists
  *   FAULT_PORTS=N     no more than N ports can be registered
  *   FAULT_SLOW=FILE   reading FILE waits for as long as FILE.hold exists */
 #include "helpers/preload.h"
@@ -73,6 +74,13 @@ EXPORT jack_port_t *jack_port_register(jack_client_t *client, const char *name, 
         return NULL;
     }
     return NEXT(jack_port_register)(client, name, type, flags, size);
+}
+
+EXPORT const char **jack_get_ports(jack_client_t *client, const char *name, const char *type,
+                                   unsigned long flags)
+{
+    wait_while_exists(getenv("FAULT_LIST"));
+    return NEXT(jack_get_ports)(client, name, type, flags);
 }
 
 static JackSyncCallback sync_callback;

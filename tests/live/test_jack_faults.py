@@ -101,6 +101,29 @@ def test_a_connection_broken_by_hand_stays_broken(venue, live):
     assert live.server.connections()[daemon.port("out_2")] == []
 
 
+def test_a_client_that_restarts_unseen_is_connected_afresh(venue, live, preload):
+    hold = venue.folder / "hold"
+    venue.config(jack={"outputs": "^quick:input"})
+    live.jack()
+    command = ["jack_thru", "quick"]
+    quick = subprocess.Popen(command, env=live.server.environment)
+    try:
+        wait_for(lambda: "quick:input_2" in live.server.connections())
+        daemon = venue.start(environment=preload("faults", FAULT_LIST=hold))
+        daemon.wait_status(lambda status: status["jack"]["connected_outputs"] == 2)
+        live.server.run("jack_disconnect", daemon.port("out_2"), "quick:input_2")
+        daemon.wait_status(lambda status: status["jack"]["connected_outputs"] == 1)
+        hold.touch()
+        end(quick)
+        wait_for(lambda: "quick:input_1" not in live.server.connections())
+        quick = subprocess.Popen(command, env=live.server.environment)
+        wait_for(lambda: "quick:input_2" in live.server.connections())
+        hold.unlink()
+        wait_connected(live.server, daemon.port("out_2"), ["quick:input_2"])
+    finally:
+        end(quick)
+
+
 def test_no_connect_and_a_share_of_the_channels(venue, live):
     daemon = venue.start("--no-connect", "--channels", "3-4", "--sources", 1)
     ours = {port: peers for port, peers in live.server.connections().items() if daemon.name in port}
