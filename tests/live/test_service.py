@@ -135,6 +135,7 @@ def test_the_manual_lists_every_flag():
     assert run("--version", status=0).stdout.startswith("wfsd ")
 
 
+@pytest.mark.xdist_group("demo")  # two that start together would choose the same ports
 @pytest.mark.parametrize("server_runs", [False, True])
 def test_the_demo_renders_and_cleans_up(live, server_runs):
     if server_runs:

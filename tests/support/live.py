@@ -17,17 +17,12 @@ import subprocess
 import pytest
 
 from support.jack_server import PATIENCE, TIED, JackServer, end, wait_for
+from support.ports import free_port
 from support.programs import WFSD
 from support.tape import Tape
 
 __all__ = ["Daemon", "Live", "OscClient", "bundle", "free_port", "live", "message",
            "unsanitized", "wait_for"]
-
-
-def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def _padded(text):
