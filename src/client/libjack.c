@@ -32,9 +32,13 @@ void libjack_prepare(void)
     jack_set_info_function(ignore_message);
 }
 
+bool libjack_is_pipewire(void)
+{
+    return strstr(jack_get_version_string(), "PipeWire") != NULL;
+}
+
 const char *libjack_port_advice(void)
 {
-    return strstr(jack_get_version_string(), "PipeWire")
-               ? "raise jack.max-client-ports in PipeWire's jack.conf"
-               : "raise jackd's --port-max";
+    return libjack_is_pipewire() ? "raise jack.max-client-ports in PipeWire's jack.conf"
+                                 : "raise jackd's --port-max";
 }

@@ -16,7 +16,7 @@ struct Backend {
     jack_client_t *client;
     Audio *audio;
     /* JACK's notifications only set these. */
-    atomic_bool lost, freewheeling;
+    atomic_bool lost, freewheeling, latency_due;
     atomic_int rate, period;
     WorstBlock worst_block;
     atomic_uint xruns, port_changes, connection_changes;
@@ -139,9 +139,8 @@ static void report(jack_port_t *const *ports, jack_latency_callback_mode_t mode,
 
 /* Any input can reach any output. Inputs are told of the way to the loudspeakers, if it is
  * connected, and otherwise of that to the headphones. */
-static void on_latency(jack_latency_callback_mode_t mode, void *context)
+static void report_latency(Backend *backend, jack_latency_callback_mode_t mode)
 {
-    Backend *backend = context;
     const bool capture = mode == JackCaptureLatency;
     jack_latency_range_t range = {.min = UINT32_MAX, .max = 0};
     pthread_mutex_lock(&backend->ports_lock);
@@ -157,6 +156,26 @@ static void on_latency(jack_latency_callback_mode_t mode, void *context)
         }
     }
     pthread_mutex_unlock(&backend->ports_lock);
+}
+
+/* JACK2 wants the report here. PipeWire's library can deadlock on one that is made here, or mix it
+ * up with another thread's message and abort. */
+static void on_latency(jack_latency_callback_mode_t mode, void *context)
+{
+    Backend *backend = context;
+    if (libjack_is_pipewire()) {
+        backend->latency_due = true;
+    } else {
+        report_latency(backend, mode);
+    }
+}
+
+void backend_report_latency(Backend *backend)
+{
+    if (atomic_exchange(&backend->latency_due, false)) {
+        report_latency(backend, JackCaptureLatency);
+        report_latency(backend, JackPlaybackLatency);
+    }
 }
 
 static bool activate(Backend *backend)
@@ -282,7 +301,11 @@ void backend_keep_ports(Backend *backend, const Renderer *renderer)
         /* NetJack2 never reports its followers ready to roll, and JACK would wait ten seconds. */
         jack_set_sync_timeout(backend->client, LEADER_SYNC_MICROSECONDS);
     }
-    jack_recompute_total_latencies(backend->client);
+    if (libjack_is_pipewire()) {
+        backend->latency_due = true;
+    } else {
+        jack_recompute_total_latencies(backend->client);
+    }
 }
 
 jack_port_t *backend_port(const Backend *backend, Side side, int number)
@@ -305,6 +328,7 @@ BackendState backend_state(const Backend *backend)
 {
     return (BackendState){.lost = backend->lost,
                           .freewheeling = backend->freewheeling,
+                          .latency_due = backend->latency_due,
                           .rate = backend->rate,
                           .period = backend->period,
                           .frame = backend->lost ? 0 : jack_last_frame_time(backend->client),

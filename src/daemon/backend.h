@@ -12,6 +12,7 @@ typedef struct Backend Backend;
 typedef struct {
     bool lost; /* the server has gone, or has thrown us out */
     bool freewheeling;
+    bool latency_due; /* backend_report_latency() has work */
     int rate, period;
     unsigned frame; /* grows with each of the server's cycles, and wraps */
     unsigned xruns;
@@ -33,6 +34,9 @@ bool backend_add_ports(Backend *backend, Renderer *renderer, Error *error);
 /* SLOW. Unregisters all ports but the renderer's, and reports its latency. `renderer` may be NULL.
  */
 void backend_keep_ports(Backend *backend, const Renderer *renderer);
+
+/* SLOW. Makes the reports of latency that could not be made when they were asked for. */
+void backend_report_latency(Backend *backend);
 
 /* For the thread that makes SLOW calls. `number` is a source or a channel; NULL if it has no
  * port. */

@@ -226,7 +226,7 @@ static void watch_jack(Session *session, double now)
     session->xruns += is.xruns - was.xruns;
     session->ports_changed = session->ports_changed || is.port_changes != was.port_changes;
     if (is.port_changes != was.port_changes || is.connection_changes != was.connection_changes ||
-        is.freewheeling != was.freewheeling) {
+        is.freewheeling != was.freewheeling || is.latency_due) {
         session->patch_at = fmin(session->patch_at, now + PATCH_SECONDS);
     }
     if (is.lost && !was.lost) {

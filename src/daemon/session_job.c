@@ -18,6 +18,7 @@ static void patch(SessionJob *job, const Renderer *renderer)
 {
     job->connected = patchbay_update(job->patchbay, job->backend, &job->setup->config.jack,
                                      renderer, job->ports_changed);
+    backend_report_latency(job->backend);
 }
 
 static void build(SessionJob *job)

@@ -101,6 +101,20 @@ def test_it_renders_and_follows_every_change(live):
     hear(daemon, plays(FRONT, 48000))
 
 
+def test_latencies_are_reported_without_harm_while_it_connects(live):
+    """A report from within the callback of PipeWire's library now and then aborts or hangs it."""
+    daemon = Venue(live).start()
+    for _ in range(20):
+        assert daemon.stop() == 0
+        daemon.start()
+        status = daemon.wait_status(lambda status: status["jack"]["connected_outputs"] == 2)
+
+    def reported():
+        lines = live.server.run("jack_lsp", "-l", daemon.port("out_8")).splitlines()
+        return int(next(line for line in lines if "capture latency" in line).split()[-3])
+    wait_for(lambda: reported() == status["engine"]["latency_frames"], "its latency")
+
+
 def test_too_many_ports_draw_advice_for_pipewire(live, preload):
     """Later versions than Debian 12's allow a client 768 ports, so a limit is put in here."""
     venue = Venue(live)
