@@ -9,8 +9,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { LEADER_SYNC_MICROSECONDS = 500000 };
+/* After each port. PipeWire's library drops reports while about 500 are in its queue. */
+enum { PIPEWIRE_PAUSE_MICROSECONDS = 100 };
 
 struct Backend {
     jack_client_t *client;
@@ -133,6 +136,9 @@ static void report(jack_port_t *const *ports, jack_latency_callback_mode_t mode,
     for (int number = 1; number <= MAX_CHANNEL; number++) {
         if (ports[number]) {
             jack_port_set_latency_range(ports[number], mode, &range);
+            if (libjack_is_pipewire()) {
+                usleep(PIPEWIRE_PAUSE_MICROSECONDS);
+            }
         }
     }
 }
