@@ -87,6 +87,31 @@ def blips(feed):
     return sounding[np.diff(sounding, prepend=-RATE) > 1000]
 
 
+def record_cues(venue, cues, takes=3):
+    """Returns the daemon, the engine's frame at the recording's start, and the recording.
+
+    When JACK is half a second late for a cue, wfsd makes it at once and not on its frame. So a take
+    in which the machine lost nearly that much is repeated, before anyone listens to it.
+    """
+    daemon = venue.start()
+    tape = daemon.tape(frames=30 * RATE)
+    zero = engine_frame_of_tape(daemon, tape)
+    start = time.time() + 0.8
+    behind = time.time() - tape.frames / RATE
+    for at, *messages in cues:
+        daemon.send_packet(bundle(*messages, message(f"/wfs/speaker/{MARK}/test", 0.01), at=start + at))
+    time.sleep(start + cues[-1][0] + 0.5 - time.time())
+    daemon.wait_status(lambda status: status["osc"]["waiting"] == 0)
+    lost = time.time() - tape.frames / RATE - behind
+    tape.wait(RATE // 2)
+    heard = tape.stop()
+    print(f"JACK lost {lost:.2f} s")
+    if lost < 0.4 or takes == 1:
+        return daemon, zero, heard
+    assert daemon.stop() == 0
+    return record_cues(venue, cues, takes - 1)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_show_of_timed_cues_gives_the_same_samples(venue, seed):
     show = RandomShow(venue, seed)
@@ -106,16 +131,7 @@ def test_a_random_show_of_timed_cues_gives_the_same_samples(venue, seed):
             (1.7, message("/wfs/master/gain_db", gain)),
             (2.2, message("/wfs/scene/recall", "second", fade))]
 
-    daemon = venue.start()
-    tape = daemon.tape(frames=30 * RATE)
-    zero = engine_frame_of_tape(daemon, tape)
-    start = time.time() + 0.8
-    for at, *messages in cues:
-        daemon.send_packet(bundle(*messages, message(f"/wfs/speaker/{MARK}/test", 0.01), at=start + at))
-    time.sleep(start + cues[-1][0] + 0.5 - time.time())
-    daemon.wait_status(lambda status: status["osc"]["waiting"] == 0)
-    tape.wait(RATE // 2)
-    heard = tape.stop()
+    daemon, zero, heard = record_cues(venue, cues)
     marks = blips(heard[MARK - 1])
     assert len(marks) == len(cues) and daemon.status()["osc"]["refused"] == 0
 
