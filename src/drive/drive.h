@@ -77,6 +77,7 @@ typedef struct {
     const Array *array; /* the one being driven */
     bool design;        /* whether to fill in the filters, which change slowly and cost more */
     bool quick;         /* with `design`: there is time only for an estimate of the pre-filter */
+    bool reflection;    /* with `design`: one group of seats will do for the audience */
     const double *array_delays;   /* by array: metres added to the layout's delay; NULL for none */
     float *columns[WORK_COLUMNS]; /* each has all_lanes entries */
 } Work;

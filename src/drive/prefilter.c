@@ -182,14 +182,14 @@ static float broadband(const float db[BANDS])
 }
 
 /* Puts in place of the listener's octave levels the audience's, at the same broadband level. */
-static void take_audience_timbre(const Fitting *fitting, float db[BANDS])
+static void take_audience_timbre(const Fitting *fitting, int groups, float db[BANDS])
 {
     float sums[BANDS];
     float weight = LISTENER_WEIGHT;
     for (int band = 0; band < BANDS; band++) {
         sums[band] = weight * db[band];
     }
-    for (int group = 0; group < SEAT_GROUPS; group++) {
+    for (int group = 0; group < groups; group++) {
         weight += listen_to_group(fitting, group, sums);
     }
     const float offset = broadband(db) - broadband(sums) / weight;
@@ -239,7 +239,7 @@ static void design(const Work *work, Vec listener, double level, PhaseFade phase
     const bool close_only = fixed || work->array->one_listener;
     listen_close(&fitting, close_only && !work->quick ? TONES : 1, db);
     if (!close_only && !work->quick) {
-        take_audience_timbre(&fitting, db);
+        take_audience_timbre(&fitting, work->reflection ? 1 : SEAT_GROUPS, db);
     }
     set_filter(db, &drive->filter);
     if (fixed) {

@@ -194,7 +194,9 @@ void space_drive_mirror(Work *work, const Space *space, const Pose *pose, int in
     const Pose image = space_mirror_pose(space, work->venue, pose, index);
     const Vec source = venue_point(work->venue, pose->position);
     const Vec at = venue_point(work->venue, image.position);
+    work->reflection = true;
     method_wfs.drive(work, &image, &drive);
+    work->reflection = false;
     if (pose->directivity > 0) {
         directivity_apply(array, &image, drive);
     }
