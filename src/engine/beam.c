@@ -399,13 +399,3 @@ void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Inpu
         }
     }
 }
-
-int beam_first_read(const Beam *beam, const EngineTables *tables, int tile)
-{
-    /* Within a tile the delays mostly run one way, so the outer pairs span the rest. */
-    const uint32_t active = beam->active[tile] & tables->rendered[tile];
-    const int a = beam->pairs[tile].start[__builtin_ctz(active)];
-    const int b = beam->pairs[tile].start[TILE - 1 - __builtin_clz(active)];
-    const bool wraps = 2 * abs(a - b) > tables->ring;
-    return (a < b) != wraps ? a : b;
-}

@@ -42,6 +42,20 @@ typedef struct {
     Drive drive; /* the aim for the end of the tick */
 } Beam;
 
+/* What summing needs of a beam. A list of these stays in the cache, which the beams do not. */
+typedef struct {
+    const float *planes;
+    const Pairs *pairs;
+    const uint32_t *active;
+    int pair_count;
+    bool coarse;
+} SoundingBeam;
+
+REALTIME static inline SoundingBeam beam_sounding(const Beam *beam)
+{
+    return (SoundingBeam){beam->planes, beam->pairs, beam->active, beam->pair_count, beam->coarse};
+}
+
 typedef struct {
     int64_t start;  /* the tick's first frame */
     int64_t onset;  /* the source is silent before this frame, a multiple of LANES */
@@ -73,6 +87,3 @@ void beam_prefetch(const Beam *beam, const EngineTables *tables);
 /* The same for what beam_fill() will read and write next. */
 void beam_prefetch_fill(const Beam *beam, const EngineTables *tables, const Input *input,
                         int frames);
-
-/* A good guess at where in the ring a tile with active pairs starts to read. */
-int beam_first_read(const Beam *beam, const EngineTables *tables, int tile);

@@ -52,7 +52,7 @@ static bool make_sources(Engine *engine)
         input_init(&engine->tracks[i].input, arena_take(&engine->histories, history),
                    engine->tables->history);
     }
-    engine->sounding = lanes_alloc(engine->pool.count, sizeof(Beam *));
+    engine->sounding = lanes_alloc(engine->pool.count, sizeof(SoundingBeam));
     return made && engine->sounding;
 }
 
@@ -93,7 +93,7 @@ static bool make_threads(Engine *engine, const EngineOptions *options)
         voices->tables = engine->tables;
         voices->fan = &engine->fan.geometry;
         voices->watch.on = options->profile;
-        engine->scratches[i].beams = lanes_alloc(engine->pool.count, sizeof(Beam *));
+        engine->scratches[i].beams = lanes_alloc(engine->pool.count, sizeof(TileBeam));
         made = work_init(&voices->work, engine->tables->venue) && engine->scratches[i].beams;
     }
     engine->workers =

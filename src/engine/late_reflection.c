@@ -126,8 +126,8 @@ void late_prefetch(const LateReflection *late, const Input *input)
     }
 }
 
-void late_render(LateReflection *late, const EngineTables *tables, const Input *input, int from,
-                 int to)
+void late_render(LateReflection *late, const EngineTables *tables, LateScratch *scratch,
+                 const Input *input, int from, int to)
 {
     if (!late->sounding) {
         return;
@@ -141,21 +141,22 @@ void late_render(LateReflection *late, const EngineTables *tables, const Input *
     farrow_run(&tables->coarse_farrow, signal + FARROW_HISTORY, frames, planes + from,
                PLANE_FRAMES);
 
-    _Alignas(64) float delayed[1][TICK] = {0};
-    Pairs pairs = {.phase = {late->phase},
-                   .step = {late->step},
-                   .gain = {late->first_gain},
-                   .slope = {late->slope}};
+    Pairs *pairs = &scratch->pairs;
+    pairs->phase[0] = late->phase;
+    pairs->step[0] = late->step;
+    pairs->gain[0] = late->first_gain;
+    pairs->slope[0] = late->slope;
+    memset(scratch->delayed[0] + from, 0, sizeof(float) * (to - from));
     tables->kernel->mix(&(Mix){.planes = planes,
                                .stride = PLANE_FRAMES,
                                .coarse = true,
-                               .pairs = &pairs,
+                               .pairs = pairs,
                                .active = 1,
                                .from = from,
                                .to = to,
-                               .sums = delayed,
+                               .sums = scratch->delayed,
                                .next_planes = planes,
                                .next_coarse = true});
-    shaper_run(&late->shaper, &tables->bank, from, TICK, delayed[0] + from, late->signal + from,
-               to - from);
+    shaper_run(&late->shaper, &tables->bank, from, TICK, scratch->delayed[0] + from,
+               late->signal + from, to - from);
 }

@@ -53,6 +53,13 @@ typedef struct {
     float from, to; /* the crossfade's gain at the tick's start and end */
 } LateSource;
 
+/* One thread's scratch space. Clearing it whole for each reflection would cost as much as the mix.
+ */
+typedef struct {
+    _Alignas(64) float delayed[1][TICK];
+    Pairs pairs; /* only the first is used */
+} LateScratch;
+
 /* Frames of delay below which a late reflection cannot be on time. */
 enum { LATE_LEAST_DELAY = FARROW_DELAY + 2 };
 
@@ -64,5 +71,5 @@ REALTIME int64_t late_plan(LateReflection *late, const EngineTables *tables, con
 REALTIME void late_prefetch(const LateReflection *late, const Input *input);
 
 /* If it is sounding, sets frames `from` to `to` of its signal. */
-REALTIME void late_render(LateReflection *late, const EngineTables *tables, const Input *input,
-                          int from, int to);
+REALTIME void late_render(LateReflection *late, const EngineTables *tables, LateScratch *scratch,
+                          const Input *input, int from, int to);

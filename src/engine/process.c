@@ -51,14 +51,27 @@ static void render_fan(Engine *engine, Stopwatch *watch)
 }
 
 /* Lists the sounding beams that reach a tile. */
-static int beams_at(const Engine *engine, int tile, const Beam **list)
+static int beams_at(const Engine *engine, int tile, TileBeam *list)
 {
+    const uint32_t rendered = engine->tables->rendered[tile];
+    const SoundingBeam *end = engine->sounding + engine->sounding_count;
     int count = 0;
-    for (int i = 0; i < engine->sounding_count; i++) {
-        list[count] = engine->sounding[i];
-        count += (engine->sounding[i]->active[tile] & engine->tables->rendered[tile]) != 0;
+    for (const SoundingBeam *beam = engine->sounding; beam < end; beam++) {
+        const uint32_t active = beam->active[tile] & rendered;
+        list[count] = (TileBeam){beam->planes, &beam->pairs[tile], active, beam->coarse};
+        count += active != 0;
     }
     return count;
+}
+
+/* A good guess at where in the ring a tile starts to read. Its delays mostly run one way, so the
+ * outer pairs span the rest. */
+static int first_read(const TileBeam *beam, int ring)
+{
+    const int a = beam->pairs->start[__builtin_ctz(beam->active)];
+    const int b = beam->pairs->start[TILE - 1 - __builtin_clz(beam->active)];
+    const bool wraps = 2 * abs(a - b) > ring;
+    return (a < b) != wraps ? a : b;
 }
 
 static void clear_sums(Scratch *scratch, const Stretch *stretch)
@@ -78,7 +91,7 @@ static void sum_tile(const Engine *engine, int tile, Scratch *scratch)
 {
     const EngineTables *tables = engine->tables;
     const Stretch *stretch = &engine->stretch;
-    const Beam **beams = scratch->beams;
+    TileBeam *beams = scratch->beams;
     const int count = beams_at(engine, tile, beams);
     Mix mix = {.stride = tables->stride,
                .from = stretch->from,
@@ -87,19 +100,19 @@ static void sum_tile(const Engine *engine, int tile, Scratch *scratch)
                .ring = tables->ring};
     for (int i = 0; i < count; i++) {
         if (i + 2 < count) {
-            prefetch(&beams[i + 2]->pairs[tile], sizeof(Pairs));
+            prefetch(beams[i + 2].pairs, sizeof(Pairs));
         }
         if (i < TILE) {
             outputs_prefetch(engine->outputs, tile * TILE + i, stretch);
         }
-        const Beam *next = beams[i + 1 < count ? i + 1 : i];
+        const TileBeam *next = &beams[i + 1 < count ? i + 1 : i];
         mix.next_planes = next->planes + mix.from;
         mix.next_coarse = next->coarse;
-        mix.next = beam_first_read(next, tables, tile);
-        mix.active = beams[i]->active[tile] & tables->rendered[tile];
-        mix.planes = beams[i]->planes;
-        mix.coarse = beams[i]->coarse;
-        mix.pairs = &beams[i]->pairs[tile];
+        mix.next = first_read(next, tables->ring);
+        mix.active = beams[i].active;
+        mix.planes = beams[i].planes;
+        mix.coarse = beams[i].coarse;
+        mix.pairs = beams[i].pairs;
         tables->kernel->mix(&mix);
     }
     for (int row = count; row < TILE; row++) {
@@ -136,7 +149,7 @@ static void list_beams(Engine *engine, int frames)
     }
     uint64_t pairs = 0;
     for (int i = 0; i < engine->sounding_count; i++) {
-        pairs += engine->sounding[i]->pair_count;
+        pairs += engine->sounding[i].pair_count;
     }
     count(&engine->pairs, pairs * frames);
 }

@@ -12,10 +12,18 @@
 #include "engine/track.h"
 #include "engine/workers.h"
 
+/* A beam's part in one tile. */
+typedef struct {
+    const float *planes;
+    const Pairs *pairs;
+    uint32_t active; /* in this engine's share */
+    bool coarse;
+} TileBeam;
+
 /* One thread's scratch space. */
 typedef struct {
     _Alignas(64) float sums[TILE][TICK];
-    const Beam **beams; /* those that reach the tile in hand */
+    TileBeam *beams; /* those that reach the tile in hand */
     VoiceScratch voices;
     uint64_t limited;
 } Scratch;
@@ -63,7 +71,7 @@ struct Engine {
     Stretch stretch;
     const float *const *inputs;
     size_t input_offset;
-    const Beam **sounding;
+    SoundingBeam *sounding;
     int sounding_count;
 
     int output_count; /* the channels, and a leader's link */

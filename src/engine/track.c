@@ -168,14 +168,14 @@ void track_render(Track *track, VoiceScratch *scratch, int64_t tick_start, int f
     stopwatch_lap(&scratch->watch, STAGE_FILTERS);
 }
 
-int track_list(const Track *track, const Beam **list)
+int track_list(const Track *track, SoundingBeam *list)
 {
     int count = 0;
     for (int v = 0; track->awake && v < VOICES; v++) {
         const Voice *voice = &track->voices[v ^ track->current];
         for (int i = 0; i < voice->plan.count; i++) {
             if (voice->beams[i]->pair_count > 0) {
-                list[count++] = voice->beams[i];
+                list[count++] = beam_sounding(voice->beams[i]);
             }
         }
     }

@@ -60,7 +60,7 @@ REALTIME void track_prefetch(const Track *track, const EngineTables *tables);
 REALTIME void track_prefetch_steer(const Track *track);
 
 /* Appends the beams that sound in this engine's share to `list`, and returns their number. */
-REALTIME int track_list(const Track *track, const Beam **list);
+REALTIME int track_list(const Track *track, SoundingBeam *list);
 
 /* The frame at which the input so far will have left the beams. */
 REALTIME int64_t track_end(const Track *track, const EngineTables *tables);

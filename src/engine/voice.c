@@ -419,6 +419,6 @@ void voice_fill(Voice *voice, VoiceScratch *scratch, const Input *input, int fro
         if (i + 1 < voice->late_count) {
             late_prefetch(voice->late[i + 1], input);
         }
-        late_render(voice->late[i], scratch->tables, input, from, to);
+        late_render(voice->late[i], scratch->tables, &scratch->late, input, from, to);
     }
 }

@@ -27,6 +27,7 @@ typedef struct {
     const EngineTables *tables;
     const FanGeometry *fan;
     Work work;
+    LateScratch late;
     Stopwatch watch;
     uint64_t designs;  /* beams whose filter it designed in full */
     uint64_t filtered; /* frames that it filtered, summed over beams */
