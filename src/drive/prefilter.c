@@ -17,6 +17,10 @@ typedef struct {
 static const PhaseFade PLAIN = {1, 2.75};
 static const PhaseFade DIFFUSE = {0, 1};
 
+/* The same for an uneven drive's tones becoming as good as random. Its few loudspeakers are close
+ * together, so that happens late. */
+static const PhaseFade SCRAMBLED = {1.5, 4.5};
+
 /* The first of these cosines is 55 degrees from a focus's axis, and the second 35. Between them
  * lies the edge of its beam, outside which seats have no say. */
 static const float BEAM_EDGE_OUTER = 0.57F;
@@ -59,8 +63,9 @@ static Fitting start_fitting(const Work *work, Vec listener, double level, Phase
                        .scale = (float)(1 / fmax(level * level, 1e-30))};
     for (int band = 0; band < BANDS; band++) {
         const double aliased = smoothstep(band - aliasing_band, phase.from, phase.to);
+        const double scrambled = smoothstep(band - aliasing_band, SCRAMBLED.from, SCRAMBLED.to);
         fitting.fade[band] = (float)((1 - uneven) * aliased);
-        fitting.chance[band] = (float)(1 - uneven * (1 - aliased));
+        fitting.chance[band] = (float)(1 - uneven * (1 - scrambled));
         fitting.bands += fitting.fade[band] < 1;
     }
     return fitting;
