@@ -237,7 +237,8 @@ Array *array_new(const Layout *layout, const LayoutArray *listed)
     array->gain = gain_from_db(listed->gain_db);
     array->delay = listed->delay_ms / 1000 * layout->speed_of_sound;
     array->fir_lag = fir_lag(layout);
-    array->cancels_edges = layout->cancels_edges && layout_array_has_ends(listed);
+    array->has_ends = layout_array_has_ends(listed);
+    array->cancels_edges = layout->cancels_edges && array->has_ends;
     array->whole_wave = geometry->surface || layout->model == MODEL_LINE;
     array->one_listener =
         listed->audience.radius > 0 && listed->audience.radius <= ONE_LISTENER_RADIUS;

@@ -52,6 +52,7 @@ typedef struct {
     double gain;     /* the layout's `gain_db`, as a factor */
     double delay;    /* its `delay_ms`, in metres */
     bool focused;    /* it makes a focus for a source inside it */
+    bool has_ends;   /* or gaps, and is a dense contour */
     bool cancels_edges;
     bool whole_wave; /* a surface or columns: the array needs no 2.5D correction */
 

@@ -14,6 +14,10 @@ static const float TAPER_DETOUR = 0.15F;
 /* A loudspeaker with a detour of this many metres counts 1/64 as much as one with none. */
 static const float DETOUR_SCALE = 0.03F;
 
+/* Within this many times `crossing` of an array, its corners count as rounded. A source that cut a
+ * sharp one would turn abruptly from going in to going out. */
+static const double ROUNDING_REACH = 4;
+
 static const float EASED_COSINE = 0.15F;
 
 /* Within this distance of the listener, a focus has no direction and draws on all sides. */
@@ -95,16 +99,36 @@ INLINE void set_detour(Wave *wave, Paths paths)
     wave->late = paths.late / (paths.weight + FLT_MIN);
 }
 
-/* Behind a loudspeaker's tangent is behind a convex array. For any other, only the tangents of the
- * loudspeakers near the source tell. */
-INLINE double local_depth(const Array *array, FloatVec source)
+INLINE float least_square(const Array *array, FloatVec source)
 {
-    const float soft = (float)(array->geometry->spacing * array->geometry->spacing);
     float least = FLT_MAX;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         least = lesser(least, dot(ray(array, i, source), ray(array, i, source)));
     }
+    return least;
+}
+
+VECTORISED double wave_past_end(const Array *array, Vec at, double depth)
+{
+    const FloatVec source = point(at);
+    float to_end = FLT_MAX;
+    INDEPENDENT
+    for (int i = 0; i < array->count; i++) {
+        const float square = dot(ray(array, i, source), ray(array, i, source));
+        const bool end = (array->neighbours[0][i] | array->neighbours[1][i]) < 0;
+        to_end = lesser(to_end, end ? square : FLT_MAX);
+    }
+    const double least = least_square(array, source);
+    return sqrt(fmax(least - depth * depth, 0)) - (sqrtf(to_end) - sqrt(least));
+}
+
+/* Behind a loudspeaker's tangent is behind a convex array. For any other, only the tangents of the
+ * loudspeakers near the source tell. */
+INLINE double local_depth(const Array *array, FloatVec source)
+{
+    const float soft = (float)(array->geometry->spacing * array->geometry->spacing);
+    const float least = least_square(array, source);
     float weights = 0;
     float depth = 0;
     INDEPENDENT
@@ -130,7 +154,10 @@ VECTORISED double wave_depth(const Array *array, Vec at)
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
         depth = greater(depth, dot(ray(array, i, source), normal(array, i)));
     }
-    return depth;
+    const double reach = ROUNDING_REACH * array->crossing;
+    const double rounding = 1 - smoothstep(fabsf(depth), 0, reach);
+    return rounding > 0 ? depth - rounding * fmin(depth - local_depth(array, source), reach / 2)
+                        : depth;
 }
 
 VECTORISED Vec wave_outward(const Array *array, Vec at)

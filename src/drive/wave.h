@@ -28,6 +28,10 @@ typedef struct {
 /* How far `point` is behind the array; negative inside. */
 double wave_depth(const Array *array, Vec point);
 
+/* How far along the line of a contour `point` is past a free end, or into a gap. It is less where
+ * other loudspeakers are nearer than that end, as outside a corner. */
+double wave_past_end(const Array *array, Vec point, double depth);
+
 /* The outward normal of the array near `point`. */
 Vec wave_outward(const Array *array, Vec point);
 

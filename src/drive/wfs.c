@@ -22,6 +22,14 @@ static const double CROSSING_ZONE = 1.8;
  * out on the way, because so fast a change of delay would be heard as a chirp. */
 static const double LONGEST_SWEEP = 1.2;
 
+/* A source that goes through a gap or past an end has no loudspeakers to cross on, so the nearest
+ * take over. They do so between these numbers of spacings past the end, and between these numbers
+ * of crossing zones from the array's line. */
+static const double BESIDE_FROM = 0.8;
+static const double BESIDE_TO = 3;
+static const double LEVEL_WITH_FROM = 0.7;
+static const double LEVEL_WITH_TO = 3;
+
 /* Detours, in metres, over which the nearest loudspeakers take over. */
 static const double SHADOW_FROM = 0.03;
 static const double SHADOW_TO = 0.41;
@@ -72,32 +80,47 @@ INLINE float sweep_of(const Array *array, float from, float to)
     return (to - from) * per_metre * (to - from) * per_metre;
 }
 
-/* Before a crossing's blend, fades out the loudspeakers whose delays have far to go, by `share`.
- * Fading each only while it goes would drop them abruptly, where one wave's edge passes over them.
- */
-static VECTORISED void fade_distant(const Array *array, const Wave *outer, const Wave *inner,
-                                    double share)
+/* Close to cut^-share, in a form that vectorises. Even in decibels, a deep cut sets in gently. */
+INLINE float fraction_of_cut(float cut, float share)
 {
-    const Wave a = *outer;
-    const Wave b = *inner;
-    INDEPENDENT
-    for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        const float sweep = sweep_of(array, a.delay[i], b.delay[i]);
-        const float kept = 1 - (float)share * sweep / (1 + sweep);
-        a.gain[i] *= kept * kept * kept;
-        b.gain[i] *= kept * kept * kept;
+    const float root = 1 / (1 + share * (sqrtf(sqrtf(sqrtf(cut))) - 1));
+    const float fourth = root * root * (root * root);
+    return fourth * fourth;
+}
+
+/* Before a crossing's blend, narrows a wave to the loudspeakers whose delays have not far to go to
+ * the other's. The source is so many `zones` to the wave's own side of the array: at 1 the wave is
+ * whole, and from 0 down it is narrowest. */
+static VECTORISED void narrow(const Array *array, const Listener *listener, Wave *wave,
+                              const Wave *other, double zones)
+{
+    const double share = 1 - smoothstep(zones, 0, 1);
+    const float narrowness = (float)(share * sqrt(share));
+    const float scale = (float)scale_of(wave);
+    const Wave a = *wave;
+    const float *other_delay = other->delay;
+    const float *reach = listener->reach;
+    float power = 0;
+    const int lanes = whole_lanes(array->lanes);
+#pragma omp simd reduction(+ : power)
+    for (int i = 0; i < lanes; i++) {
+        const float kept =
+            fraction_of_cut(1 + sweep_of(array, a.delay[i], other_delay[i]), narrowness);
+        const float gain = a.gain[i] * scale * kept * kept * kept;
+        a.gain[i] = gain;
+        power += gain * gain / (reach[i] * reach[i]);
     }
+    wave->power = power;
 }
 
 /* Leaves in `wave` a mix of the two, with `share` of the other, at about unit power. Each
- * loudspeaker keeps close to the delay of the wave that it mostly plays. With `fade_sweeps`, one
- * whose delay has far to go is faded out while it goes. */
+ * loudspeaker keeps close to the delay of the wave that it mostly plays. One whose delay has far to
+ * go is faded out while it goes. */
 static VECTORISED void blend(const Array *array, const Listener *listener, Wave *wave,
-                             const Wave *other, double share, bool fade_sweeps)
+                             const Wave *other, double share)
 {
     const float own_scale = (float)((1 - share) * scale_of(wave));
     const float other_scale = (float)(share * scale_of(other));
-    const float depth = fade_sweeps ? 4 : 0;
 
     float power = 0;
     const Wave a = *wave;
@@ -109,7 +132,7 @@ static VECTORISED void blend(const Array *array, const Listener *listener, Wave 
         const float added = b.gain[i] * other_scale;
         const float both = a.gain[i] * own_scale + added;
         const float pull = added / (both + FLT_MIN);
-        const float sweep = depth * pull * (1 - pull) * sweep_of(array, a.delay[i], b.delay[i]);
+        const float sweep = 4 * pull * (1 - pull) * sweep_of(array, a.delay[i], b.delay[i]);
         const float gain = both / (1 + sweep * sweep);
         a.delay[i] += pull * (b.delay[i] - a.delay[i]);
         a.gain[i] = gain;
@@ -164,15 +187,29 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
         wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
     }
     if (inside > 0 && inside < 1) {
-        fade_distant(array, wave, &within, 1 - smoothstep(fabs(depth), zone / 2, zone));
-        blend(array, listener, wave, &within, inside, false);
+        narrow(array, listener, wave, &within, depth / zone);
+        narrow(array, listener, &within, wave, -depth / zone);
+        blend(array, listener, wave, &within, inside);
     }
     return inside;
 }
 
+/* From 0 to 1: how far a source is level with the array, but beside its loudspeakers. */
+static double beside_array(const Array *array, Vec at, double depth)
+{
+    const double zones = fabs(depth) / (CROSSING_ZONE * array->crossing);
+    if (!array->has_ends || zones >= LEVEL_WITH_TO) {
+        return 0;
+    }
+    const double spacings =
+        wave_past_end(array, at, depth) / fmax(array->crossing, array->geometry->spacing);
+    return smoothstep(spacings, BESIDE_FROM, BESIDE_TO) *
+           (1 - smoothstep(zones, LEVEL_WITH_FROM, LEVEL_WITH_TO));
+}
+
 /* Sets `nearest` and `uneven` by how well the array's loudspeakers lie in the wave's path. */
 static void judge_path(const Array *array, const Wave *wave, double clearance, double to_listener,
-                       Drive *drive)
+                       double beside, Drive *drive)
 {
     const Geometry *geometry = array->geometry;
     const double spacing =
@@ -182,7 +219,8 @@ static void judge_path(const Array *array, const Wave *wave, double clearance, d
     const double passing = drive->focus * (1 - smoothstep(to_listener, PASSING_FROM, PASSING_TO));
     const double shadow_to = SHADOW_TO + passing * (PASSING_SHADOW_TO - SHADOW_TO);
     /* Squared, so that the last of the wave leaves gently. */
-    const double lit = 1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to);
+    const double lit =
+        (1 - beside) * (1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to));
     drive->nearest = 1 - lit * lit * smoothstep(wave->power, NO_POWER, ENOUGH_POWER);
 
     const double in_shadow = fmax(smoothstep(wave->detour, UNEVEN_FROM, UNEVEN_TO), drive->nearest);
@@ -205,7 +243,7 @@ static void hand_to_nearest(Work *work, const Listener *listener, Vec source, do
         wave->delay[i] -= sooner;
     }
     wave_nearest(array, listener, source, &nearest);
-    blend(array, listener, wave, &nearest, share, true);
+    blend(array, listener, wave, &nearest, share);
 }
 
 Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const ReferenceCurve *curve,
@@ -215,19 +253,21 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
     Listener listener = {.reach = array->reach, .curve = curve};
     Wave wave = {.gain = drive->gain, .delay = drive->delay};
     double inside = 0;
+    double beside = 0;
     if (pose->type == SOURCE_PLANE) {
         wave_plane(array, &listener, target->travel, &wave);
         radiator_adapt(array, &listener, vec_scale(target->travel, -FAR_AWAY), &wave);
     } else {
         drive->depth = wave_depth(array, target->at);
         inside = point_source(work, pose, target, drive->depth, &listener, &wave);
+        beside = beside_array(array, target->at, drive->depth);
     }
     drive->source = target->at;
     drive->focus = array->focused ? inside : 0;
 
     const double clearance =
         pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
-    judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), drive);
+    judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), beside, drive);
     drive->ahead = array->focused ? inside * (1 - drive->nearest) : inside;
     drive->sense = (1 - drive->nearest) * (1 - inside - drive->focus);
     if (drive->nearest > 0) {

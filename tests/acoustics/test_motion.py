@@ -43,6 +43,22 @@ def test_a_tone_crosses_the_array_without_a_click(tmp_path, venue, start, end, f
     assert field.spurious_db(feeds, 200, 2048) < limit
 
 
+@pytest.mark.parametrize("venue, point, heading", [
+    ("line", [3.9, 3], [0.14, -0.99]), ("line", [4.4, 3], [0.18, -0.98]), ("line", [3.95, 3], [-0.75, -0.66]),
+    ("line", [-4.2, 3], [0.3, 0.95]), ("doorway", [0, 3.05], [0.06, -1]), ("doorway", [0.5, 3.05], [0, 1]),
+    ("rectangle", [1.85, 3.05], [0.6, -0.8]),
+])
+@pytest.mark.parametrize("focused", [True, False])
+@pytest.mark.parametrize("speed, limit", [(1.5, -58), (5, -41)])
+def test_a_tone_passes_an_end_a_door_or_a_corner_without_a_click(tmp_path, venue, point, heading, focused, speed,
+                                                                 limit):
+    array = {**arrays.VENUES, "doorway": arrays.doorway}[venue]().having(focused=focused)
+    seconds = 0.3 + 2.4 / speed
+    end = point + 1.2 * np.array(heading)
+    path = straight(end - speed * seconds * np.array(heading), end, seconds)
+    assert field.spurious_db(steady_part(tmp_path, array, {"path": path}, 4000, seconds), 200, 2048) < limit
+
+
 @pytest.mark.parametrize("speed", [-30, 30])
 @pytest.mark.parametrize("doppler", [True, False])
 def test_doppler_shift_is_that_of_a_moving_source(tmp_path, speed, doppler):
