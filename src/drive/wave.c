@@ -289,9 +289,11 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
     const float whole = array->whole_wave ? 1 : 0;
     const float curved = listener->curve->kind != CURVE_POINT ? 1 : 0;
     const float straight = (float)onward;
-    /* An open array may have nothing behind the focus. Its nearest parts then stand in. */
-    const float all_round =
-        1 - sure + (array->geometry->closed ? 0 : shortfall(array, focus, axis));
+    /* Only a closed contour without gaps always has loudspeakers behind the focus. On any other
+     * array, the nearest parts may have to stand in. */
+    const Geometry *geometry = array->geometry;
+    const bool unbroken = geometry->closed && !geometry->surface && !array->has_ends;
+    const float all_round = 1 - sure + (unbroken ? 0 : shortfall(array, focus, axis));
     float *gain = wave->gain;
     float *delay = wave->delay;
     const float *ahead = curve_distances(array, listener->curve, listener->reach, at, -1, gain);
