@@ -59,6 +59,29 @@ def test_a_tone_passes_an_end_a_door_or_a_corner_without_a_click(tmp_path, venue
     assert field.spurious_db(steady_part(tmp_path, array, {"path": path}, 4000, seconds), 200, 2048) < limit
 
 
+def three_walls():
+    """Its sides end just behind the reference, so it surrounds that, with one wide gap."""
+    positions = arrays.rectangle().positions
+    return arrays.Array(positions[positions[:, 1] > -0.8])
+
+
+def dome():
+    index = np.arange(200) + 0.5
+    height = index / 200 * 1.1 - 0.1
+    radius, angle = np.sqrt(1 - height ** 2), 2.4 * index
+    return arrays.Array(2 * np.c_[radius * np.cos(angle), radius * np.sin(angle), height])
+
+
+@pytest.mark.parametrize("venue, start, end", [
+    (three_walls, [-0.9, 0, 0], [0.6, -2.4, 0]), (three_walls, [0.6, -0.3, 0], [-0.8, -2.4, 0]),
+    (dome, [-1, -0.8, -0.4], [1, 0, -1.6]), (dome, [0, 0.3, -0.2], [0, 1.5, -1.6]),
+])
+def test_a_focus_goes_where_no_loudspeaker_is_behind_it_without_a_click(tmp_path, venue, start, end):
+    seconds = np.linalg.norm(np.subtract(end, start)) / 1.5
+    feeds = steady_part(tmp_path, venue(), {"path": straight(start, end, seconds)}, 4000, seconds)
+    assert field.spurious_db(feeds, 200, 2048) < -55
+
+
 @pytest.mark.parametrize("speed", [-30, 30])
 @pytest.mark.parametrize("doppler", [True, False])
 def test_doppler_shift_is_that_of_a_moving_source(tmp_path, speed, doppler):
