@@ -97,15 +97,13 @@ VECTORISED void drive_finish(const Array *array, const Target *target, double le
     const float earliest = (float)-target->base;
     /* Only an array without a pre-delay comes near its earliest. A corner there would click. */
     const float knee = (float)array->crossing / 2;
-    const float bend = 1 / (4 * knee);
     const float *range = array->range;
     const float *reach = array->reach;
     const int lanes = whole_lanes(array->lanes);
 #pragma omp simd
     for (int i = 0; i < lanes; i++) {
         const float wanted = delay[i] - (range[i] - reach[i]);
-        const float within = greater(knee - fabsf(wanted - earliest), 0);
-        delay[i] = greater(wanted, earliest) + within * within * bend;
+        delay[i] = wanted + soft_positive_float(earliest - wanted, knee);
         gain[i] *= scale * range[i] / reach[i];
     }
 }

@@ -46,6 +46,9 @@ static const double LEAST_NEAREST_SPACING = 0.1;
 static const float MOST_NEAREST_REACH = 1;
 static const float NEAREST_SPREAD = 0.5F;
 
+/* Squared metres. Within about this of a loudspeaker, a source no longer counts as facing it. */
+static const float NEAREST_CORE = 0.04F;
+
 typedef struct {
     float x, y, z;
 } FloatVec;
@@ -317,29 +320,51 @@ VECTORISED void wave_focus(const Array *array, const Listener *listener, Vec at,
     wave->power = power_of(array, listener, gain);
 }
 
-VECTORISED void wave_nearest(const Array *array, const Listener *listener, Vec at, Wave *wave)
+/* Sets the gains of the loudspeakers nearest to `source`, and returns the square of how far they
+ * reach to each side. */
+INLINE float choose_nearest(const Array *array, FloatVec source, float *gain)
+{
+    const float least = least_square(array, source);
+    const float spacing = (float)fmax(array->geometry->spacing, LEAST_NEAREST_SPACING);
+    const float along = lesser(NEAREST_SPACINGS * spacing, MOST_NEAREST_REACH) + sqrtf(least);
+    const float reach_square =
+        spacing * along + NEAREST_SPREAD * least / (least + NEAREST_SPREAD / 2);
+    const float narrowness = 1 / reach_square;
+    INDEPENDENT
+    for (int i = 0; i < whole_lanes(array->lanes); i++) {
+        const FloatVec to = ray(array, i, source);
+        const float t = greater(1 - (dot(to, to) - least) * narrowness, 0);
+        gain[i] = array->present[i] * t * t;
+    }
+    return reach_square;
+}
+
+/* In step at the reference, they would beam their treble at it and away from all other seats. So
+ * those that face the source play later the further they are to its sides, and their wave spreads.
+ */
+VECTORISED void wave_nearest(const Array *array, const Listener *listener, const Target *target,
+                             Wave *wave)
 {
     /* From far away all loudspeakers are about as near, so come closer first. */
     const double limit = 2 * array->geometry->farthest;
-    const FloatVec source = point(vec_scale(at, limit / fmax(vec_length(at), limit)));
-    float *gain = wave->gain;
-    float least = FLT_MAX;
-    INDEPENDENT
-    for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        gain[i] = dot(ray(array, i, source), ray(array, i, source));
-        least = lesser(least, gain[i]);
-    }
+    const FloatVec source =
+        point(vec_scale(target->at, limit / fmax(vec_length(target->at), limit)));
+    const float reach_square = choose_nearest(array, source, wave->gain);
+    const float reach = sqrtf(reach_square);
     const float late = (float)wave->late;
-    const float spacing = (float)fmax(array->geometry->spacing, LEAST_NEAREST_SPACING);
-    const float along = lesser(NEAREST_SPACINGS * spacing, MOST_NEAREST_REACH) + sqrtf(least);
-    const float spread = NEAREST_SPREAD * least / (least + NEAREST_SPREAD / 2);
-    const float narrowness = 1 / (spacing * along + spread);
+    const float base = (float)target->base;
+    const float knee = (float)array->crossing / 2;
+    float *delay = wave->delay;
     INDEPENDENT
     for (int i = 0; i < whole_lanes(array->lanes); i++) {
-        const float t = greater(1 - (gain[i] - least) * narrowness, 0);
-        gain[i] = array->present[i] * t * t;
-        wave->delay[i] = late - array->reach[i];
+        const FloatVec to = ray(array, i, source);
+        const float ahead = dot(to, normal(array, i));
+        const float facing = ahead * ahead / (dot(to, to) + NEAREST_CORE);
+        const float aside = greater(dot(to, to) - ahead * ahead, 0);
+        /* Without a pre-delay they may be too late already. The bulge comes on top of that. */
+        const float wait = soft_positive_float(array->range[i] - late - base, knee);
+        delay[i] = late - array->reach[i] + wait + facing * reach * aside / (aside + reach_square);
     }
     wave->detour = 0;
-    wave->power = power_of(array, listener, gain);
+    wave->power = power_of(array, listener, wave->gain);
 }

@@ -44,6 +44,6 @@ void wave_plane(const Array *array, const Listener *listener, Vec travel, Wave *
 /* A wave that converges on `focus` and goes on to the listener. */
 void wave_focus(const Array *array, const Listener *listener, Vec focus, Wave *wave);
 
-/* No wavefront: the few loudspeakers nearest to `source`, in step at the reference, and as late as
- * `wave->late` says. */
-void wave_nearest(const Array *array, const Listener *listener, Vec source, Wave *wave);
+/* No true wavefront: the few loudspeakers nearest to the target. Their sound reaches the reference
+ * as late as `wave->late` says. */
+void wave_nearest(const Array *array, const Listener *listener, const Target *target, Wave *wave);

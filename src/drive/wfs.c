@@ -21,6 +21,7 @@ static const double CROSSING_ZONE = 1.8;
 /* In a blend, a loudspeaker whose delay has further to go than this many times `crossing` is faded
  * out on the way, because so fast a change of delay would be heard as a chirp. */
 static const double LONGEST_SWEEP = 1.2;
+static const float FAINTEST = 1e-4F; /* as a share of the whole wave's pressure */
 
 /* A source that goes through a gap or past an end has no loudspeakers to cross on, so the nearest
  * take over. They do so between these numbers of spacings past the end, and between these numbers
@@ -29,6 +30,10 @@ static const double BESIDE_FROM = 0.8;
 static const double BESIDE_TO = 3;
 static const double LEVEL_WITH_FROM = 0.7;
 static const double LEVEL_WITH_TO = 3;
+
+/* They also do between these shares of the way down from a row overhead. */
+static const double DESCENT_FROM = 0.5;
+static const double DESCENT_TO = 0.95;
 
 /* Detours, in metres, over which the nearest loudspeakers take over. */
 static const double SHADOW_FROM = 0.03;
@@ -110,6 +115,12 @@ static VECTORISED void narrow(const Array *array, const Listener *listener, Wave
         a.gain[i] = gain;
         power += gain * gain / (reach[i] * reach[i]);
     }
+    /* The faintest drop out, because their delays could lie further apart than a beam can hold. */
+    const float faintest = narrowness * FAINTEST * sqrtf(power);
+#pragma omp simd
+    for (int i = 0; i < lanes; i++) {
+        a.gain[i] = greater(a.gain[i] - faintest * reach[i], 0);
+    }
     wave->power = power;
 }
 
@@ -184,7 +195,7 @@ static double point_source(Work *work, const Pose *pose, const Target *target, d
         wave_focus(array, listener, focus, inside < 1 ? &within : wave);
         radiator_adapt(array, listener, focus, inside < 1 ? &within : wave);
     } else if (inside > 0) {
-        wave_nearest(array, listener, target->at, inside < 1 ? &within : wave);
+        wave_nearest(array, listener, target, inside < 1 ? &within : wave);
     }
     if (inside > 0 && inside < 1) {
         narrow(array, listener, wave, &within, depth / zone);
@@ -207,9 +218,18 @@ static double beside_array(const Array *array, Vec at, double depth)
            (1 - smoothstep(zones, LEVEL_WITH_FROM, LEVEL_WITH_TO));
 }
 
-/* Sets `nearest` and `uneven` by how well the array's loudspeakers lie in the wave's path. */
+/* From 0 to 1: how far a source has come down from a row overhead to the listeners. A focus there
+ * would be at one listener's ears, and leave all the others in its shadow. */
+static double among_listeners(const Array *array, double depth)
+{
+    const Geometry *geometry = array->geometry;
+    return geometry->tilted ? smoothstep(-depth / geometry->nearest, DESCENT_FROM, DESCENT_TO) : 0;
+}
+
+/* Sets `nearest` and `uneven` by how well the array's loudspeakers lie in the wave's path.
+ * `unserved` is from 0 to 1, and hands over whatever the detour. */
 static void judge_path(const Array *array, const Wave *wave, double clearance, double to_listener,
-                       double beside, Drive *drive)
+                       double unserved, Drive *drive)
 {
     const Geometry *geometry = array->geometry;
     const double spacing =
@@ -220,7 +240,7 @@ static void judge_path(const Array *array, const Wave *wave, double clearance, d
     const double shadow_to = SHADOW_TO + passing * (PASSING_SHADOW_TO - SHADOW_TO);
     /* Squared, so that the last of the wave leaves gently. */
     const double lit =
-        (1 - beside) * (1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to));
+        (1 - unserved) * (1 - smoothstep(wave->detour - usual, SHADOW_FROM, shadow_to));
     drive->nearest = 1 - lit * lit * smoothstep(wave->power, NO_POWER, ENOUGH_POWER);
 
     const double in_shadow = fmax(smoothstep(wave->detour, UNEVEN_FROM, UNEVEN_TO), drive->nearest);
@@ -232,8 +252,8 @@ static void judge_path(const Array *array, const Wave *wave, double clearance, d
 
 /* Gives the nearest loudspeakers their share. While both waves sound they must arrive together, or
  * they would cancel. So both move from the wave's own time to the right one as the share grows. */
-static void hand_to_nearest(Work *work, const Listener *listener, Vec source, double share,
-                            Wave *wave)
+static void hand_to_nearest(Work *work, const Listener *listener, const Target *target,
+                            double share, Wave *wave)
 {
     const Array *array = work->array;
     Wave nearest = {
@@ -242,7 +262,7 @@ static void hand_to_nearest(Work *work, const Listener *listener, Vec source, do
     for (int i = 0; i < array->lanes; i++) {
         wave->delay[i] -= sooner;
     }
-    wave_nearest(array, listener, source, &nearest);
+    wave_nearest(array, listener, target, &nearest);
     blend(array, listener, wave, &nearest, share);
 }
 
@@ -253,25 +273,26 @@ Vec wfs_wavefront(Work *work, const Pose *pose, const Target *target, const Refe
     Listener listener = {.reach = array->reach, .curve = curve};
     Wave wave = {.gain = drive->gain, .delay = drive->delay};
     double inside = 0;
-    double beside = 0;
+    double unserved = 0;
     if (pose->type == SOURCE_PLANE) {
         wave_plane(array, &listener, target->travel, &wave);
         radiator_adapt(array, &listener, vec_scale(target->travel, -FAR_AWAY), &wave);
     } else {
         drive->depth = wave_depth(array, target->at);
         inside = point_source(work, pose, target, drive->depth, &listener, &wave);
-        beside = beside_array(array, target->at, drive->depth);
+        unserved = fmax(beside_array(array, target->at, drive->depth),
+                        among_listeners(array, drive->depth));
     }
     drive->source = target->at;
     drive->focus = array->focused ? inside : 0;
 
     const double clearance =
         pose->type == SOURCE_PLANE ? array->geometry->nearest : fabs(drive->depth);
-    judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), beside, drive);
+    judge_path(array, &wave, clearance, vec_distance(target->at, listener.at), unserved, drive);
     drive->ahead = array->focused ? inside * (1 - drive->nearest) : inside;
     drive->sense = (1 - drive->nearest) * (1 - inside - drive->focus);
     if (drive->nearest > 0) {
-        hand_to_nearest(work, &listener, target->at, drive->nearest, &wave);
+        hand_to_nearest(work, &listener, target, drive->nearest, &wave);
     }
 
     if (array->layout->model != MODEL_MONOPOLE) {

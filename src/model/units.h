@@ -33,6 +33,13 @@ static inline double soft_positive(double x, double knee)
     return fmax(x, 0) + within * within / (4 * knee);
 }
 
+/* The same, for loops that vectorise. */
+static inline float soft_positive_float(float x, float knee)
+{
+    const float within = knee - fabsf(x);
+    return (x > 0 ? x : 0) + (within > 0 ? within * within * (1 / (4 * knee)) : 0);
+}
+
 static inline double gain_from_db(double db)
 {
     return db <= MIN_GAIN_DB ? 0 : pow(10, db / 20);

@@ -76,6 +76,13 @@ def test_two_rows_keep_each_octave(tmp_path, apart, height):
     assert np.abs(rows.octaves(rows.response(tmp_path, source)) - arrays.law_db(source)).max() < 3
 
 
+@pytest.mark.parametrize("x", [0, 0.15, 0.7, 1.3, 2.5])
+def test_a_row_overhead_keeps_each_octave_of_a_source_at_ear_height(tmp_path, x):
+    rig = venue(row([-2.8, 0, 2.4], [2.8, 0, 2.4], 96))
+    source = [x, 0, 0]
+    assert np.abs(rig.octaves(rig.response(tmp_path, source)) - arrays.law_db(source)).max() < 3
+
+
 def test_a_stage_lip_may_bow_towards_the_audience(tmp_path):
     x = np.linspace(-4.5, 4.5, 11)
     lip = venue(np.c_[x, 5.5 + 0.03 * x ** 2, 0 * x])
