@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { COLUMNS = 19 };
+enum { COLUMNS = 20 };
 
 /* About a head and shoulders: wide enough that one notch does not steer the level. In a small array
  * it is at most this share of the way to the nearest loudspeaker. */
@@ -136,6 +136,17 @@ static void spread_seats(const Array *array, const Audience *audience, Seats *gr
     }
 }
 
+/* Radians for each metre from a loudspeaker to a neighbour, if it has that one. */
+static double turn_between(const Speaker *speaker, const Layout *layout, int neighbour)
+{
+    if (neighbour < 0) {
+        return 0;
+    }
+    const Speaker *other = &layout->speakers[neighbour];
+    return vec_distance(speaker->normal, other->normal) /
+           vec_distance(speaker->position, other->position);
+}
+
 static bool set_neighbours(Array *array)
 {
     int *lanes = calloc((size_t)2 * array->count + array->layout->speaker_count, sizeof *lanes);
@@ -152,6 +163,9 @@ static bool set_neighbours(Array *array)
         const Speaker *speaker = array->speakers[lane];
         array->neighbours[0][lane] = speaker->previous < 0 ? -1 : lane_of[speaker->previous];
         array->neighbours[1][lane] = speaker->next < 0 ? -1 : lane_of[speaker->next];
+        array->curvature[lane] =
+            (float)fmin(turn_between(speaker, array->layout, speaker->previous),
+                        turn_between(speaker, array->layout, speaker->next));
     }
     return true;
 }
@@ -209,7 +223,7 @@ static Array *new_lanes(const Layout *layout, const LayoutArray *listed, Speaker
                                 &array->ny,    &array->nz,      &array->present, &array->weight,
                                 &array->taper, &array->reach,   &array->height,  &array->range,
                                 &array->carry, &array->azimuth, &array->lot,     &array->parity,
-                                &array->ux,    &array->uy,      &array->uz};
+                                &array->ux,    &array->uy,      &array->uz,      &array->curvature};
     for (int i = 1; array->x && i < COLUMNS; i++) {
         *columns[i] = array->x + i * array->lanes;
     }

@@ -40,6 +40,7 @@ typedef struct {
     float *range;       /* the true distance from the reference */
     float *carry;       /* its pressure at the reference, as a factor of a monopole's */
     float *azimuth;     /* radians, rising from lane to lane */
+    float *curvature;   /* 1 / radius on a curved contour; 0 on a wall, right up to its corners */
     float *lot;         /* a random whole number below LOTS */
     float *parity;      /* 0 and 1 by turns */
     int *neighbours[2]; /* the previous and next lanes on the contour, or -1 */

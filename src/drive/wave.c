@@ -49,6 +49,10 @@ static const float NEAREST_SPREAD = 0.5F;
 /* Squared metres. Within about this of a loudspeaker, a source no longer counts as facing it. */
 static const float NEAREST_CORE = 0.04F;
 
+/* A squared share of a curve's radius. Within it of the centre, their wave spreads less and less.
+ */
+static const float NEAREST_CENTRE = 0.1F;
+
 typedef struct {
     float x, y, z;
 } FloatVec;
@@ -360,7 +364,10 @@ VECTORISED void wave_nearest(const Array *array, const Listener *listener, const
         const FloatVec to = ray(array, i, source);
         const float ahead = dot(to, normal(array, i));
         const float facing = ahead * ahead / (dot(to, to) + NEAREST_CORE);
-        const float aside = greater(dot(to, to) - ahead * ahead, 0);
+        /* Towards the centre of a curve, a small step spans more and more of it. */
+        const float radius = 1 + array->curvature[i] * ahead;
+        const float shrunk = (radius * radius + NEAREST_CENTRE) / (1 + NEAREST_CENTRE);
+        const float aside = greater(dot(to, to) - ahead * ahead, 0) / shrunk;
         /* Without a pre-delay they may be too late already. The bulge comes on top of that. */
         const float wait = soft_positive_float(array->range[i] - late - base, knee);
         delay[i] = late - array->reach[i] + wait + facing * reach * aside / (aside + reach_square);

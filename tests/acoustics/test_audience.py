@@ -25,7 +25,7 @@ def test_the_nearest_loudspeakers_do_not_beam_at_the_reference(tmp_path, venue, 
     """They play a source that has no wavefront: in the room without a focus, or behind the listeners."""
     array = arrays.VENUES[venue]().having(focused=focused)
     feeds = array.response(tmp_path, place)
-    assert np.abs(array.colour(feeds, arrays.served(array.audience(), place, not focused))).max() < 2.5
+    assert np.abs(array.colour(feeds, arrays.served(array.audience(), place, not focused))).max() < 1.6
     assert np.abs(array.octaves(feeds) - arrays.law_db(place)).max() < 3
 
 
