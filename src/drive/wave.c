@@ -51,7 +51,7 @@ static const float NEAREST_CORE = 0.04F;
 
 /* A squared share of a curve's radius. Within it of the centre, their wave spreads less and less.
  */
-static const float NEAREST_CENTRE = 0.1F;
+static const float NEAREST_CENTRE = 0.15F;
 
 typedef struct {
     float x, y, z;
