@@ -23,8 +23,8 @@ typedef struct {
 /* One thread's scratch space. */
 typedef struct {
     _Alignas(64) float sums[TILE][TICK];
-    TileBeam *beams; /* those that reach the tile in hand */
     VoiceScratch voices;
+    TileBeam *beams; /* those that reach the tile in hand */
     uint64_t limited;
 } Scratch;
 

@@ -24,10 +24,10 @@ typedef struct {
 
 /* What one thread needs to render voices. */
 typedef struct {
+    LateScratch late;
     const EngineTables *tables;
     const FanGeometry *fan;
     Work work;
-    LateScratch late;
     Stopwatch watch;
     uint64_t designs;  /* beams whose filter it designed in full */
     uint64_t filtered; /* frames that it filtered, summed over beams */
